@@ -1,0 +1,58 @@
+"""The `assess` command: parses arguments, calls the library, prints, and sets the exit status.
+
+Each command imports the library only when it runs, so that `--help` is instant.
+"""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from assess import __version__, bundle
+from assess.cli import assessment, monitoring
+from assess.cli.shared import Status, warn
+from assess.errors import InputError
+from assess.text import Text
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    options = parser().parse_args(arguments)
+    lang = getattr(options, "lang", "en")
+    try:
+        return int(options.command(options))
+    except InputError as error:
+        warn(error.faults, lang)
+    except ModuleNotFoundError as error:
+        source = f'"{bundle.ROOT}"' if (bundle.ROOT / "setup.cfg").exists() else error.name
+        warn([f'assess needs {error.name}. Install it with:\n"{sys.executable}" -m pip install {source}'], lang)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Status.INTERRUPTED
+    except OSError as error:
+        fault = Text(
+            "{file}: {cause}. Close the file if another program has it open, or choose another folder.",
+            file=error.filename2 or error.filename or "assess",
+            cause=error.strerror,
+        )
+        warn([fault], lang)
+    except KeyboardInterrupt:
+        warn([Text("Interrupted. Any earlier report is as it was.")], lang)
+        return Status.INTERRUPTED
+    return Status.BAD_INPUT
+
+
+def parser() -> argparse.ArgumentParser:
+    root = argparse.ArgumentParser(
+        prog="assess",
+        description="Stock assessment and mortality limits for eastern Pacific dolphins.",
+        epilog="Exit status: 0 done; 1 a limit was reached or exceeded; 2 bad input; 3 a fit failed.",
+    )
+    root.add_argument("--version", action="version", version=f"assess {__version__}")
+    commands = root.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    assessment.add_commands(commands)
+    monitoring.add_commands(commands)
+    return root

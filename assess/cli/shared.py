@@ -1,0 +1,76 @@
+"""What the commands have in common: options, exit statuses and printing."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterable
+from enum import IntEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from assess.text import LANGUAGES, Text, translate
+
+if TYPE_CHECKING:
+    from assess.reporting.report import Report
+
+
+class Status(IntEnum):
+    DONE = 0
+    LIMIT_REACHED = 1
+    BAD_INPUT = 2
+    FIT_FAILED = 3
+    INTERRUPTED = 130
+
+
+def number(kind: Callable[[str], float], low: float, high: float) -> Callable[[str], float]:
+    """An argument type: an `int` or `float` from `low` to `high`."""
+
+    def parse(text: str) -> float:
+        try:
+            if low <= (value := kind(text)) <= high:
+                return value
+        except ValueError:
+            pass
+        what = "a whole number" if kind is int else "a number"
+        raise argparse.ArgumentTypeError(f"{text!r} is not {what} from {low} to {high}")
+
+    return parse
+
+
+OPTIONS: dict[str, dict[str, Any]] = {
+    "--out": {"type": Path, "metavar": "DIR", "help": "folder for the page, workbook, figures and data files"},
+    "--lang": {"choices": LANGUAGES, "default": "en", "help": "English or Spanish (default: en)"},
+    "--format": {"choices": ("table", "csv", "json"), "default": "table", "help": "of standard output"},
+    "--sheet": {"metavar": "NAME", "help": "the sheet to read, in a workbook with several"},
+    "--seed": {"type": number(int, 0, 2**63 - 1), "default": 1, "metavar": "N", "help": "(default: 1)"},
+    "--jobs": {"type": number(int, 1, 1024), "metavar": "N", "help": "cores to use (default: all)"},
+    "--ml-only": {"action": "store_true", "help": "maximum likelihood only: no posterior, and no SML"},
+}
+
+
+def add_command(
+    commands: Any, name: str, run: Callable[[argparse.Namespace], Status], *shared: str
+) -> argparse.ArgumentParser:
+    """A command whose help is the docstring of `run`, with the named shared options."""
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
+    parser.set_defaults(command=run)
+    for option in shared:
+        parser.add_argument(option, **OPTIONS[option])
+    return parser
+
+
+def warn(messages: Iterable[str], lang: str) -> None:
+    for message in messages:
+        print(translate(message, lang), file=sys.stderr)
+
+
+def print_report(report: "Report", lang: str) -> None:
+    from assess.reporting.plain import as_text
+
+    print(as_text(report, lang), flush=True)
+
+
+def save_report(report: "Report", folder: Path, lang: str, inputs: Iterable[Path] = ()) -> None:
+    from assess.reporting.folder import save
+
+    save(report, folder, lang, inputs)
+    warn([Text("Report: {file}", file=folder / "report.html")], lang)

@@ -1,0 +1,1 @@
+"""Estimators, which see named parameters, priors and a likelihood, and never ask which model they have."""

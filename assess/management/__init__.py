@@ -1,0 +1,1 @@
+"""From abundance to limits, and from mortality to a verdict."""

@@ -1,0 +1,1 @@
+"""Population dynamics, bycatch, observations and priors, each written once over a batch."""

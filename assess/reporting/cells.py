@@ -1,0 +1,31 @@
+"""Cells as text, and users' text made harmless."""
+
+import math
+import re
+
+from assess.reporting.report import Cell, Number, Table
+from assess.text import translate
+
+
+def show(cell: Cell, lang: str) -> str:
+    """A cell on one line. Both languages write 1,234.5, as the IATTC's documents do."""
+    if not isinstance(cell, Number):
+        return printable(translate(cell or "", lang))
+    if cell.value is None or math.isnan(cell.value):
+        return ""
+    return f"{cell.value:{'+' * cell.signed}z{',' * cell.grouped}.{cell.decimals}f}"
+
+
+def printable(text: str) -> str:
+    """Without the control characters that steer a terminal or corrupt a workbook."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+", " ", text)
+
+
+def numeric_columns(table: Table) -> list[bool]:
+    """Which columns hold numbers, and so are aligned to the right."""
+    return [any(isinstance(row[i], Number) for row in table.rows) for i in range(len(table.header))]
+
+
+def file_name(text: str) -> str:
+    """A name that stays inside its folder, on any system."""
+    return re.sub(r"[^\w-]+", "_", text).strip("_")[:80] or "_"

@@ -1,0 +1,59 @@
+"""What a command has to say, in no particular format or language."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Number(NamedTuple):
+    """A cell that is a real number in a workbook, and rounded text elsewhere."""
+
+    value: float | None
+    decimals: int = 0
+    grouped: bool = True  # False for years
+    signed: bool = False
+
+
+Cell = str | Number | None
+
+
+@dataclass
+class Table:
+    name: str  # short, for its sheet and anchor
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    notes: Sequence[str] = ()
+
+
+@dataclass
+class Chart:
+    name: str  # its file name, less the extension
+    caption: str
+    draw: Callable[["Figure", str], None]  # onto a blank figure, in a language
+    size: tuple[float, float] = (7, 4)  # inches
+
+
+@dataclass
+class Section:
+    heading: str
+    blocks: Sequence[Table | Chart | str]  # a string is a paragraph
+    printed: bool = True  # False keeps it out of the terminal
+
+
+@dataclass
+class Report:
+    title: str
+    sections: list[Section]
+    files: dict[str, str | bytes] = field(default_factory=dict)  # written beside the page
+
+    @property
+    def tables(self) -> list[Table]:
+        return [block for section in self.sections for block in section.blocks if isinstance(block, Table)]
+
+    @property
+    def charts(self) -> list[Chart]:
+        return [block for section in self.sections for block in section.blocks if isinstance(block, Chart)]
