@@ -1,0 +1,56 @@
+"""Dates as they are written in English and in Spanish."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import lru_cache
+
+from assess.inputs.vocabulary import WORDS, Cell, as_typed, plain
+
+DAY_FIRST, MONTH_FIRST = "dd/mm", "mm/dd"
+FIRST_YEAR, LAST_YEAR = 1900, 2199
+CENTURY_PIVOT = 59  # the fishery's records start in 1959
+
+_MONTHS = {name: month for month, names in enumerate(WORDS["months"], 1) for name in names.split()}
+_TIME = re.compile(r"[Tt ]\d\d?:\d\d[\d:.,+\- ]{0,20}([AaPp]\.?\s?[Mm]\.?|Z|UTC)?$")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|lun|martes|mie|jue|vie|sab|dom)[a-z]*\.?,? ")
+
+
+def without_time(cell: Cell) -> str:
+    return _TIME.sub("", as_typed(cell))
+
+
+@lru_cache(maxsize=65536)
+def readings(text: str) -> dict[str, datetime.date]:
+    """The date under each order that allows it: "03/04/2025" has two, "13/04/2025" one."""
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(de|del|of)\b", " ", _WEEKDAY.sub("", plain(text)))
+    parts = re.findall(r"[a-z]+|[0-9]+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text))
+    if len(parts) != 3:
+        return {}
+    first, second, third = parts
+    if len(first) == 4 and first.isdigit():
+        orders = [(first, second, third)] * 2
+    elif first in _MONTHS:
+        orders = [(third, first, second)] * 2
+    elif second in _MONTHS:
+        orders = [(third, second, first)] * 2
+    else:
+        orders = [(third, second, first), (third, first, second)]
+    dates = zip((DAY_FIRST, MONTH_FIRST), (_date(*order) for order in orders), strict=True)
+    return {order: date for order, date in dates if date}
+
+
+def orders(texts: Iterable[str], heading: str) -> set[str]:
+    """The orders that the heading states, or that some of `texts` could not be read without."""
+    heading = re.sub(r"[-.]", "/", plain(heading))
+    stated = {order for order in (DAY_FIRST, MONTH_FIRST) if f"{order}/" in heading}
+    return stated | {order for text in texts if len(found := readings(text)) == 1 for order in found}
+
+
+def _date(year: str, month: str, day: str) -> datetime.date | None:
+    with suppress(ValueError, OverflowError):
+        century = 0 if len(year) != 2 else 1900 if int(year) >= CENTURY_PIVOT else 2000
+        if FIRST_YEAR <= century + int(year) <= LAST_YEAR:
+            return datetime.date(century + int(year), _MONTHS.get(month) or int(month), int(day))
+    return None

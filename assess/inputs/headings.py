@@ -1,0 +1,138 @@
+"""What a column's heading says: its quantity, its units, and the stock or year it belongs to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property
+
+from assess.inputs.numerals import as_year
+from assess.inputs.stocks import STOCKS, stock_id
+from assess.inputs.vocabulary import (
+    COLUMNS,
+    TOTAL_KEYS,
+    UNITS,
+    WORDS,
+    key,
+    kind,
+    plain,
+    without_brackets,
+    words,
+)
+
+MAX_HEADING = 200  # characters; anything longer is prose
+PERCENT = 0.01
+UNCERTAINTIES = ("cv", "se")
+
+
+class Rank(IntEnum):
+    """Of two columns that could hold a quantity, the lower rank does."""
+
+    CHOSEN = 0
+    USUAL = 1
+    TOTAL = 2
+    FALLBACK = 3
+
+
+@dataclass(frozen=True)
+class Heading:
+    label: str  # as typed
+    name: str = ""  # in the vocabulary; empty if it is not there
+    rank: Rank = Rank.USUAL
+    scale: float | None = None  # if it states its units
+    axis: str = ""  # "stock" or "year", if the whole column belongs to one
+    member: str | int = ""  # that stock or year
+    position: int = 0
+
+
+@dataclass(frozen=True)
+class Request:
+    """The columns that a reader asks for."""
+
+    required: Sequence[str]
+    optional: Sequence[str] = ()
+    value: str = ""  # the one that a wide table spreads over a column for each stock or year
+    column: str | None = None  # the file's own heading for that value
+
+    @cached_property
+    def wanted(self) -> list[str]:
+        names = [*self.required, *self.optional]
+        return names + ["se"] * ("cv" in names) + ["species"] * ("stock" in names)
+
+    @cached_property
+    def spellings(self) -> dict[str, tuple[str, Rank]]:
+        """Later entries win, so "N" is an estimate to a reader of surveys."""
+        found = {}
+        for name in [*COLUMNS, *self.wanted]:
+            entry = COLUMNS[name]
+            usual = [name, entry.get("spanish", name), *entry.get("spellings", [])]
+            found |= {key(spelling): (name, Rank.FALLBACK) for spelling in entry.get("fallback", [])}
+            found |= {key(spelling): (name, Rank.USUAL) for spelling in usual}
+        found |= {key(name): (name, Rank.USUAL) for name in self.wanted}
+        if self.value:
+            found |= dict.fromkeys(TOTAL_KEYS, (self.value, Rank.TOTAL))
+        return found
+
+    def heading(self, label: str) -> Heading:
+        if len(label) > MAX_HEADING:
+            return Heading(label)
+        text, scale = split_units(label)
+        heading = Heading(label, scale=scale)
+        if self.column and plain(label) == plain(self.column):
+            return replace(heading, name=self.value, rank=Rank.CHOSEN)
+        terms = words(text)
+        found = self._meaning(heading, terms) or self._meaning(heading, words(without_brackets(text)))
+        if not found or (scale == PERCENT and kind(found.name) == "amount"):
+            return replace(heading, name="bookkeeping" if found else "")  # a percentage is no count
+        if found.name == self.value and not set(terms).isdisjoint(WORDS["cumulative"]):
+            return replace(found, name="cumulative")
+        return found
+
+    def _meaning(self, heading: Heading, terms: list[str]) -> Heading | None:
+        """A quantity, a stock or a year; or a quantity of one of these, as in "Eastern spinner CV"."""
+        if self.value and terms and not (terms := [t for t in terms if t not in WORDS["cumulative"]]):
+            return replace(heading, name=self.value)
+        if subject := self._subject(heading, terms):
+            return subject
+        for i in range(1, len(terms)):
+            for quantity, rest in ((terms[:i], terms[i:]), (terms[i:], terms[:i])):
+                name, rank = self.spellings.get("".join(quantity), ("", Rank.USUAL))
+                subject = self._subject(heading, rest)
+                if not subject or subject.name != self.measured:
+                    continue
+                if name in UNCERTAINTIES:
+                    return replace(
+                        subject, name=name, rank=Rank.TOTAL if subject.rank == Rank.TOTAL else Rank.CHOSEN
+                    )
+                if (
+                    name == self.measured
+                    and rank != Rank.TOTAL
+                    and (subject.axis or subject.rank == Rank.TOTAL)
+                ):
+                    return replace(subject, rank=max(rank, subject.rank))
+        return None
+
+    def _subject(self, heading: Heading, terms: list[str]) -> Heading | None:
+        text = " ".join(terms)
+        if self.column and terms and key(text) == key(self.column):
+            return replace(heading, name=self.value, rank=Rank.CHOSEN)
+        if spelling := self.spellings.get(key(text)):
+            return replace(heading, name=spelling[0], rank=spelling[1])
+        if self.value and (stock := stock_id(text)) in STOCKS:
+            return replace(heading, name=self.value, axis="stock", member=stock)
+        if self.value and (year := as_year(text.removesuffix(" 0"))):  # "2025.0" has lost its point
+            return replace(heading, name=self.value, axis="year", member=year)
+        return None
+
+    @cached_property
+    def measured(self) -> str:
+        """The column that a CV or SE describes."""
+        return self.value or next((name for name in self.required if kind(name) == "amount"), "")
+
+
+def split_units(label: str) -> tuple[str, float | None]:
+    """A heading without its units, and the factor that they stand for."""
+    text, scale = plain(label).replace("_", " "), None
+    for factor, pattern in UNITS.items():
+        text, found = pattern.subn(" ", text)
+        scale = scale or (factor if found else None)
+    return text, scale
