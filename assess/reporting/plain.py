@@ -6,12 +6,13 @@ from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
-from tabulate import tabulate
+import tabulate
 
 from assess.reporting.cells import numeric_columns, show
 from assess.reporting.report import Cell, Report, Table
 
 WIDTH = 110
+tabulate.MIN_PADDING = 0  # or two sets of limits side by side overflow the 120 columns of a Windows console
 
 
 def as_text(report: Report, lang: str) -> str:
@@ -76,4 +77,4 @@ def _grid(table: Table, text: Callable[[Cell], str], header: list[str], **style:
         return ""
     align = ["right" if numeric else "left" for numeric in numeric_columns(table)]
     rows = [[text(cell) for cell in row] for row in table.rows]
-    return tabulate(rows, header, colalign=align, disable_numparse=True, **style)
+    return tabulate.tabulate(rows, header, colalign=align, disable_numparse=True, **style)
