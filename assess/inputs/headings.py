@@ -52,6 +52,7 @@ class Request:
     optional: Sequence[str] = ()
     value: str = ""  # the one that a wide table spreads over a column for each stock or year
     column: str | None = None  # the file's own heading for that value
+    gaps: Sequence[str] = ()  # required columns in which a cell may be empty
 
     @cached_property
     def wanted(self) -> list[str]:
@@ -61,7 +62,7 @@ class Request:
     @cached_property
     def spellings(self) -> dict[str, tuple[str, Rank]]:
         """Later entries win, so "N" is an estimate to a reader of surveys."""
-        found = {}
+        found: dict[str, tuple[str, Rank]] = {}
         for name in [*COLUMNS, *self.wanted]:
             entry = COLUMNS[name]
             usual = [name, entry.get("spanish", name), *entry.get("spellings", [])]

@@ -1,6 +1,7 @@
 """The body of a table, in any layout, as one record a row."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,11 +17,11 @@ from assess.inputs.vocabulary import NUMERIC_KINDS, TOTAL, is_total, kind
 from assess.text import Text
 
 KEY_KINDS = ("stock", "year", "date", "label", "whole")
-EMPTY = {"text": "", "label": "", "stock": "", "date": np.datetime64("NaT", "s")}
+EMPTY: dict[str, Any] = {"text": "", "label": "", "stock": "", "date": np.datetime64("NaT", "s")}
 
 
 def records_of(body: Sheet, header: Header, request: Request, findings: Findings) -> pd.DataFrame:
-    """The requested columns, and the `heading` that each value stood under. Totals are checked and dropped."""
+    """The requested columns, and the `heading` of each value. Totals are checked and dropped."""
     reader = ColumnReader(body, findings, _decimal_marks(body, header), _total_rows(body, header))
     read = [_with_units(heading, header, request) for heading in header.read if heading.name != "species"]
     values = {heading: reader.read(heading, _is_needed(heading, request)) for heading in read}
@@ -62,12 +63,9 @@ def _member(member: str | int, axis: str) -> tuple[object, type]:
 
 
 def _is_needed(heading: Heading, request: Request) -> bool:
-    """A series may leave a value unreported, but not what it is a value of."""
-    if request.value:
-        return heading.name in ("stock", "year", "date") or (
-            heading.name in request.required and heading.name != request.value
-        )
-    return heading.name in request.required
+    """A series may leave a value unreported, but not the stock or time that it belongs to."""
+    is_key = bool(request.value) and heading.name in ("stock", "year", "date")
+    return is_key or (heading.name in request.required and heading.name not in request.gaps)
 
 
 def _with_units(heading: Heading, header: Header, request: Request) -> Heading:

@@ -39,7 +39,9 @@ def read_mortality(path: str | Path, *, sheet: str | None = None, column: str | 
 
 def read_abundance(path: str | Path, *, sheet: str | None = None, column: str | None = None) -> Records:
     """Survey estimates or indices by stock, series and year, from a table in any layout."""
-    request = Request(["year", "estimate"], ["stock", "series", "cv", *PROVENANCE], "estimate", column)
+    request = Request(
+        ["year", "estimate"], ["stock", "series", "cv", *PROVENANCE], "estimate", column, gaps=["estimate"]
+    )
     frame, findings = draft_table(path, request, sheet)
     cause = Text("the same stock, series and year appear more than once. Keep one, or name each series.")
     refuse_repeats(frame, ["stock", "series", "year"], cause, findings)
@@ -58,11 +60,11 @@ def draft_mortality(
     """A record for each count in the file, with its `date` if it has one."""
     required = ["stock"] * by_stock + ["year", "mortality"]
     optional = [name for name in [*MORTALITY, "date", "cumulative"] if name not in required]
-    frame, findings = draft_table(path, Request(required, optional, "mortality", column), sheet)
+    frame, findings = draft_table(
+        path, Request(required, optional, "mortality", column, gaps=["mortality"]), sheet
+    )
     if frame["date"].isna().all():
-        cause = Text(
-            'the same stock and year appear more than once. Keep one, or add a "date" column to have them summed.'
-        )
+        cause = Text('the same stock and year appear more than once. Keep one, or add a "date" column.')
         refuse_repeats(frame, ["stock", "year"], cause, findings)
         frame["mortality"] = frame["mortality"].fillna(frame["cumulative"])
     else:
@@ -74,24 +76,33 @@ def refuse_unknown_stocks(frame: pd.DataFrame, known: Collection[str], findings:
     for stock, records in frame[~frame["stock"].isin([*known, ""])].groupby("stock", sort=False):
         if findings.full:
             return
-        is_heading = records["heading"].iloc[0] == stock
-        rows, column = ([], str(stock)) if is_heading else (records.index, "stock")
-        findings.refuse(unknown_stock(quoted(str(stock))), rows, column)
+        cause = unknown_stock(quoted(str(stock)))
+        if records["heading"].iloc[0] == stock:
+            findings.refuse(cause, column=str(stock))
+        else:
+            findings.refuse(cause, records.index, "stock")
 
 
 def by_year(records: pd.DataFrame) -> pd.DataFrame:
     """Sums by stock and year, with errors taken as independent. A sum is `complete` if no count was empty."""
     keys = ["stock", "year"]
     variance = (records["mortality"] * records["cv"]) ** 2
-    years = records.assign(variance=variance, complete=records["mortality"].notna()).reset_index()
+    years = records.assign(
+        variance=variance, complete=records["mortality"].notna() & records.get("complete", True)
+    )
+    years = years.reset_index(names="row")
     groups = years.groupby(keys, sort=False)
     sums = groups[["mortality", "variance"]].sum(min_count=1).round({"mortality": 9})
     sums["cv"] = (np.sqrt(sums["variance"]) / sums["mortality"]).mask(sums["variance"] == 0, 0)
     sums["complete"], sums["row"] = groups["complete"].all(), groups["row"].min()
     for name in PROVENANCE:
         stated = years.loc[years[name] != "", [*keys, name]].drop_duplicates()
-        sums[name] = stated.groupby(keys)[name].agg("; ".join).reindex(sums.index, fill_value="")
+        sums[name] = stated.groupby(keys)[name].agg(_all_of).reindex(sums.index, fill_value="")
     return sums.reset_index().set_index("row").drop(columns="variance")
+
+
+def _all_of(labels: pd.Series) -> str:
+    return "; ".join(dict.fromkeys("; ".join(labels).split("; ")))
 
 
 def _dated(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
@@ -106,7 +117,8 @@ def _dated(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     if len(rising) and rising.all():
         findings.warn(
             Text(
-                'the counts never fall, and have been summed. If they are running totals, add "(cumulative)" to their headings.'
+                "the counts never fall, and have been summed. "
+                'If they are running totals, add "(cumulative)" to their headings.'
             )
         )
     return frame

@@ -42,7 +42,7 @@ def as_sheet(place: str, lines: Iterable[Sequence[Cell]], delimiter: str = "", n
             width = max(width, len(line))
         if row > MAX_ROWS or width > MAX_COLUMNS or width * len(rows) > MAX_CELLS:
             fault = Text(
-                "{file} is over the limit of {rows:,} rows, {columns:,} columns or {cells:,} cells. Split it.",
+                "{file} has over {rows:,} rows, {columns:,} columns or {cells:,} cells. Split it.",
                 file=place,
                 rows=MAX_ROWS,
                 columns=MAX_COLUMNS,

@@ -31,14 +31,16 @@ def _report(total: float, parts: float, terms: int, row: object, column: str, fi
     last_digit = 10.0 ** -max(len(f"{value:.6f}".rstrip("0").partition(".")[2]) for value in (total, parts))
     if round(abs(total - parts) / last_digit) <= terms / 2:
         cause = Text(
-            "the total is {total:,.10g} and its parts add up to {parts:,.10g}, perhaps from rounding. The parts are used.",
+            "the total is {total:,.10g} and its parts add up to {parts:,.10g}, "
+            "perhaps from rounding. The parts are used.",
             total=total,
             parts=parts,
         )
         findings.warn(cause, np.array([row]), column)
     else:
         cause = Text(
-            "the total is {total:,.10g}, but its parts add up to {parts:,.10g}. Correct them, or remove the total.",
+            "the total is {total:,.10g}, but its parts add up to {parts:,.10g}. "
+            "Correct them, or remove the total.",
             total=total,
             parts=parts,
         )

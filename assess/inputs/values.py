@@ -93,7 +93,8 @@ class ColumnReader:
         if (value := _settled(found, marks)) is None:
             low, high = sorted(found.values())
             cause = Text(
-                '"{text}" could be {high:.0f} or a little over {low:.0f}. Write {high:.0f}, or {text}0 if it has decimals.',
+                '"{text}" could be {high:.0f} or a little over {low:.0f}. '
+                "Write {high:.0f}, or {text}0 if it has decimals.",
                 text=text,
                 high=high,
                 low=math.floor(low),
