@@ -215,7 +215,7 @@ def _as_data(frame: "pd.DataFrame", form: str) -> str:
     from assess.reporting.plain import as_csv
 
     dates = {name: frame[name].dt.strftime("%Y-%m-%d") for name in frame.select_dtypes("datetime").columns}
-    frame = frame.assign(**dates).convert_dtypes(convert_string=False)  # 184 animals, not 184.0
+    frame = frame.assign(**dates).convert_dtypes()  # 184 animals, not 184.0
     if form == "csv":
         return as_csv(frame)
     records = frame.astype(object).where(frame.notna(), None).to_dict("records")

@@ -97,8 +97,9 @@ def _total_rows(body: Sheet, header: Header) -> np.ndarray:
     totals = np.zeros(len(body.rows), dtype=bool)
     for position in keys:
         totals |= says_total(position)
-    for line in np.flatnonzero((body.cells[:, keys] == "").all(axis=1)) if keys else []:
-        totals[line] = any(map(is_total, body.cells[line]))
+    if keys and any(kind(heading.name) in NUMERIC_KINDS for heading in header.read):
+        for line in np.flatnonzero((body.cells[:, keys] == "").all(axis=1)):
+            totals[line] = any(map(is_total, body.cells[line]))
     return totals
 
 

@@ -32,4 +32,4 @@ def with_limits(
     table["nmin"] = list(map(nmin, table["N"], table["cv"]))
     table["sml"] = list(map(sml, table["nmin"]))
     table["pbr"] = list(map(pbr, table["nmin"], table["rmax"], table["recovery_factor"]))
-    return table.fillna({"stock": "", "data_status": ""})
+    return table

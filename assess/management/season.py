@@ -32,7 +32,7 @@ def _season(curve: pd.Series, limit: float, last_date: pd.Timestamp) -> dict[str
     season: dict[str, object] = {"reached_on": reached[0]} if len(reached) else {}
     if curve.index[0].year < last_date.year:  # the file goes on into a later year, so this one is over
         return season
-    mortality, elapsed = curve.iloc[-1], last_date.dayofyear
+    mortality, elapsed = curve.iloc[-1], last_date.day_of_year
     days_in_year = 365 + last_date.is_leap_year
     expected = mortality * days_in_year / elapsed
     season |= {"as_of": last_date, "expected_mortality": expected}

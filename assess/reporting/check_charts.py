@@ -1,7 +1,8 @@
 """The charts of a mortality check."""
 
 import math
-from collections.abc import Iterator
+import textwrap
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import cycle
 
@@ -13,37 +14,50 @@ from matplotlib.ticker import MaxNLocator
 
 from assess.management.check import Check
 from assess.reporting.cells import show
-from assess.reporting.check_notes import name, status_of_counts
+from assess.reporting.check_notes import name, percent_used, status_of_counts
 from assess.reporting.report import Chart
-from assess.reporting.style import BLUE, COLOURS, GREY, group_thousands
+from assess.reporting.style import BLUE, GREY, ORANGE, PURPLE, SKY, group_thousands
 from assess.text import Text, join
 
 MAX_PANELS = 16
-LIMIT_COLOURS = COLOURS[1:]  # blue is for mortality
+LIMIT_COLOURS = (ORANGE, PURPLE, SKY, GREY)  # neither red nor green, which would read as a verdict
 LIMIT_DASHES = ("-", "--", ":", "-.")
 
 
 def check_charts(check: Check) -> list[Chart]:
-    counted = check.mortality.dropna(subset="mortality")
-    year = counted["year"].max()
-    stocks = list(check.frame["stock"].unique())[-MAX_PANELS:]
-    panels = (7.5, 0.7 + 1.7 * math.ceil(len(stocks) / 2))
-    status = list(status_of_counts(check))
+    years = check.mortality.dropna(subset="mortality")["year"]
+    year = years.max()
+    latest = check.frame[check.frame["year"] == year]
+    stocks = list(latest["stock"].unique())[-MAX_PANELS:]
+    panels_height = 1 + 1.7 * math.ceil(len(stocks) / 2)
 
-    caption = join([Text("Share of each limit used in {year}.", year=year), *status], " ")
-    rows = check.frame[check.frame["year"] == year]
+    def chart(file: str, caption: str, draw: Callable[[Figure, str], None], height: float) -> Chart:
+        def draw_with_status(figure: Figure, lang: str) -> None:
+            draw(figure, lang)
+            # In the picture itself, which may be pasted into a slide without its page.
+            lines = (textwrap.shorten(show(line, lang), 140) for line in status_of_counts(check))
+            figure.supxlabel("\n".join(lines), fontsize="small", color=GREY)
+
+        return Chart(file, caption, draw_with_status, (7.5, height))
+
+    caption = Text("Share of each limit used in {year}.", year=year)
     charts = [
-        Chart("percent_used", caption, partial(_draw_percent, rows, stocks), (7.5, 1.2 + 0.45 * len(stocks)))
+        chart("percent_used", caption, partial(_draw_percent, latest, stocks), 1.5 + 0.45 * len(stocks))
     ]
-    if counted["year"].nunique() > 1:
-        caption = join([Text("Mortality by year, against the limits."), *status], " ")
-        charts.append(Chart("mortality", caption, partial(_draw_years, check, stocks), panels))
+    if years.nunique() > 1:
+        caption = Text("Mortality by year, against the limits.")
+        charts.append(chart("mortality", caption, partial(_draw_years, check, stocks), panels_height))
     if check.cumulative is not None:
-        caption = join([Text("Cumulative mortality in {year}, against the limits.", year=year), *status], " ")
-        charts.append(
-            Chart("season", caption, partial(_draw_season, rows, check.cumulative[year], stocks), panels)
-        )
+        caption = Text("Cumulative mortality in {year}, against the limits.", year=year)
+        draw = partial(_draw_season, latest, check.cumulative[year], stocks)
+        charts.append(chart("season", caption, draw, panels_height))
     return charts
+
+
+def _legend_label(limits: object, lang: str) -> str:
+    return show(
+        Text("SML 2009 (proposal)") if limits == "2009" else Text("SML {limits}", limits=limits), lang
+    )
 
 
 def _draw_percent(rows: pd.DataFrame, stocks: list[str], figure: Figure, lang: str) -> None:
@@ -54,8 +68,7 @@ def _draw_percent(rows: pd.DataFrame, stocks: list[str], figure: Figure, lang: s
         verdicts = verdicts.set_index("stock").reindex(stocks)
         percent = 100 * verdicts["mortality"] / verdicts["sml"].replace(0, np.nan)
         places = np.arange(len(stocks)) - 0.4 + height * (i + 0.5)
-        label = show(Text("SML {limits}", limits=limits), lang)
-        bars = axes.barh(places, percent.fillna(0), height, color=colour, label=label)
+        bars = axes.barh(places, percent.fillna(0), height, color=colour, label=_legend_label(limits, lang))
         labels = [show(text, lang) for text in map(_bar_label, percent, verdicts["status"])]
         axes.bar_label(
             bars, labels, padding=3, fontsize=8, bbox={"facecolor": "white", "linewidth": 0, "pad": 0.5}
@@ -67,7 +80,7 @@ def _draw_percent(rows: pd.DataFrame, stocks: list[str], figure: Figure, lang: s
     )
     axes.set_title(str(rows["year"].iloc[0]))
     axes.invert_yaxis()
-    figure.legend(loc="outside lower center", ncols=min(sets.ngroups, 3))
+    figure.legend(loc="outside upper center", ncols=min(sets.ngroups, 3))
 
 
 def _bar_label(percent: float, status: object) -> str:
@@ -75,7 +88,7 @@ def _bar_label(percent: float, status: object) -> str:
         return Text("not reported")
     if math.isnan(percent):
         return Text("no limit") if pd.isna(status) else Text("limit of 0")  # type: ignore[call-overload,unused-ignore]
-    rounded = f"{math.floor(percent):,}%"  # down, so that 100% means reached
+    rounded = show(percent_used(percent), "en") + "%"
     return join([rounded, Text("incomplete")]) if status == "incomplete" else rounded
 
 
@@ -136,9 +149,7 @@ def _panels(
         rows = verdicts[verdicts["stock"] == stock]
         for limits, sml in rows.groupby("limits", sort=False)["sml"].first().items():
             colour, dashes = styles[limits]
-            axes.axhline(
-                sml, color=colour, linestyle=dashes, label=show(Text("SML {limits}", limits=limits), lang)
-            )
+            axes.axhline(sml, color=colour, linestyle=dashes, label=_legend_label(limits, lang))
         axes.set_title(show(name(stock), lang))
         group_thousands(axes.yaxis)
         yield axes, rows

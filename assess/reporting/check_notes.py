@@ -8,6 +8,7 @@ from assess.inputs.limit_sets import LimitSet
 from assess.inputs.stocks import OTHER, stock_name
 from assess.inputs.vocabulary import TOTAL
 from assess.management.check import CLOSED, Check
+from assess.reporting.report import Number
 from assess.text import Text, join, year_ranges
 
 FIRST_YEAR_OF_LIMITS = 2000
@@ -16,6 +17,11 @@ LATE_START = 45  # day of the year; reports that begin after it may have missed 
 
 def name(stock: object) -> str:
     return Text("Total") if stock == TOTAL else stock_name(str(stock))
+
+
+def percent_used(percent: float) -> Number:
+    """A stock that is still open never shows as 100.0% used."""
+    return Number(99.9 if 99.9 < percent < 100 else percent, 1)
 
 
 def is_near(verdicts: pd.DataFrame, warn_from: float) -> pd.Series:
@@ -76,7 +82,7 @@ def cautions(check: Check, warn_from: float) -> Iterator[str]:
             )
     if check.cumulative is not None and len(current := check.frame["as_of"].dropna()):
         first = check.cumulative[current.iloc[0].year].index.get_level_values("date").min()
-        if first.dayofyear > LATE_START:
+        if first.day_of_year > LATE_START:
             yield Text(
                 "The records start on {date}. Any earlier deaths are missing from the sums and the rate.",
                 date=first.date(),
@@ -116,7 +122,14 @@ def data_status(statuses: pd.Series) -> Iterator[str]:
         "published": Text("published"),
     }
     for status, count in (
-        statuses[statuses != ""].astype(object).str.split("; ").explode().value_counts().head(10).items()
+        statuses[statuses != ""]
+        .dropna()
+        .astype(object)
+        .str.split("; ")
+        .explode()
+        .value_counts()
+        .head(10)
+        .items()
     ):
         yield Text(
             "Status of the data ({count} of {total} values): {status}.",

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from assess.management.check import CLOSED, FLEET_LIMIT, Check
-from assess.reporting.check_notes import cautions, is_near, name, origins, verdict
+from assess.management.check import FLEET_LIMIT, Check
+from assess.reporting.check_notes import cautions, is_near, name, origins, percent_used, verdict
 from assess.reporting.report import Cell, Chart, Number, Report, Section, Table
 from assess.text import Text, join
 
@@ -49,7 +49,13 @@ def _verdict_table(check: Check, warn_from: float) -> Table:
             return [*[None] * (3 + has_cv), Text("no limit")]
         status = Text("near limit") if row.near and row.status == "within" else STATUSES[row.status]
         chance = [Number(100 * row.probability_above, 1)] * has_cv
-        return [Number(row.sml), Number(row.remaining, decimals), _percent(row), *chance, status]
+        return [
+            Number(row.sml),
+            Number(row.remaining, decimals),
+            percent_used(row.percent_of_sml),
+            *chance,
+            status,
+        ]
 
     verdicts = _by_key(check.frame.assign(near=is_near(check.frame, warn_from)))
     rows: list[list[Cell]] = []
@@ -82,11 +88,6 @@ def _verdict_table(check: Check, warn_from: float) -> Table:
         rows,
         [*notes, *origins(check)],
     )
-
-
-def _percent(row: Any) -> Number:
-    """A stock that is still open never shows as 100.0% used."""
-    return Number(row.percent_of_sml if row.status in CLOSED else min(row.percent_of_sml, 99.9), 1)
 
 
 def _season_table(check: Check, seasons: pd.DataFrame) -> Table:

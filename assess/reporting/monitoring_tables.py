@@ -67,7 +67,7 @@ def risk_report(frame: pd.DataFrame) -> Report:
 
 
 def _report(title: str, frame: pd.DataFrame, notes: Sequence[str]) -> Report:
-    shown = [column for column in frame if column in HEADINGS and (frame[column].fillna("") != "").any()]
+    shown = [column for column in frame if column in HEADINGS and frame[column].dropna().ne("").any()]
     rows = [list(map(_cell, shown, row)) for row in frame[shown].itertuples(index=False)]
     table = Table(Text("Results"), title, [HEADINGS[column][0] for column in shown], rows, notes)
     return Report(title, [Section(Text("Results"), [table])])

@@ -1,0 +1,70 @@
+"""What a workbook has that a text file does not: sheets, typed cells, formats and formulas."""
+
+import datetime
+
+import pytest
+from openpyxl import Workbook
+
+from assess.errors import InputError
+from assess.inputs import workbooks
+from assess.inputs.series import read_mortality
+
+TABLE = [["year", "mortality"], [2025, 7]]
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(formats=(), **sheets):
+        book = Workbook()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+            for cell, number_format in dict(formats).items():
+                sheet[cell].number_format = number_format
+        book.save(tmp_path / "book.xlsx")
+        return tmp_path / "book.xlsx"
+
+    return save
+
+
+def test_the_one_sheet_with_a_table_is_read(saved):
+    frame = read_mortality(
+        saved(Notes=[["Read me"]], Empty=[], Data=[[], *([None, *row] for row in TABLE)])
+    ).frame
+    assert frame["mortality"].to_dict() == {3: 7}
+
+
+def test_of_several_tables_one_must_be_named(saved):
+    path = saved(Draft=TABLE, Final=[TABLE[0], [2025, 9]])
+    assert read_mortality(path, sheet="final").frame["mortality"].item() == 9
+    with pytest.raises(InputError, match="several sheets: Draft, Final"):
+        read_mortality(path)
+    with pytest.raises(InputError, match='Did you mean "Final"'):
+        read_mortality(path, sheet="Finale")
+
+
+def test_typed_cells_are_never_ambiguous(saved):
+    frame = read_mortality(saved(Data=[["date", "catch"], [datetime.datetime(2025, 3, 4, 10), 1.234]])).frame
+    assert frame[["year", "mortality"]].to_numpy().tolist() == [[2025, 1.234]]
+
+
+@pytest.mark.parametrize(("value", "number_format"), [(0.22, "0%"), (22, "General"), (22, '0"%"')])
+def test_percent_is_divided_once(saved, value, number_format):
+    path = saved({"C2": number_format}, Data=[["year", "mortality", "CV (%)"], [2025, 7, value]])
+    assert read_mortality(path).frame["cv"].item() == 0.22
+
+
+@pytest.mark.parametrize(
+    ("cell", "fault"), [("=3+4", "has no result"), (True, "not a number"), ("1,234", "could be")]
+)
+def test_refused_cell(saved, cell, fault):
+    with pytest.raises(InputError, match=f'sheet "Data", row 2, column "mortality": .*{fault}'):
+        read_mortality(saved(Data=[TABLE[0], [2025, cell]], Notes=[]))
+
+
+def test_unpacked_size_limit(saved, monkeypatch):
+    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 1000)
+    with pytest.raises(InputError, match="unpacks to over"):
+        read_mortality(saved(Data=TABLE))
