@@ -1,0 +1,58 @@
+"""Abundance in a mid-survey year, as a stand-in for a stock's size.
+
+K and the early bycatch lie on a thin curved ridge, since only their difference is seen by the surveys.
+Abundance in a surveyed year lies across that ridge, and is nearly independent of the bycatch.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from assess.models.batch import Batch
+from assess.models.model import Model
+from assess.models.priors import LogNormal, Prior
+from assess.models.size import solve_size
+from assess.models.stock import Stock
+
+
+class Anchor(NamedTuple):
+    stock: Stock
+    row: int  # of the stock's size in the parameter matrix
+    year: int
+    guess: Prior  # a generous range for abundance in that year
+
+
+def anchors(model: Model) -> list[Anchor]:
+    """One for each stock that has surveys, starts at a size of its own, and has that size estimated."""
+    found = []
+    for stock in model.stocks:
+        surveys, p = stock.surveys, stock.parameters
+        starts_elsewhere = stock.size == "K" and f"N_{stock.years[0]}" in p
+        if not surveys or stock.size not in stock.priors or stock.size in model.shared or starts_elsewhere:
+            continue
+        weights = 1 / (surveys.cv**2 + 0.01)
+        year = round(np.average(surveys.years, weights=weights))
+        if "K2" in p:  # after the change, abundance may say little about the first K
+            year = max(min(year, int(_quantile(p["change_year"], 0))), stock.years[0])
+        q = _quantile(p.get(surveys.parameter("q"), 1.0), 0.5)
+        level = np.average(np.log(surveys.estimate / q), weights=weights)
+        guess = LogNormal(mean=level, sd=0.7, lower=0, upper=np.inf)
+        found.append(Anchor(stock, model.names.index(model.label(stock, stock.size)), year, guess))
+    return found
+
+
+def sizes_from_anchors(model: Model, anchors: list[Anchor], x: Batch) -> tuple[Batch, Batch]:
+    """`x` with each anchor's abundance turned into its stock's size, and the log of d size / d abundance."""
+    x, log_jacobian = x.copy(), 0.0
+    for stock, row, year, _ in anchors:
+        estimated, deviates = model.unpack(x, stock)
+        with np.errstate(all="ignore"):
+            p = stock.complete(estimated)
+            forcing = stock.forcing(p, deviates).before(year)
+            x[row], slope = solve_size(stock.dynamics, stock.size, p, forcing, x[row])
+        log_jacobian = log_jacobian - np.log(slope)
+    return x, log_jacobian
+
+
+def _quantile(parameter: float | Prior, probability: float) -> float:
+    return float(parameter.quantile(probability)) if isinstance(parameter, Prior) else parameter

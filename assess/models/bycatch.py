@@ -1,0 +1,63 @@
+"""True bycatch from reported mortality, with lognormal error and a bias (SAB-07-05, Appendix A)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from assess.models.batch import Batch, Values
+from assess.models.priors import log_variance
+
+
+@dataclass(frozen=True, eq=False)
+class Bycatch:
+    """Each uncertain year's bycatch is a parameter, held as a standardised deviate.
+
+    The deviate's square is then that year's term in the likelihood. A zero, or a CV of zero, is exact.
+    """
+
+    years: range
+    reported: np.ndarray
+    cv: np.ndarray
+    known: bool = False  # take every year as exact
+    mean_unbiased: bool = True
+    bias_years: range = range(0)  # multiplied by the parameter `bycatch_scale`
+    correlated_years: range = range(0)  # share one deviate
+
+    @cached_property
+    def sigma(self) -> np.ndarray:
+        return np.where(self.reported > 0, np.sqrt(log_variance(self.cv**2)), 0)
+
+    @cached_property
+    def deviates(self) -> list[str]:
+        return list(dict.fromkeys(self._deviate_of.values()))
+
+    @property
+    def nll_when_known(self) -> float:
+        """The paper keeps the bycatch term when C is set to the observation: the sum of sigma^2/8."""
+        return float(np.sum(self.sigma**2) / 8) if self.known and self.mean_unbiased else 0.0
+
+    def kill(self, p: Values, deviates: Batch) -> Batch:
+        """C = scale x reported x exp(sigma e + sigma^2/2), by year."""
+        kill = np.repeat(self.reported[:, None].astype(deviates.dtype), deviates.shape[-1], axis=1)
+        years, rows = self._uncertain
+        sigma = self.sigma[years, None]
+        kill[years] *= np.exp(sigma * deviates[rows] + self.mean_unbiased * sigma**2 / 2)
+        if self.bias_years:
+            kill[np.isin(self.years, self.bias_years)] *= p["bycatch_scale"]
+        return kill
+
+    @cached_property
+    def _deviate_of(self) -> dict[int, str]:
+        """The name of its deviate, for the position of each uncertain year."""
+        shared = self.correlated_years
+        return {
+            i: f"bycatch_{shared[0]}_{shared[-1]}" if year in shared else f"bycatch_{year}"
+            for i, year in enumerate(self.years)
+            if self.sigma[i] > 0 and not self.known
+        }
+
+    @cached_property
+    def _uncertain(self) -> tuple[np.ndarray, np.ndarray]:
+        rows = [self.deviates.index(name) for name in self._deviate_of.values()]
+        return np.array(list(self._deviate_of), int), np.array(rows, int)

@@ -1,0 +1,40 @@
+"""Density dependence in the generalized logistic form, which several families share."""
+
+import numpy as np
+
+from assess.models.batch import Batch, Values, at_least
+from assess.models.dynamics import POSITIVE, YEAR, Domain
+
+DENSITY_DOMAINS = {
+    "K": POSITIVE,
+    "K2": POSITIVE,
+    "change_year": YEAR,
+    "mnpl": Domain(0.37, 0.99),  # MNPL tends to 1/e as z tends to 0
+    "z": Domain(0.01, 700),
+}
+
+
+def room(abundance: Batch, K: Batch, z: Batch) -> Batch:
+    """The share of its greatest growth that is left to a stock: 1 - (N/K)^z."""
+    return 1 - at_least(abundance / K, 1e-12) ** z
+
+
+def mnpl(z: Batch) -> Batch:
+    """The maximum net productivity level, as a share of K: (z + 1)^(-1/z)."""
+    return (z + 1) ** (-1 / z)
+
+
+def shape(mnpl: Batch) -> Batch:
+    """The z that gives this MNPL: the root of ln(1 + z) + z ln(MNPL), by Newton's method from above."""
+    slope = np.log(mnpl)
+    z = 1 / slope**2 - 1
+    for _ in range(7):
+        z = z - (np.log(1 + z) + slope * z) / (1 / (1 + z) + slope)
+    return z
+
+
+def both_shapes(p: Values) -> Values:
+    """z and MNPL, from whichever is given."""
+    if "z" in p:
+        return {"z": p["z"], "mnpl": mnpl(p["z"])}
+    return {"z": shape(p["mnpl"]), "mnpl": p["mnpl"]}

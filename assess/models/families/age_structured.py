@@ -1,0 +1,147 @@
+"""A Leslie model with density-dependent fecundity (Wade et al. 2002, with McAllister 2002).
+
+Animals are counted at the start of the year. They then survive and age, give birth, and are killed.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from assess.models.batch import Batch, Values, at_least
+from assess.models.density import DENSITY_DOMAINS, both_shapes, room
+from assess.models.dynamics import POSITIVE, Domain, Dynamics, Forcing, current
+from assess.models.selectivity import Given, MatchedToKill, PiecewiseLinear, Selectivity, after_kill
+
+FEMALE = 0.5
+SURVIVAL = Domain(0.01, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Sets:
+    """Dolphin sets, as a cause of juvenile deaths that no observer sees."""
+
+    by_year: dict[int, float]
+    form: Literal["exponential", "linear"]
+
+    def survival(self, p: Values, year: int, abundance: Batch) -> Batch:
+        """exp(-M), where M is M0 exp(h E) or M0 + h E, and E is sets per dolphin."""
+        exposure = self.by_year[min(year, max(self.by_year))] / at_least(abundance, 1e-30)
+        natural, effect = -np.log(p["juvenile_survival"]), p["sets_effect"] * exposure
+        if self.form == "linear":
+            return np.exp(-natural - effect)
+        return np.exp(-natural * np.exp(np.minimum(effect, 50)))
+
+
+@dataclass(frozen=True, eq=False)
+class AgeStructured(Dynamics):
+    domains: ClassVar = {
+        **DENSITY_DOMAINS,
+        "juvenile_survival": SURVIVAL,
+        "adult_survival": SURVIVAL,
+        "max_fecundity": POSITIVE,
+        "maturity_age": Domain(1, 200, whole=True),
+    }
+    required = ("juvenile_survival", "adult_survival", "max_fecundity", "maturity_age", "mnpl|z")
+
+    max_age: int
+    adult_age: int  # the first age with adult survival
+    r_range: tuple[float, float]  # the prior allows only life histories whose Rmax lies here
+    selectivity: Selectivity | None = None  # None is uniform
+    sets: Sets | None = None
+
+    def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
+        return after_kill(self._before_kill(state, p, year, shock), kill, p.get("selectivity"))
+
+    def start(self, abundance: Batch, p: Values) -> Batch:
+        """The stable age distribution at K."""
+        survivorship = self._survivorship(p)
+        return abundance * survivorship / survivorship.sum(axis=0)
+
+    def abundance(self, state: Batch) -> Batch:
+        return state.sum(axis=0)
+
+    def derive(self, p: Values) -> Values:
+        breeding = self._breeding(p)
+        derived = {
+            **both_shapes(p),
+            "r": _dominant_eigenvalue(FEMALE * p["max_fecundity"] * breeding, self._ages) - 1,
+            "equilibrium_fecundity": 1 / (FEMALE * breeding.sum(axis=0)),
+        }
+        if isinstance(self.selectivity, Given | PiecewiseLinear):
+            derived["selectivity"] = self.selectivity.at(self._ages, p)
+        return derived
+
+    def violation(self, p: Values) -> Batch:
+        low, high = self.r_range
+        excesses = (p["juvenile_survival"] - p["adult_survival"], low - p["r"], p["r"] - high)
+        return sum(at_least(excess, 0) for excess in excesses)
+
+    def monotone(self, p: Values) -> Batch:
+        return p["r"] * (1 + p["z"]) < 1
+
+    def calibrate(self, p: Values, forcing: Forcing) -> Values:
+        if not isinstance(match := self.selectivity, MatchedToKill):
+            return {}
+        found = {"selectivity": np.ones_like(self._ages, float)}
+        for _ in range(match.rounds):
+            state = self.final_state(p | found, forcing.before(match.year))
+            numbers = self._before_kill(state, p, match.year, 1)
+            found["selectivity"] = match.improved(found["selectivity"], numbers)
+        return found
+
+    def surplus(self, depletion: Batch, p: Values) -> Batch:
+        """Bisects for the kill rate at which a female just replaces herself, with no effect of sets."""
+        selectivity = p.get("selectivity", np.ones_like(self._ages))
+        selectivity = selectivity / selectivity.max(axis=0)
+        calves = FEMALE * self._fecundity(depletion, 1, p) * self._breeding(p)
+        low, high = 0.0, 1.0
+        for _ in range(30):
+            rate = (low + high) / 2
+            spared = np.cumprod(1 - rate * selectivity, axis=0) / (1 - rate * selectivity)
+            grows = (calves * spared).sum(axis=0) > 1
+            low, high = np.where(grows, rate, low), np.where(grows, high, rate)
+        numbers = self._survivorship(p) * spared
+        killed = (numbers * rate * selectivity).sum(axis=0)
+        return depletion * killed / (numbers.sum(axis=0) - killed)
+
+    @cached_property
+    def _ages(self) -> Batch:
+        return np.arange(self.max_age + 1)[:, None]
+
+    def _before_kill(self, state: Batch, p: Values, year: int, shock: Batch) -> Batch:
+        abundance, adult = self.abundance(state), self.adult_age
+        juvenile_survival = self.sets.survival(p, year, abundance) if self.sets else p["juvenile_survival"]
+        fecundity = self._fecundity(abundance, current("K", p, year), p) * shock
+        numbers = np.zeros(state.shape, np.result_type(state, fecundity, juvenile_survival))
+        np.multiply(state[:adult], juvenile_survival, out=numbers[1 : adult + 1])
+        np.multiply(state[adult:-1], p["adult_survival"], out=numbers[adult + 1 :])
+        numbers[0] = FEMALE * fecundity * numbers.sum(axis=0, where=self._mature(p))
+        return numbers
+
+    def _fecundity(self, abundance: Batch, K: Batch, p: Values) -> Batch:
+        """f0 + (fmax - f0)(1 - (N/K)^z), and no less than zero."""
+        f0 = p["equilibrium_fecundity"]
+        return at_least(f0 + (p["max_fecundity"] - f0) * room(abundance, K, p["z"]), 0)
+
+    def _mature(self, p: Values) -> Batch:
+        return self._ages >= np.real(p["maturity_age"])
+
+    def _survivorship(self, p: Values) -> Batch:
+        juvenile = np.minimum(self._ages, self.adult_age)
+        return p["juvenile_survival"] ** juvenile * p["adult_survival"] ** (self._ages - juvenile)
+
+    def _breeding(self, p: Values) -> Batch:
+        """The chance that a calf is alive and mature at each age."""
+        return self._survivorship(p) * self._mature(p)
+
+
+def _dominant_eigenvalue(daughters: Batch, ages: Batch) -> Batch:
+    """Of the Leslie matrix: the root of Euler and Lotka's sum(daughters / lambda^age) = 1."""
+    rate = 0.0
+    for _ in range(6):
+        discounted = daughters * np.exp(-rate * ages)
+        total = discounted.sum(axis=0)
+        rate = rate + np.log(total) * total / (ages * discounted).sum(axis=0)
+    return np.exp(rate)

@@ -1,0 +1,20 @@
+"""Exponential growth less the kill, with one rate or two (Wade et al. 2002)."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from assess.models.batch import Batch, Values
+from assess.models.dynamics import RATE, YEAR, Dynamics, current
+
+
+class Exponential(Dynamics):
+    domains: ClassVar = {"r": RATE, "r2": RATE, "change_year": YEAR}
+    required = ("r",)
+
+    def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
+        """N e^r - C, with process error on the net growth."""
+        return state + state * (np.exp(current("r", p, year)) - 1) * shock - kill
+
+    def monotone(self, p: Values) -> Batch:
+        return True

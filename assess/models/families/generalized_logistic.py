@@ -1,0 +1,41 @@
+"""The generalized logistic model of SAB-07-05, Appendix A."""
+
+from typing import ClassVar
+
+from assess.errors import Caveat
+from assess.models.batch import Batch, Values, at_least
+from assess.models.density import DENSITY_DOMAINS, both_shapes, room
+from assess.models.dynamics import RATE, Dynamics, current
+from assess.text import Text
+
+
+def production(abundance: Batch, r: Batch, K: Batch, z: Batch) -> Batch:
+    """Net recruits in a year: r N (1 - (N/K)^z)."""
+    return r * abundance * room(abundance, K, z)
+
+
+class GeneralizedLogistic(Dynamics):
+    domains: ClassVar = {**DENSITY_DOMAINS, "r": RATE, "r2": RATE}
+    required = ("r", "mnpl|z")
+
+    def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
+        r, K = current("r", p, year), current("K", p, year)
+        return state + production(state, r * shock, K, p["z"]) - kill
+
+    def derive(self, p: Values) -> Values:
+        return both_shapes(p)
+
+    def monotone(self, p: Values) -> Batch:
+        return at_least(p["r"], p.get("r2", 0)) * (1 + p["z"]) < 1
+
+    def doubts(self, p: Values) -> list[Caveat]:
+        r = max(p["r"], p.get("r2", 0))
+        text = Text(
+            "The fit is ill-posed: at r = {r:.2f} the stock overshoots K, and its swings can match noise in "
+            "the data. Lower the upper bound of r.",
+            r=r,
+        )
+        return [Caveat("overshoot", text)] if r * p["z"] > 1 else []
+
+    def surplus(self, depletion: Batch, p: Values) -> Batch:
+        return production(depletion, p["r"], 1, p["z"])

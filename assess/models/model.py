@@ -1,0 +1,143 @@
+"""The likelihood of one stock, or of several fitted together, over a matrix of parameters.
+
+The matrix has a row for each estimated parameter, then one for each deviate, and a column for each
+member of the batch.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from assess.models.batch import Batch, Values
+from assess.models.observations import SURVEYS, Series, decorrelate
+from assess.models.priors import LOG_SQRT_2PI, Prior
+from assess.models.stock import History, Stock
+
+CORRELATION = "survey_correlation"
+
+
+class Prediction(NamedTuple):
+    """Less a constant, the observations' negative log likelihood is sum(residuals^2)/2 + sum(log_sigma)."""
+
+    histories: list[History]
+    residuals: Batch  # independent and standard normal, one for each observation
+    log_sigma: Batch  # only the terms that depend on estimated parameters
+    violation: Batch
+
+    @property
+    def misfit(self) -> Batch:
+        return (self.residuals**2).sum(axis=0) / 2 + self.log_sigma.sum(axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    stocks: tuple[Stock, ...]
+    shared: tuple[str, ...] = ()  # parameters with one value for all stocks
+
+    def label(self, stock: Stock, name: str) -> str:
+        """The model's name for one stock's parameter."""
+        return name if len(self.stocks) == 1 or name in self.shared else f"{name}[{stock.name}]"
+
+    @cached_property
+    def priors(self) -> dict[str, Prior]:
+        return {self.label(s, name): prior for s in self.stocks for name, prior in s.priors.items()}
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Of the matrix's rows."""
+        return [*self.priors, *(self.label(s, name) for s in self.stocks for name in s.deviates)]
+
+    @property
+    def observation_count(self) -> int:
+        return sum(len(series.years) for _, series in self.series)
+
+    @property
+    def solved_q(self) -> list[tuple[str, str]]:
+        """The stock and name of each index whose q comes in closed form."""
+        return [
+            (stock.name, series.name)
+            for stock in self.stocks
+            for series in stock.series
+            if series.name != SURVEYS and series.parameter("q") not in stock.parameters
+        ]
+
+    def unpack(self, x: Batch, stock: Stock) -> tuple[Values, Batch]:
+        """One stock's estimated parameters, and its deviates."""
+        rows, deviates = self._rows[stock]
+        return {name: x[row] for name, row in rows.items()}, x[deviates]
+
+    def predict(self, x: Batch) -> Prediction:
+        with np.errstate(all="ignore"):  # a wild member of the batch may overflow; estimators drop it
+            histories = [stock.history(*self.unpack(x, stock)) for stock in self.stocks]
+            expected = [each for history in histories for each in history.expected.values()]
+            residuals = np.concatenate([each.residual for each in expected])
+            log_sigma = [np.log(expected[i].sigma) for i in self._estimated_sigmas]
+            for rows in self._same_survey:
+                residuals[rows], term = decorrelate(residuals[rows], histories[0].values[CORRELATION])
+                log_sigma.append(term * np.ones((1, x.shape[-1])))
+        violation = sum(history.violation for history in histories)
+        return Prediction(histories, residuals, np.concatenate([residuals[:0], *log_sigma]), violation)
+
+    def log_likelihood(self, prediction: Prediction) -> Batch:
+        """The full density of the logged observations; minus infinity for an impossible history."""
+        with np.errstate(all="ignore"):
+            value = -prediction.misfit - self.density_constant
+        return np.where((prediction.violation == 0) & np.isfinite(value), value, -np.inf)
+
+    def quantities(self, prediction: Prediction) -> dict[tuple[str, str], Batch]:
+        """Everything reported, by stock and name."""
+        with np.errstate(all="ignore"):
+            return {
+                (stock.name, name): value
+                for stock, history in zip(self.stocks, prediction.histories, strict=True)
+                for name, value in stock.quantities(history).items()
+            }
+
+    @cached_property
+    def density_constant(self) -> float:
+        """What turns `misfit` into the full negative log density."""
+        total = 0.0
+        for i, (stock, series) in enumerate(self.series):
+            total += LOG_SQRT_2PI * len(series.years)
+            if i not in self._estimated_sigmas:
+                total += np.log(series.sigma(stock.parameters)).sum()
+        return float(total)
+
+    @cached_property
+    def nll_constant(self) -> float:
+        """What the reported NLL keeps: as in the paper, no constants for a series whose sigma is known."""
+        count = sum(len(self.series[i][1].years) for i in self._estimated_sigmas)
+        return float(count * LOG_SQRT_2PI + sum(stock.bycatch.nll_when_known for stock in self.stocks))
+
+    @cached_property
+    def series(self) -> list[tuple[Stock, Series]]:
+        """In the order of the residuals."""
+        return [(stock, series) for stock in self.stocks for series in stock.series]
+
+    @cached_property
+    def _estimated_sigmas(self) -> list[int]:
+        def sources(series: Series) -> set[str]:
+            own = {series.parameter("sigma"), series.parameter("extra_cv")}
+            return own | sources(series.yields_to) if series.yields_to else own
+
+        return [i for i, (stock, series) in enumerate(self.series) if sources(series) & set(stock.priors)]
+
+    @cached_property
+    def _same_survey(self) -> list[np.ndarray]:
+        """For each year in which several stocks were surveyed, the rows of their residuals."""
+        if CORRELATION not in self.stocks[0].parameters:
+            return []
+        years = np.concatenate([np.where(s.name == SURVEYS, s.years, -1) for _, s in self.series])
+        groups = [np.flatnonzero(years == year) for year in np.unique(years[years >= 0])]
+        return [rows for rows in groups if len(rows) > 1]
+
+    @cached_property
+    def _rows(self) -> dict[Stock, tuple[dict[str, int], slice]]:
+        rows, first = {}, len(self.priors)
+        for stock in self.stocks:
+            own = {name: self.names.index(self.label(stock, name)) for name in stock.priors}
+            rows[stock] = own, slice(first, first + len(stock.deviates))
+            first += len(stock.deviates)
+        return rows

@@ -1,0 +1,74 @@
+"""Surveys and relative indices, with lognormal errors."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from assess.models.batch import Batch, Values, at_least
+from assess.models.priors import log_variance
+
+SURVEYS = "surveys"
+
+
+class Expectation(NamedTuple):
+    """The distribution of each observation's logarithm, and where the observation fell in it."""
+
+    mean: Batch
+    sigma: Batch
+    residual: Batch
+    q: Batch
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Compared with q (1 + trend (y - y0)) N. Its parameters are `q_<name>`, `trend_<name>` and so on."""
+
+    name: str
+    years: np.ndarray
+    estimate: np.ndarray
+    cv: np.ndarray  # zero throughout when the file gives none
+    mean_unbiased: bool = True
+    trend_from: int = 0  # y0
+    yields_to: "Series | None" = None  # the surveys, if this series may not outweigh them
+
+    def parameter(self, kind: str) -> str:
+        return f"{kind}_{self.name}"
+
+    def only(self, keep: np.ndarray) -> "Series":
+        return replace(self, years=self.years[keep], estimate=self.estimate[keep], cv=self.cv[keep])
+
+    def sigma(self, p: Values) -> Batch:
+        """sigma^2 = ln(1 + cv^2 + extra_cv^2), or sigma itself as a parameter."""
+        if self.parameter("sigma") in p:
+            return p[self.parameter("sigma")] * np.ones((len(self.years), 1))
+        cv_squared = self.cv[:, None] ** 2
+        if surveys := self.yields_to:
+            shortfall = np.mean(surveys.cv**2) + surveys.extra_cv(p) ** 2 - cv_squared
+            cv_squared = cv_squared + at_least(shortfall, 0)
+        return np.sqrt(log_variance(cv_squared + self.extra_cv(p) ** 2))
+
+    def extra_cv(self, p: Values) -> Batch:
+        return p.get(self.parameter("extra_cv"), 0.0)
+
+    def expect(self, p: Values, abundance: Batch) -> Expectation:
+        """`abundance` has a row for each observation."""
+        sigma = self.sigma(p)
+        if self.parameter("trend") in p:
+            bias = 1 + p[self.parameter("trend")] * (self.years[:, None] - self.trend_from)
+            abundance = abundance * at_least(bias, 1e-9)
+        mean = np.log(abundance) - self.mean_unbiased * sigma**2 / 2
+        observed = np.log(self.estimate[:, None])
+        q = p.get(self.parameter("q"), 1.0 if self.name == SURVEYS else None)
+        if q is None:  # its maximum likelihood value: ln q is the weighted mean difference
+            q = np.exp(((observed - mean) / sigma**2).sum(axis=0) / (1 / sigma**2).sum(axis=0))
+        mean = mean + np.log(q)
+        return Expectation(mean, sigma, (observed - mean) / sigma, q)
+
+
+def decorrelate(residuals: Batch, correlation: Batch) -> tuple[Batch, Batch]:
+    """Equally correlated residuals made independent, and half the log determinant of their correlations."""
+    n, common = len(residuals), residuals.mean(axis=0)
+    apart, together = 1 - correlation, 1 + (n - 1) * correlation
+    independent = (residuals - common) / np.sqrt(apart) + common / np.sqrt(together)
+    return independent, ((n - 1) * np.log(apart) + np.log(together)) / 2

@@ -1,0 +1,60 @@
+"""How the kill falls on the age classes. Arrays by age have a row for each age, from zero."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from assess.models.batch import Batch, Values, at_least
+
+
+@dataclass(frozen=True, eq=False)
+class PiecewiseLinear:
+    """Straight lines between the parameters `selectivity_<age>`, level beyond the ends (McAllister 2002)."""
+
+    knots: tuple[int, ...]
+
+    def at(self, ages: Batch, p: Values) -> Batch:
+        weights = (np.interp(ages, self.knots, unit) for unit in np.eye(len(self.knots)))
+        return sum(weight * p[f"selectivity_{age}"] for weight, age in zip(weights, self.knots, strict=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    by_age: Batch
+
+    def at(self, ages: Batch, p: Values) -> Batch:
+        return self.by_age
+
+
+@dataclass(frozen=True, eq=False)
+class MatchedToKill:
+    """Solved so that the kill of `year` has the age distribution `by_age` (Wade et al. 2002)."""
+
+    by_age: Batch
+    year: int
+    # A fixed number of rounds keeps the result a smooth function of the parameters.
+    rounds: ClassVar = 12
+
+    def improved(self, selectivity: Batch, numbers: Batch) -> Batch:
+        """The next guess, from the `numbers` at age that the last one left for that year's kill."""
+        wanted = self.by_age / at_least(numbers, 1e-30)
+        # Going part of the way damps the swing between a cohort's past kill and its present numbers.
+        guess = selectivity**0.3 * wanted**0.7
+        return guess / guess.mean(axis=0)
+
+
+Selectivity = PiecewiseLinear | Given | MatchedToKill
+
+
+def after_kill(numbers: Batch, kill: Batch, selectivity: Batch | None) -> Batch:
+    """Numbers at age less the kill. What a selected age cannot supply comes from all ages alike."""
+    if selectivity is not None:
+        rate = kill / at_least((selectivity * numbers).sum(axis=0), 1e-30)
+        taken = np.minimum(rate * selectivity, 1) * numbers
+        numbers, kill = numbers - taken, kill - taken.sum(axis=0)
+    total = numbers.sum(axis=0)
+    gone = np.real(total) <= 0
+    left = numbers * np.where(gone, 1, 1 - kill / np.where(gone, 1, total))
+    left[0] -= np.where(gone, kill, 0)
+    return left
