@@ -3,6 +3,7 @@
 import tomllib
 from collections.abc import Iterable
 from functools import cache, partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any, Self
 
@@ -49,6 +50,13 @@ def join(parts: Iterable[str], separator: str = ", ") -> Text:
     """Like `str.join`, but each part can still be translated."""
     values = {f"part{i}": part for i, part in enumerate(parts)}
     return Text(separator.join(f"{{{key}}}" for key in values), **values)
+
+
+def year_ranges(years: Iterable[int]) -> str:
+    """Such as "1986-1990, 2003"."""
+    ordered = enumerate(sorted(set(map(int, years))))
+    runs = [[year for _, year in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 @cache

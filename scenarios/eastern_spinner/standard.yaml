@@ -1,0 +1,2 @@
+extends: ../northeastern_spotted/standard.yaml
+stock: eastern_spinner

@@ -1,0 +1,4 @@
+extends: standard.yaml
+title: {en: Bycatch known, es: Captura incidental conocida}
+mortality:
+  error: none

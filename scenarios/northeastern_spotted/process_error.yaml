@@ -1,0 +1,3 @@
+extends: standard.yaml
+title: {en: Process error sd = 0.2, es: Error de proceso sd = 0.2}
+process_error: 0.2

@@ -1,0 +1,4 @@
+extends: ../northeastern_spotted/standard.yaml
+stock: western_southern_spotted
+parameters:
+  r: [0, 0.08]

@@ -1,0 +1,4 @@
+extends: standard.yaml
+title: {en: Logistic, es: Logístico}
+parameters:
+  mnpl: 0.5
