@@ -1,0 +1,151 @@
+"""Maximum likelihood, with Hessian SDs for the parameters and delta-method SDs for all else."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from assess.errors import Caveat, InputError, suggestion
+from assess.inference.curvature import Curvature
+from assess.inference.derivatives import linearize
+from assess.inference.objective import Objective
+from assess.inference.result import Result, single_threaded
+from assess.inference.search import Optima, search
+from assess.inference.verdict import doubts, failures
+from assess.inputs.scenario import Scenario
+from assess.management import limits
+from assess.models.batch import Batch
+from assess.models.model import Model
+from assess.models.stock import EXTINCT
+from assess.text import Text
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Fit(Result):
+    """A maximum likelihood fit. One that failed has `converged` false, and is returned for diagnosis."""
+
+    nll: float  # the paper's sum of squares, without the penalty of any prior
+    aic: float
+    x: np.ndarray  # a value for each of the model's `names`
+    optima: Optima
+    curvature: Curvature
+    found: dict[tuple[str, str], tuple[float, float]]  # value and SD, by stock and quantity
+    covariance: np.ndarray  # of `x`, then of each stock's last abundance
+
+    def value(self, name: str) -> float:
+        return self.found[self.stock.name, name][0]
+
+    def sd(self, name: str) -> float:
+        return self.found[self.stock.name, name][1]
+
+    @property
+    def cv(self) -> float:
+        return self.sd("N") / self.value("N")
+
+    @property
+    def nmin(self) -> float:
+        """For the last year, from its abundance and CV."""
+        return limits.nmin(self.value("N"), self.cv)
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """Parameters and derived quantities, with their SDs. N is abundance in the last year."""
+        names = self.stock.reported(name for stock, name in self.found if stock == self.stock.name)
+        return pd.DataFrame([self.found[self.stock.name, name] for name in names], names, ["value", "sd"])
+
+    @property
+    def trajectory(self) -> pd.DataFrame:
+        """Abundance at the start of each year, with its SD and Nmin."""
+        years = pd.Index(self.stock.years, name="year")
+        yearly = [self.found[self.stock.name, f"N_{year}"] for year in years]
+        return pd.DataFrame([(N, sd, limits.nmin(N, sd / N)) for N, sd in yearly], years, ["N", "sd", "nmin"])
+
+    @property
+    def correlations(self) -> pd.DataFrame:
+        """Between the parameters, the yearly deviates and the last abundance. NaN for any held fixed."""
+        model = self.scenario.model
+        names = [*model.names, *(model.label(stock, "N") for stock in model.stocks)]
+        sd = np.sqrt(np.diag(self.covariance).clip(0))
+        sd = np.where(sd > 0, sd, np.nan)
+        return pd.DataFrame(self.covariance / np.outer(sd, sd), names, names)
+
+    @property
+    def results(self) -> dict[str, float]:
+        """This fit's rows of `results.csv`."""
+        results = {"converged": float(self.converged), "nll": self.nll, "aic": self.aic}
+        for name, value, sd in self.estimates.itertuples():
+            results[name] = value
+            if name != "N" and not isinstance(self.stock.parameters.get(name), float):
+                results[f"{name}_sd"] = sd
+        return results | {"sd": self.sd("N"), "cv": self.cv, "nmin": self.nmin}
+
+
+@single_threaded
+def fit(scenario: Scenario, start: Mapping[str, float] | None = None) -> Fit:
+    """Search from many starts or, given `start` with a value for each estimated parameter, from that alone."""
+    model = scenario.model
+    objective = Objective(model)
+    optima = search(objective, None if start is None else _start_vector(model, start))
+    point = optima.points[0]
+    curvature = Curvature.at(objective, point)
+    keys: list[tuple[str, str]] = []
+
+    def everything(u: Batch) -> Batch:
+        x = objective.matrix(u)
+        prediction = model.predict(x)
+        quantities = model.quantities(prediction)
+        keys[:] = quantities
+        return np.vstack([np.broadcast_arrays(*quantities.values(), prediction.misfit), x])
+
+    (values,), (jacobian,) = linearize(everything, point[None])
+    with np.errstate(all="ignore"):
+        sd = curvature.sd(values, jacobian)
+    finals = [keys.index((stock.name, "N")) for stock in model.stocks]
+    failed = failures(objective, optima, curvature, sd[finals])
+    sd[(sd == 0) | bool(failed)] = np.nan  # a value held fixed has no SD, and neither has a failed fit
+    sd[finals] = np.nan if failed else np.nan_to_num(sd[finals])
+    found = {key: (float(values[i]), float(sd[i])) for i, key in enumerate(keys)}
+    misfit, x = values[len(keys)], values[len(keys) + 1 :]
+    nll = float(misfit + np.sum(x[objective.count :] ** 2) / 2)
+    tracked = np.vstack([jacobian[len(keys) + 1 :], jacobian[finals]])
+    caveats = failed or [*doubts(objective, optima, curvature, start is None), *_biology(model, found)]
+    return Fit(
+        scenario=scenario,
+        converged=not failed,
+        doubts=tuple(caveats),
+        nll=nll + model.nll_constant,
+        aic=2 * (nll + model.density_constant) + 2 * parameter_count(model),
+        x=x,
+        optima=optima,
+        curvature=curvature,
+        found=found,
+        covariance=tracked @ curvature.covariance @ tracked.T * (np.nan if failed else 1),
+    )
+
+
+def parameter_count(model: Model) -> int:
+    """For AIC and degrees of freedom. A deviate brings its own term to the likelihood, and is not counted."""
+    return len(model.priors) + len(model.solved_q)
+
+
+def _start_vector(model: Model, start: Mapping[str, float]) -> np.ndarray:
+    faults = [f'start: no "{name}". {suggestion(name, model.priors)}' for name in start.keys() - model.names]
+    faults += [f'start: give a value for "{name}".' for name in model.priors if name not in start]
+    if faults:
+        raise InputError(*faults)
+    x = np.array([start.get(name, 0.0) for name in model.names], float)
+    for i, prior in enumerate(model.priors.values()):
+        x[i] = np.clip(x[i], prior.lower, prior.upper)
+    return x
+
+
+def _biology(model: Model, found: dict[tuple[str, str], tuple[float, float]]) -> list[Caveat]:
+    caveats = []
+    for stock in model.stocks:
+        p = {name: value for (owner, name), (value, _) in found.items() if owner == stock.name}
+        caveats += stock.dynamics.doubts(p)
+        if p["N"] <= 2 * EXTINCT * p[f"N_{stock.years[0]}"]:
+            text = Text("The stock dies out after it was last seen. Check the mortality of the later years.")
+            caveats.append(Caveat("extinct", text))
+    return caveats

@@ -1,0 +1,62 @@
+"""Choosing the fastest sampler that holds for a model."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from assess.inference.importance import ImportanceSampler
+from assess.inference.space import Draws, Space
+from assess.inference.tempering import TemperedSampler
+from assess.inference.weights import efficiency, pareto_k
+from assess.models.anchor import anchors
+from assess.models.batch import BATCH_SIZE, Batch
+from assess.models.model import Model
+
+GOOD = 0.05  # an efficiency that needs no second opinion
+USABLE = 0.005  # below this, tempering gives more for the same work
+HEAVY_TAIL = 0.7
+
+
+class Choice(NamedTuple):
+    sampler: ImportanceSampler | TemperedSampler
+    batches: list[Draws]  # drawn on trial, and as good as any later ones
+
+
+def choose_sampler(model: Model, rng: np.random.Generator) -> Choice:
+    """Importance sampling with anchors, then without, then tempering in whichever space did better."""
+    found = anchors(model)
+    if found and _unique_sizes(model, rng):
+        spaces = [Space(model, found), Space(model, [])]
+    else:
+        spaces = [Space(model, [])]
+    trials = []
+    for space in spaces:
+        sampler = ImportanceSampler(space, rng)
+        batches = [sampler.batch() for _ in range(4)]
+        log_weight = np.concatenate([batch.log_weight for batch in batches])
+        trials.append((efficiency(log_weight), log_weight, Choice(sampler, batches)))
+        if trials[-1][0] > GOOD:
+            return trials[-1][2]
+    best, log_weight, choice = max(trials, key=lambda trial: trial[0])
+    if best > USABLE and pareto_k(log_weight) < HEAVY_TAIL:
+        return choice
+    tempered = TemperedSampler(choice.sampler.space, rng)
+    return Choice(tempered, [tempered.batch()])
+
+
+def draw_from_priors(model: Model, uniform: Batch) -> Batch:
+    """Rows for the parameters, from a row of uniform numbers for each."""
+    return np.array([prior.quantile(u) for prior, u in zip(model.priors.values(), uniform, strict=True)])
+
+
+def allowed(model: Model, x: Batch) -> Batch:
+    """Which draws meet the constraints that join their priors."""
+    violation = sum(s.dynamics.violation(s.complete(model.unpack(x, s)[0])) for s in model.stocks)
+    return np.broadcast_to(violation == 0, x.shape[-1])
+
+
+def _unique_sizes(model: Model, rng: np.random.Generator) -> bool:
+    """Whether one year's abundance settles each stock's size, everywhere that the priors reach."""
+    x = draw_from_priors(model, rng.random((len(model.priors), BATCH_SIZE)))
+    x = x[:, allowed(model, x)]
+    return all(np.all(s.dynamics.monotone(s.complete(model.unpack(x, s)[0]))) for s in model.stocks)

@@ -1,0 +1,81 @@
+"""The search for the best optimum, from the best points of a scan."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from assess.inference.descent import Ends, descend
+from assess.inference.objective import Objective
+from assess.models.anchor import anchors, sizes_from_anchors
+from assess.models.priors import WholeUniform
+
+FIRST_STARTS, MORE_STARTS = 6, 48
+SCANNED_PER_START = 96
+SAME_OPTIMUM = 1e-3  # in the objective
+
+
+class Optima(NamedTuple):
+    """Where each start ended, best first."""
+
+    points: np.ndarray
+    values: np.ndarray
+    settled: np.ndarray
+
+    @property
+    def agreeing(self) -> int:
+        return int(np.sum(self.values <= self.values[0] + SAME_OPTIMUM))
+
+    def joined(self, ends: Ends) -> "Optima":
+        points, values, settled = map(np.concatenate, zip(self, ends, strict=True))
+        order = np.argsort(values, kind="stable")
+        return Optima(points[order], values[order], settled[order])
+
+
+def search(objective: Objective, start: np.ndarray | None = None) -> Optima:
+    """From the parameter vector `start` alone, or from a few scanned starts and more if those disagree."""
+    optima = Optima(np.empty((0, len(objective.whole))), np.empty(0), np.empty(0, bool))
+    if start is not None:
+        optima = optima.joined(descend(objective, objective.point(start[:, None]), objective.whole))
+        return _try_whole_numbers(objective, optima)
+    rng = np.random.default_rng(0)  # maximum likelihood does not depend on the user's seed
+    for count in (FIRST_STARTS, MORE_STARTS):
+        optima = optima.joined(descend(objective, _scan(objective, count, rng), objective.whole))
+        if optima.agreeing == len(optima.values) and np.isfinite(optima.values[0]):
+            break
+    return _try_whole_numbers(objective, optima)
+
+
+def _scan(objective: Objective, count: int, rng: np.random.Generator) -> np.ndarray:
+    """The best point of each of `count` coarse scans, which are more varied than the best few of one."""
+    model, size = objective.model, count * SCANNED_PER_START
+    u = np.zeros((len(model.names), size))
+    u[: objective.count] = rng.random((objective.count, size))
+    x = objective.matrix(u)
+    anchored, found = x.copy(), anchors(model)
+    for anchor in found:
+        anchored[anchor.row] = anchor.guess.quantile(0.1 + 0.8 * u[anchor.row])
+    anchored, _ = sizes_from_anchors(model, found, anchored)
+    # A fifth of the points stay unanchored, in case the anchor misleads.
+    x = np.where(np.isfinite(anchored).all(axis=0) & (rng.random(size) < 0.8), anchored, x)
+    points = np.clip(objective.point(x), objective.lower, objective.upper)
+    best = objective.value(points.T).reshape(count, -1).argmin(axis=1) + np.arange(count) * SCANNED_PER_START
+    given = {i: prior.start for i, prior in enumerate(model.priors.values()) if prior.start is not None}
+    if not given:
+        return points[best]
+    own = x[:, best[:1]].copy()
+    own[list(given), 0] = list(given.values())
+    return np.vstack([points[best], objective.point(own)])
+
+
+def _try_whole_numbers(objective: Objective, optima: Optima) -> Optima:
+    """A year or an age has no gradient: try each of its values in turn, until none improves the fit."""
+    priors = objective.model.priors.values()
+    levels = {row: prior.levels for row, prior in enumerate(priors) if isinstance(prior, WholeUniform)}
+    best = np.inf
+    while levels and optima.values[0] < best - SAME_OPTIMUM:
+        best = optima.values[0]
+        for row, values in levels.items():
+            x = np.repeat(objective.matrix(optima.points[:1].T), len(values), axis=1)
+            x[row] = values
+            optima = optima.joined(descend(objective, objective.point(x), objective.whole))
+    return optima

@@ -1,0 +1,118 @@
+"""Weighted draws, summed into histograms as they come, so that memory does not grow with their number."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from assess.inference.sobol import REPLICATES
+from assess.inference.space import Draws
+from assess.inference.weights import resample
+from assess.models.batch import Batch
+from assess.models.model import Model
+
+BINS = 1024
+EDGES = np.linspace(-1, 1, BINS + 1)
+
+
+@dataclass(frozen=True)
+class Marginal:
+    """One quantity's distribution. Its bins are even in t / (1 + |t|), where t = (value - centre) / scale.
+
+    They cover the whole line, and are 1/500 of the scale wide at the centre.
+    """
+
+    centre: float
+    scale: float
+    cumulative: np.ndarray  # the probability below each edge
+
+    def quantile(self, probability: Batch) -> Batch:
+        above = np.searchsorted(self.cumulative, probability).clip(1, BINS)
+        low, high = self.cumulative[above - 1], self.cumulative[above]
+        squashed = EDGES[above - 1] + (probability - low) / (high - low) * 2 / BINS
+        return self.centre + self.scale * squashed / np.maximum(1 - np.abs(squashed), 1e-9)
+
+    def cdf(self, value: Batch) -> Batch:
+        return np.interp(_squash(value - self.centre, self.scale), EDGES, self.cumulative)
+
+
+class Tally:
+    def __init__(self, model: Model, pilot: Draws, keep: int, rng: np.random.Generator) -> None:
+        self._model, self._keep, self._rng = model, keep, rng
+        quantities = model.quantities(pilot.prediction)
+        self.constants = {key: float(np.mean(v)) for key, v in quantities.items() if np.size(v) == 1}
+        self.keys = [key for key in quantities if key not in self.constants]
+        typical = np.sort(self._values(pilot)[:, resample(pilot.log_weight, 400, rng)], axis=1)
+        self._centre = typical[:, 200]
+        self._scale = (typical[:, 380] - typical[:, 20]) / 3 + 1e-12 * np.abs(self._centre) + 1e-100
+        self._histograms = np.zeros((len(self.keys), REPLICATES, BINS))
+        self._log_unit = -np.inf  # weights are held in this unit, the largest so far
+        self._sums, self._squares = np.zeros(REPLICATES), 0.0
+        self.count = 0
+        self.kept = pilot.x[:, :0]  # an equally weighted sample of the draws so far
+
+    def add(self, draws: Draws) -> None:
+        size = len(draws.log_weight)
+        self.count += size
+        if (top := draws.log_weight.max()) == -np.inf:
+            return
+        if top > self._log_unit + 100:
+            shrink, self._log_unit = np.exp(self._log_unit - top), top
+            self._histograms *= shrink
+            self._sums, self._squares = self._sums * shrink, self._squares * shrink**2
+        log_weight = draws.log_weight - self._log_unit
+        self._merge(draws.x, log_weight)
+        weight = np.exp(log_weight)
+        self._sums += weight.reshape(REPLICATES, -1).sum(axis=1)
+        self._squares += float(weight @ weight)
+        offsets = np.arange(size) // (size // REPLICATES) * BINS + BINS / 2
+        for histogram, values, centre, scale in zip(
+            self._histograms, self._values(draws), self._centre, self._scale, strict=True
+        ):
+            bins = _squash(values - centre, scale) * (BINS / 2 - 1e-9) + offsets
+            np.add.at(histogram.reshape(-1), bins.astype(np.intp), weight)
+
+    @property
+    def effective_size(self) -> float:
+        return float(self._sums.sum() ** 2 / self._squares) if self._squares else 0.0
+
+    @property
+    def log_evidence(self) -> float:
+        return float(self._log_unit + np.log(self._sums.sum() / self.count))
+
+    @property
+    def log_evidence_error(self) -> float:
+        return _standard_error(self._sums / self._sums.mean())
+
+    def marginal(self, key: tuple[str, str]) -> Marginal:
+        i = self.keys.index(key)
+        cumulative = np.append(0, self._histograms[i].sum(axis=0).cumsum())
+        return Marginal(self._centre[i], self._scale[i], cumulative / cumulative[-1])
+
+    def quantile_error(self, key: tuple[str, str], probability: float) -> float:
+        """From the spread between replicates of the weight below the quantile, over the density there."""
+        marginal = self.marginal(key)
+        edge = int(np.searchsorted(marginal.cumulative, probability))
+        below = self._histograms[self.keys.index(key), :, :edge].sum(axis=1)
+        error = _standard_error((below - marginal.cumulative[edge] * self._sums) / self._sums.mean())
+        low, high = marginal.quantile(probability + np.array([-0.02, 0.02]))
+        return float(error * (high - low) / 0.04)
+
+    def _values(self, draws: Draws) -> Batch:
+        quantities = self._model.quantities(draws.prediction)
+        values = np.array([quantities[key] for key in self.keys])
+        values[:, draws.log_weight == -np.inf] = 0  # they may be NaN, and they carry no weight
+        return values
+
+    def _merge(self, x: Batch, log_weight: np.ndarray) -> None:
+        old = self.kept.shape[1]
+        earlier = np.full(old, np.log(self._sums.sum() / old + 1e-300) if old else 0)
+        chosen = resample(np.append(earlier, log_weight), self._keep, self._rng)
+        self.kept = np.hstack([self.kept, x])[:, chosen]
+
+
+def _squash(offset: Batch, scale: Batch) -> Batch:
+    return offset / (scale + np.abs(offset))
+
+
+def _standard_error(replicates: np.ndarray) -> float:
+    return float(replicates.std(ddof=1) / np.sqrt(len(replicates)))

@@ -1,0 +1,72 @@
+"""Importance weights: how even they are, and what can be done with them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from assess.models.batch import Batch
+
+
+def normalised(log_weight: np.ndarray) -> np.ndarray:
+    weight = np.exp(log_weight - log_weight.max())
+    return weight / weight.sum()
+
+
+def efficiency(log_weight: np.ndarray) -> float:
+    """The effective sample size, as a share of the draws."""
+    if not np.isfinite(log_weight).any():
+        return 0.0
+    return float(1 / np.sum(normalised(log_weight) ** 2) / len(log_weight))
+
+
+def tempering_power(log_weight: np.ndarray, wanted: float) -> float:
+    """The largest power, up to one, that leaves the weights above zero with the `wanted` efficiency."""
+    alive = log_weight[np.isfinite(log_weight)]
+    if efficiency(alive) >= wanted:
+        return 1.0
+    low, high = -25.0, 0.0
+    for _ in range(12):
+        middle = (low + high) / 2
+        low, high = (middle, high) if efficiency(np.exp(middle) * alive) >= wanted else (low, middle)
+    return float(np.exp(low))
+
+
+def pareto_k(log_weight: np.ndarray) -> float:
+    """The shape of the weights' upper tail, by the method of Zhang and Stephens. Above 0.7 is too heavy."""
+    count = int(3 * np.sqrt(len(log_weight)))
+    top = np.sort(normalised(log_weight))[-count - 1 :]
+    excess = top[1:] - top[0]
+    if excess[count // 4] <= 0:
+        return -np.inf if top[0] > 0 else np.inf
+    theta = 1 / excess[-1] + (1 - np.sqrt(40 / (np.arange(40) + 0.5))) / (3 * excess[count // 4])
+    k = np.log1p(-theta[:, None] * excess).mean(axis=1)
+    best = normalised(count * (np.log(-theta / k) - k - 1)) @ theta
+    return float(np.log1p(-best * excess).mean())
+
+
+def resample(log_weight: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Positions of `count` equally weighted draws, chosen systematically."""
+    cumulative = np.cumsum(normalised(log_weight))
+    return np.searchsorted(cumulative, (np.arange(count) + rng.random()) / count * cumulative[-1])
+
+
+class Spread(NamedTuple):
+    """The weighted mean of some draws, and a square root of their covariance."""
+
+    mean: Batch
+    root: np.ndarray
+
+    @classmethod
+    def of(cls, v: Batch, log_weight: np.ndarray) -> "Spread":
+        weight = normalised(log_weight)
+        mean = v @ weight[:, None]
+        covariance = (v - mean) * weight @ (v - mean).T
+        # Few effective draws understate some direction: shrink toward the prior by a little.
+        covariance += np.eye(len(v)) * (1e-10 + np.sum(weight**2) ** 3)
+        return cls(mean, np.linalg.cholesky(covariance))
+
+    def standardise(self, v: Batch) -> Batch:
+        return np.linalg.inv(self.root) @ (v - self.mean)
+
+    def restore(self, z: Batch) -> Batch:
+        return self.mean + self.root @ z
