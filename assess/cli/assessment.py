@@ -1,5 +1,108 @@
-from typing import Any
+"""The commands that fit models: `run`, `compare` and `init`."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from assess import bundle
+from assess.cli.shared import Status, add_command, print_report, progress, save_report, warn
+
+if TYPE_CHECKING:
+    from assess.inference.assessment import Assessment
+    from assess.inputs.study_file import Study
+    from assess.reporting.report import Report
+
+FITTING = ("--out", "--seed", "--lang", "--jobs")
 
 
 def add_commands(commands: Any) -> None:
-    pass
+    parser = add_command(commands, "run", run, *FITTING, "--ml-only")
+    parser.add_argument(
+        "file",
+        nargs="?",
+        type=Path,
+        default=bundle.SCENARIOS / "standard.yaml",
+        metavar="FILE",
+        help="a scenario or a study (default: the bundled standard study)",
+    )
+    parser.add_argument(
+        "--previous", metavar="1999|2009|FILE", help="earlier limits, to show the change from"
+    )
+    parser.add_argument("--admb", action="store_true", help="also write .par, .std and .cor files")
+    parser.add_argument("--draws", action="store_true", help="also write each posterior's draws as CSV")
+
+    parser = add_command(commands, "compare", compare, *FITTING)
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="scenarios with the same data")
+
+    parser = add_command(commands, "init", init)
+    parser.add_argument("folder", type=Path, metavar="DIR")
+
+
+def run(options: argparse.Namespace) -> Status:
+    """Fit a scenario or a study, print its tables and write its report."""
+    from assess.inputs.published import read_limits
+    from assess.inputs.study_file import load_study
+
+    study = load_study(options.file)
+    previous = read_limits(options.previous) if options.previous else None
+    assessments = run_study(study, options)
+
+    from assess.reporting import admb, exports
+    from assess.reporting.study_report import study_report
+
+    report = study_report(study, assessments, "run", recorded(options, "ml_only", "previous"), previous)
+    if options.draws:
+        report.files |= exports.draws_files(assessments)
+    for stem, each in exports.by_file_name(assessments).items():
+        if options.admb and each.fit:
+            report.files |= admb.admb_files(stem, each.fit)
+    return deliver(report, study.name, study.files, options, assessments)
+
+
+def compare(options: argparse.Namespace) -> Status:
+    """Weigh scenarios against one another by Bayes factor, and average Nmin over them."""
+    from assess.inputs.study_file import study_of_models
+    from assess.reporting.study_report import study_report
+
+    study = study_of_models(options.files)
+    assessments = run_study(study, options)
+    command = " ".join(["compare", *(file.name for file in options.files[1:])])
+    report = study_report(study, assessments, command, recorded(options))
+    return deliver(report, study.name, study.files, options, assessments)
+
+
+def init(options: argparse.Namespace) -> Status:
+    """Copy the bundled scenarios and data into a folder, ready to edit."""
+    bundle.copy_bundle(options.folder)
+    warn([f'Copied. Next: assess run "{options.folder / "scenarios" / "standard.yaml"}"'], "en")
+    return Status.DONE
+
+
+def run_study(study: "Study", options: argparse.Namespace) -> list["Assessment"]:
+    from assess.study import run_fits
+
+    warn(dict.fromkeys(text for scenario in study.scenarios for text in scenario.warnings), options.lang)
+    fits = run_fits(study, options.seed, getattr(options, "ml_only", False), options.jobs)
+    return [each for found in progress(fits, len(study.scenarios), "fit") for each in found]
+
+
+def recorded(options: argparse.Namespace, *more: str) -> dict[str, object]:
+    """The options that the results depend on."""
+    return {name: getattr(options, name) for name in ("seed", "lang", *more)}
+
+
+def deliver(
+    report: "Report",
+    name: str,
+    inputs: Sequence[Path],
+    options: argparse.Namespace,
+    assessments: Sequence["Assessment"] = (),
+) -> Status:
+    """Print and save a report, and say on standard error which fits need attention."""
+    from assess.reporting.summary import alarms
+
+    save_report(report, options.out or Path("reports", name), options.lang, inputs)
+    print_report(report, options.lang)
+    warn(alarms(assessments), options.lang)
+    return Status.FIT_FAILED if any(each.failed for each in assessments) else Status.DONE

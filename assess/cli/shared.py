@@ -5,12 +5,14 @@ import sys
 from collections.abc import Callable, Iterable
 from enum import IntEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from assess.text import LANGUAGES, Text, translate
 
 if TYPE_CHECKING:
     from assess.reporting.report import Report
+
+Step = TypeVar("Step")
 
 
 class Status(IntEnum):
@@ -37,7 +39,11 @@ def number(kind: Callable[[str], float], low: float, high: float) -> Callable[[s
 
 
 OPTIONS: dict[str, dict[str, Any]] = {
-    "--out": {"type": Path, "metavar": "DIR", "help": "folder for the page, workbook, figures and data files"},
+    "--out": {
+        "type": Path,
+        "metavar": "DIR",
+        "help": "folder for the page, workbook, figures and data files",
+    },
     "--lang": {"choices": LANGUAGES, "default": "en", "help": "English or Spanish (default: en)"},
     "--format": {"choices": ("table", "csv", "json"), "default": "table", "help": "of standard output"},
     "--sheet": {"metavar": "NAME", "help": "the sheet to read, in a workbook with several"},
@@ -61,6 +67,13 @@ def add_command(
 def warn(messages: Iterable[str], lang: str) -> None:
     for message in messages:
         print(translate(message, lang), file=sys.stderr)
+
+
+def progress(steps: Iterable[Step], total: int, unit: str) -> Iterable[Step]:
+    """A bar on standard error, which is redrawn seldom when that is a file."""
+    from tqdm import tqdm
+
+    return tqdm(steps, total=total, unit=unit, ascii=True, mininterval=0.1 if sys.stderr.isatty() else 5)
 
 
 def print_report(report: "Report", lang: str) -> None:

@@ -8,12 +8,13 @@ from assess.inference.sobol import SobolStream
 from assess.inference.space import Draws, Space
 from assess.inference.weights import Spread, efficiency, tempering_power
 from assess.models.batch import BATCH_SIZE, Batch
+from assess.text import Text
 
 PILOT_SIZE, PILOT_ROUNDS = 1024, 12
 
 
 class ImportanceSampler:
-    name = "importance"
+    name = Text("importance sampling")
     cost = BATCH_SIZE  # model evaluations in a batch
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:

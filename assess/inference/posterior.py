@@ -16,6 +16,7 @@ from assess.inference.tally import Marginal, Tally
 from assess.inputs.scenario import Scenario
 from assess.management import limits
 from assess.management.limits import NMIN_PER_SML, NMIN_PROBABILITY
+from assess.management.projection import SUMMARY
 from assess.models.dynamics import Dynamics
 from assess.models.model import Model
 from assess.models.priors import WholeUniform
@@ -23,7 +24,6 @@ from assess.text import Text
 
 RELATIVE_ERROR = 0.0025  # of Nmin; this is what binds for a small stock
 EVIDENCE_ERROR = 0.01
-SUMMARY = {"median": 0.5, "q025": 0.025, "q975": 0.975}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

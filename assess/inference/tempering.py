@@ -14,6 +14,7 @@ from assess.inference.sobol import REPLICATES
 from assess.inference.space import Draws, Space
 from assess.inference.weights import Spread, resample, tempering_power
 from assess.models.batch import BATCH_SIZE, Batch
+from assess.text import Text
 
 MAX_STAGES, MAX_MOVES = 60, 30
 ACCEPTANCE = 0.3
@@ -26,7 +27,7 @@ class Stage(NamedTuple):
 
 
 class TemperedSampler:
-    name = "tempered SMC"
+    name = Text("tempered SMC")
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self.space, self._rng = space, rng

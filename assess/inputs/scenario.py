@@ -51,6 +51,10 @@ class Scenario:
     warnings: tuple[str, ...]  # from reading the files
     futures: dict[str, Future] = field(default_factory=dict)  # by stock
 
+    @property
+    def stocks(self) -> set[str]:
+        return {stock.name for stock in self.model.stocks}
+
     def with_stocks(self, stocks: Iterable[Stock]) -> "Scenario":
         """The same scenario with altered data or parameters, as diagnostics and simulations need."""
         return replace(self, model=replace(self.model, stocks=tuple(stocks)))

@@ -35,6 +35,7 @@ class Chart:
     caption: str
     draw: Callable[["Figure", str], None]  # onto a blank figure, in a language
     size: tuple[float, float] = (7, 4)  # inches
+    notes: Sequence[str] = ()  # drawn into the picture, which may be pasted into a slide without its page
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """The one style of every figure."""
 
 import io
+import textwrap
 import warnings
 
 import matplotlib as mpl
@@ -9,12 +10,14 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from assess.reporting.cells import show
 from assess.reporting.report import Chart
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
 GREY = "#555555"
+NOTE_HEIGHT = 0.125  # inches for each line of notes
 
 STYLE = {
     "axes.prop_cycle": cycler(color=COLOURS),
@@ -35,7 +38,14 @@ def group_thousands(axis: Axis) -> None:
 
 def as_figure(chart: Chart, lang: str) -> Figure:
     with mpl.rc_context(STYLE):  # type: ignore[arg-type,unused-ignore]
-        figure = Figure(figsize=chart.size, layout="constrained")
+        width, height = chart.size
+        lines = [line for note in chart.notes for line in textwrap.wrap(show(note, lang), int(18 * width))]
+        strip = NOTE_HEIGHT * (len(lines) + 0.5) if lines else 0
+        figure = Figure(figsize=(width, height + strip))
+        figure.set_layout_engine(
+            "constrained", rect=(0, strip / (height + strip), 1, height / (height + strip))
+        )
+        figure.text(0.01, 0.05 / height, "\n".join(lines), fontsize=7, color=GREY, va="bottom")
         chart.draw(figure, lang)
     return figure
 

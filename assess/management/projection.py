@@ -1,0 +1,74 @@
+"""Posterior draws carried into the future, and how long recovery takes (Wade et al. 2002)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from assess.inputs.scenario import Future
+from assess.management import limits
+from assess.models.batch import Batch, Values
+from assess.models.dynamics import Forcing
+from assess.models.model import Model
+from assess.models.stock import Stock, alive, status
+
+SUMMARY = {"median": 0.5, "q025": 0.025, "q975": 0.975}
+FAN = {"q25": 0.25, "q75": 0.75}
+
+
+@dataclass(frozen=True)
+class Projection:
+    policy: str
+    yearly: pd.DataFrame  # the kill, quantiles of N, N/K and N/MNPL, and the chance of having recovered
+    results: dict[str, float]  # its rows of `results.csv`; an infinite time to MNPL is "does not reach"
+
+
+def future_abundance(
+    model: Model, stock: Stock, x: Batch, kill: np.ndarray, rng: np.random.Generator
+) -> tuple[Batch, Values]:
+    """Abundance from the last year on, under a kill for each coming year, and the parameters behind it."""
+    history = model.predict(x).histories[model.stocks.index(stock)]
+    past, shape = history.forcing, (len(kill), x.shape[-1])
+    shock = stock.shock(rng.standard_normal(shape)) if stock.process_error else np.ones((len(kill), 1))
+    forcing = Forcing(
+        range(past.years.start, past.years.stop + len(kill)),
+        np.vstack([past.kill, np.broadcast_to(kill[:, None], shape)]),
+        np.vstack([past.shock, shock]),
+    )
+    with np.errstate(all="ignore"):
+        path = alive(np.nan_to_num(stock.dynamics.project(history.values, forcing)))
+    return path[len(past.years) :], history.values
+
+
+def projections(
+    model: Model, stock: Stock, x: Batch, nmin: float, future: Future, seed: int
+) -> list[Projection]:
+    """One for each policy. The SML and PBR stay at the values that today's Nmin gives."""
+    quotas = {"sml": limits.sml(nmin), "pbr": limits.pbr(nmin, **future.pbr_settings)}
+    found = []
+    for policy, given in future.kills.items():
+        kill = np.full(len(future.years), quotas[policy], float) if given is None else given
+        abundance, p = future_abundance(model, stock, x, kill, np.random.default_rng(seed))
+        found.append(
+            _summarise(policy, kill, {"N": abundance, **status(abundance, p, future.years[0])}, future)
+        )
+    return found
+
+
+def _summarise(policy: str, kill: np.ndarray, paths: Values, future: Future) -> Projection:
+    years = pd.RangeIndex(future.years.start, future.years.stop + 1, name="year")
+    columns, results = {"mortality": np.append(kill, math.nan)}, {}
+    for name, path in paths.items():
+        wanted = SUMMARY | FAN
+        for part, values in zip(wanted, np.quantile(path, list(wanted.values()), axis=1), strict=True):
+            columns[f"{name}_{part}"] = values
+        results |= {f"projected_{name}_{policy}_{part}": columns[f"{name}_{part}"][-1] for part in SUMMARY}
+    if "N_over_mnpl" in paths:
+        recovered = np.logical_or.accumulate(paths["N_over_mnpl"] >= 1)
+        chance = columns["p_recovered"] = recovered.mean(axis=1)
+        for part, probability in SUMMARY.items():
+            waited = np.searchsorted(chance, probability)
+            results[f"years_to_mnpl_{policy}_{part}"] = waited if waited < len(years) else math.inf
+        results |= {f"p_recovered_{policy}_{year}": chance[year - years[0]] for year in future.recovery_by}
+    return Projection(policy, pd.DataFrame(columns, years), results)

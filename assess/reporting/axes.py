@@ -1,0 +1,70 @@
+"""What the charts of a stock share: scaled axes, surveys, bands and legends."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.ticker import MaxNLocator
+
+from assess.reporting.cells import show
+from assess.reporting.style import BLUE, group_thousands
+from assess.text import Text
+
+Z95 = 1.959964
+
+
+class Scale(NamedTuple):
+    divisor: float
+    units: str
+
+    @classmethod
+    def to_fit(cls, largest: float, units: str) -> "Scale":
+        return cls(1000, Text("thousands of {units}", units=units)) if largest >= 1e5 else cls(1, units)
+
+
+def panels(figure: FigureBase, count: int, columns: int = 2) -> list[Axes]:
+    columns = min(count, columns)
+    return [figure.add_subplot(math.ceil(count / columns), columns, i + 1) for i in range(count)]
+
+
+def by_year(axes: Axes, label: str, lang: str) -> None:
+    """Call it last: it sets the limits."""
+    axes.set(xlabel=show(Text("Year"), lang), ylabel=show(label, lang))
+    axes.set_ylim(bottom=0)
+    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+    group_thousands(axes.yaxis)
+
+
+def abundance_by_year(axes: Axes, scale: Scale, lang: str) -> None:
+    by_year(axes, Text("Abundance ({units})", units=scale.units), lang)
+
+
+def band(axes: Axes, frame: pd.DataFrame, divisor: float, lang: str) -> None:
+    """The median and 95% interval of N, and the middle half too if the frame has it."""
+    years, N = frame.index.to_numpy(), {name: column.to_numpy() / divisor for name, column in frame.items()}
+    axes.plot(years, N["N_median"], color=BLUE, label=show(Text("Median"), lang))
+    for low, high, alpha, label in (("q025", "q975", 0.15, "95%"), ("q25", "q75", 0.3, "50%")):
+        if f"N_{low}" in N:
+            text = show(Text("{level} interval", level=label), lang)
+            axes.fill_between(years, N[f"N_{low}"], N[f"N_{high}"], color=BLUE, alpha=alpha, lw=0, label=text)
+
+
+def observations(
+    axes: Axes, years: np.ndarray, values: np.ndarray, sigma: np.ndarray, **style: object
+) -> None:
+    """Points with lognormal 95% bars."""
+    bars = np.abs(values * (np.exp(np.outer([-Z95, Z95], sigma)) - 1))
+    axes.errorbar(years, values, bars, linestyle="none", markersize=4, elinewidth=0.8, **style)  # type: ignore[arg-type]
+
+
+def legend(figure: Figure) -> None:
+    """One for the whole figure, above it."""
+    pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
+    handles = {label: handle for pair in pairs for handle, label in pair}
+    if handles:
+        figure.legend(
+            handles.values(), handles.keys(), loc="outside upper center", ncols=min(len(handles), 4)
+        )

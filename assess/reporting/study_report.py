@@ -1,0 +1,74 @@
+"""The report of a run: limits and cautions first, and then all that stands behind them."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from assess.inference.assessment import Assessment
+from assess.inputs.study_file import Item, Study
+from assess.inputs.study_schema import TableSpec
+from assess.reporting import exports, summary
+from assess.reporting.provenance import provenance, reproduction
+from assess.reporting.report import Chart, Report, Section, Table
+from assess.reporting.study_charts import study_charts, usual_charts
+from assess.reporting.study_tables import of, study_table
+from assess.text import Text
+
+
+def study_report(
+    study: Study,
+    assessments: Sequence[Assessment],
+    command: str,
+    options: Mapping[str, object],
+    previous: pd.DataFrame | None = None,
+) -> Report:
+    """`command` and `options` are recorded as the way to reproduce it."""
+    limiting = _limiting(study, assessments)
+    pairs = [study_table(item, assessments) for item in study.tables]
+    tables = [table for table, _ in pairs] or [summary.estimates_table(each) for each in assessments]
+    settings, record = reproduction(command, options, study.scenarios, list(dict.fromkeys(study.files)))
+    sections = [
+        Section(
+            Text("Limits and cautions"),
+            [summary.limits_table(limiting, previous), *summary.cautions(assessments)],
+        ),
+        Section(
+            Text("Tables"),
+            tables + [summary.projection_table(each) for each in assessments if each.projections],
+        ),
+        Section(Text("Figures"), _charts(study, assessments)),
+        Section(Text("Fit verdicts"), [summary.verdicts_table(assessments)], printed=False),
+        Section(Text("Computed against published"), _against_published(study.tables, pairs), printed=False),
+        provenance(study.scenarios),
+        settings,
+    ]
+    files = exports.data_files(assessments) | exports.limits_file(limiting) | {"record.json": record}
+    return Report(study.title, sections, dict(files))
+
+
+def _limiting(study: Study, assessments: Sequence[Assessment]) -> list[Assessment]:
+    """The fits that the study names, or else the first of each stock."""
+    firsts: dict[str, Assessment] = {}
+    for each in of(study.limits, assessments) or assessments:
+        firsts.setdefault(each.stock.name, each)
+    return list(firsts.values())
+
+
+def _charts(study: Study, assessments: Sequence[Assessment]) -> list[Chart]:
+    if not study.figures:
+        return list(usual_charts(assessments if not study.tables else _limiting(study, assessments)))
+    fits = ([each for entry in item.entries for each in of(entry, assessments)] for item in study.figures)
+    return [
+        chart
+        for item, these in zip(study.figures, fits, strict=True)
+        for chart in study_charts(item.spec, these)
+    ]
+
+
+def _against_published(
+    items: Sequence[Item[TableSpec]], pairs: Sequence[tuple[Table, Table | None]]
+) -> list[Table | str]:
+    notes = dict.fromkeys(
+        item.published.spec.note for item in items if item.published and item.published.spec.note
+    )
+    return [*notes, *(table for _, table in pairs if table)]
