@@ -29,7 +29,7 @@ def body_of(sheet: Sheet, header: Header, findings: Findings) -> Sheet:
         end -= 1
         if (sheet.cells[end] != "").sum() > 1:
             findings.warn(Text("read as a note, and not counted."), sheet.rows[end])
-    for line in [*range(header.last + 1), *range(end, len(sheet.cells))]:
+    for line in [*range(header.last), *range(end, len(sheet.cells))]:
         _check_prose(sheet, line, header, findings)
 
     body = _select(sheet, slice(start, end))
@@ -61,9 +61,8 @@ def _is_key(cell: Cell) -> bool:
 
 def _check_prose(sheet: Sheet, line: int, header: Header, findings: Findings) -> None:
     """A title or note may change the meaning of every number, and does not say of which columns."""
-    labels = " ".join(heading.label for heading in header.headings)
     counts = [heading for heading in header.read if kind(heading.name) == "amount"]
-    for text in (cell for cell in sheet.cells[line] if isinstance(cell, str) and cell not in labels):
+    for text in (cell for cell in sheet.cells[line] if isinstance(cell, str)):
         if _SCALED.search(plain(text)) and split_units(text)[1] and not all(h.scale for h in counts):
             cause = Text(
                 '"{text}" speaks of units that the headings do not state. '

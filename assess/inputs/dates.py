@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from functools import lru_cache
 
@@ -46,6 +46,13 @@ def orders(texts: Iterable[str], heading: str) -> set[str]:
     heading = re.sub(r"[-.]", "/", plain(heading))
     stated = {order for order in (DAY_FIRST, MONTH_FIRST) if f"{order}/" in heading}
     return stated | {order for text in texts if len(found := readings(text)) == 1 for order in found}
+
+
+def look_swapped(texts: Collection[str]) -> bool:
+    """Excel, given dates in the other order, swaps day and month where it can and leaves the rest as text."""
+    converted = [text for text in texts if re.fullmatch(r"\d{4}-\d\d-\d\d", text)]
+    left_as_text = any(len(readings(text)) == 1 for text in texts)
+    return left_as_text and bool(converted) and all(text[-2:] <= "12" for text in converted)
 
 
 def _date(year: str, month: str, day: str) -> datetime.date | None:

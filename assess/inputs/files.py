@@ -1,6 +1,7 @@
 """Files to bytes and text, however they were saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from assess.errors import InputError, MissingFileError
@@ -8,6 +9,7 @@ from assess.text import Text
 
 MEGABYTE = 1_000_000
 MAX_BYTES = 200 * MEGABYTE
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")  # how Python keeps bytes that are not UTF-8
 
 
 def read_bytes(path: str | Path, max_bytes: int = MAX_BYTES) -> bytes:
@@ -41,26 +43,30 @@ def read_text(path: str | Path, max_bytes: int = MAX_BYTES) -> str:
 
 
 def decode(content: bytes, path: str | Path) -> str:
-    for encoding in _encodings(content):
-        try:
+    try:
+        if encoding := _utf_16(content):
             text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0\0" not in text[:1000].rstrip("\0"):
-            return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(
-        Text("{file} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.", file=path)
-    )
+        else:
+            text = _STRAY_BYTES.sub(_as_windows_1252, content.decode("utf-8", "surrogateescape"))
+        if "\0\0" in text[:1000].rstrip("\0"):
+            raise UnicodeError
+    except UnicodeError:
+        fault = Text("{file} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.", file=path)
+        raise InputError(fault) from None
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encodings(content: bytes) -> list[str]:
+def _utf_16(content: bytes) -> str | None:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return ["utf-16"]
-    if content.startswith(codecs.BOM_UTF8):
-        return ["utf-8"]
+        return "utf-16"
     # With no mark, UTF-16 shows in the zero byte that pads each Latin letter.
-    start = content[:200]
-    for encoding, padding in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if padding.count(0) > len(padding) / 2:
-            return [encoding]
-    return ["utf-8", "cp1252"]
+    paddings = {"utf-16-le": content[1:200:2], "utf-16-be": content[:200:2]}
+    return next((name for name, padding in paddings.items() if padding.count(0) > len(padding) / 2), None)
+
+
+def _as_windows_1252(stray: re.Match[str]) -> str:
+    """Run by run, as a file edited on two systems can hold both encodings."""
+    text = stray[0].encode("utf-8", "surrogateescape").decode("cp1252")
+    if sum(map(str.isalpha, text)) > 3:  # so many accented letters together are another alphabet
+        raise UnicodeError
+    return text

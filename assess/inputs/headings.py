@@ -1,5 +1,6 @@
 """What a column's heading says: its quantity, its units, and the stock or year it belongs to."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -19,7 +20,7 @@ from assess.inputs.vocabulary import (
     words,
 )
 
-MAX_HEADING = 200  # characters; anything longer is prose
+MAX_HEADING = 100  # characters; anything longer is prose
 PERCENT = 0.01
 UNCERTAINTIES = ("cv", "se")
 
@@ -81,7 +82,13 @@ class Request:
         if self.column and plain(label) == plain(self.column):
             return replace(heading, name=self.value, rank=Rank.CHOSEN)
         terms = words(text)
-        found = self._meaning(heading, terms) or self._meaning(heading, words(without_brackets(text)))
+        found = self._meaning(heading, terms)
+        if not found and not any(
+            term in WORDS["not_counts"] or re.search(r"10|00", term) for term in terms if not as_year(term)
+        ):
+            found = self._meaning(
+                heading, words(without_brackets(text))
+            )  # a remark, and no unit unknown to us
         if not found or (scale == PERCENT and kind(found.name) == "amount"):
             return replace(heading, name="bookkeeping" if found else "")  # a percentage is no count
         if found.name == self.value and not set(terms).isdisjoint(WORDS["cumulative"]):

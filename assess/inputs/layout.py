@@ -1,16 +1,16 @@
 """Where a table's header is, and whether stocks or years run across it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from assess.inputs.headings import UNCERTAINTIES, Heading, Rank, Request, split_units
-from assess.inputs.numerals import readings
+from assess.inputs.numerals import as_year, has_numbers, readings
 from assess.inputs.sheets import MAX_TITLE_ROWS, Sheet
 from assess.inputs.stocks import STOCKS, is_species, stock_of_species
-from assess.inputs.vocabulary import TOTAL, as_typed, key, without_brackets
+from assess.inputs.vocabulary import TOTAL, Cell, as_typed, key, without_brackets
 
-STAND_INS = {"year": "date", "mortality": "cumulative", "cv": "se"}
+STAND_INS = {"year": "date", "mortality": "cumulative"}
 SERIES = ("mortality", "estimate")
 
 
@@ -35,30 +35,27 @@ def find_header(sheet: Sheet, request: Request) -> Header:
         if not header.missing:
             return header
         candidates.append(header)
-    return min(candidates, key=lambda header: len(header.missing))
+    return min(candidates, key=lambda header: (_is_data(sheet.cells[header.first]), len(header.missing)))
 
 
 def _merit(header: Header) -> tuple[int, int]:
     return -len(header.missing), sum(bool(h.name) + bool(h.axis) + bool(h.scale) for h in header.headings)
 
 
+def _is_data(line: Iterable[Cell]) -> bool:
+    return any(readings(cell) and not as_year(cell) for cell in line)
+
+
 def _headers(sheet: Sheet, line: int, request: Request) -> Iterator[Header]:
     """The headers that could start at `line`: that row alone, and with the next."""
-    upper = [as_typed(cell) for cell in sheet.cells[line]]
-    single = [request.heading(label) for label in upper]
-    if line + 1 < len(sheet.cells):
-        lower = [as_typed(cell) for cell in sheet.cells[line + 1]]
-        is_units = all(not key(without_brackets(split_units(label)[0])) for label in lower if label)
-        is_data = any(readings(label) and not request.heading(label).axis for label in lower)
-        if is_units and any(label.strip("-–—.") for label in lower):
-            joined = [request.heading(f"{a} {b}".strip()) for a, b in zip(upper, lower, strict=True)]
-            yield _header(sheet, line, line + 1, joined, request)
-            return
-        yield _header(sheet, line, line, single, request)
-        if not is_data:
-            yield _header(sheet, line, line + 1, list(_stacked(upper, lower, request)), request)
-    else:
-        yield _header(sheet, line, line, single, request)
+    upper, *below = ([as_typed(cell) for cell in row] for row in sheet.cells[line : line + 2])
+    if below and not any(key(without_brackets(split_units(label)[0])) for label in below[0]):  # only units
+        joined = (f"{a} {b}".strip() for a, b in zip(upper, below[0], strict=True))
+        yield _header(sheet, line, line + 1, map(request.heading, joined), request)
+        return
+    yield _header(sheet, line, line, map(request.heading, upper), request)
+    if below and not _is_data(below[0]):
+        yield _header(sheet, line, line + 1, _stacked(upper, below[0], request), request)
 
 
 def _stacked(upper: list[str], lower: list[str], request: Request) -> Iterator[Heading]:
@@ -74,38 +71,36 @@ def _stacked(upper: list[str], lower: list[str], request: Request) -> Iterator[H
         elif alone.name and alone.name not in (request.measured, *UNCERTAINTIES):
             span = ""  # a title over the year or the stock says nothing of the counts
             yield alone
-        elif above and is_species(span) and alone.rank == Rank.TOTAL:
-            yield Heading(both.label)
         else:
             yield both if both.name or not alone.name else alone
 
 
-def _header(sheet: Sheet, first: int, last: int, headings: list[Heading], request: Request) -> Header:
-    headings = [replace(heading, position=position) for position, heading in enumerate(headings)]
-    usable = [h for h in _own_uncertainty(headings, request) if h.name in request.wanted]
-    if not any(h.name == "stock" for h in usable):
-        usable = [replace(h, name="stock") if h.name == "species" else h for h in usable]
-    down = {h.name for h in usable if not h.axis}
-    axes = {h.axis for h in usable if h.axis} - down - ({"year"} if "date" in down else set())
+def _header(sheet: Sheet, first: int, last: int, found: Iterable[Heading], request: Request) -> Header:
+    headings = [replace(heading, position=position) for position, heading in enumerate(found)]
+    read = [h for h in _of_this_series(headings, request) if h.name in request.wanted]
+    if not any(h.name == "stock" for h in read):
+        read = [replace(h, name="stock") if h.name == "species" else h for h in read]
+    down = {h.name for h in read if not h.axis}
+    axes = {h.axis for h in read if h.axis} - down - ({"year"} if "date" in down else set())
     axis = axes.pop() if len(axes) == 1 and not request.column else ""
     if axis == "year" and "stock" not in down:
         corner = _corner(sheet, last, headings)
-        axis, usable = ("year", usable + corner) if corner else ("", usable)
+        axis, read = ("year", read + corner) if corner else ("", read)
 
-    read = [h for h in usable if h.axis in ("", axis)]
+    read = [h for h in read if h.axis in ("", axis)]
     if request.column:
         read = [h for h in read if h.name not in (request.value, "cumulative") or h.rank == Rank.CHOSEN]
     if axis:
-        read = _with_totals(read, axis, request)
-    if axis == "stock":
-        read += _unknown_stocks(sheet, last, headings, request)
+        read = _with_own_uncertainty(_with_totals(read, axis, request), request)
     read = _best_ranked(read, request)
     names = {axis, *(heading.name for heading in read)}
     missing = [name for name in request.required if names.isdisjoint((name, STAND_INS.get(name)))]
+    if axis == "stock" and not missing:
+        read += _unknown_stocks(sheet, last, headings, request)
     return Header(first, last, headings, read, missing)
 
 
-def _own_uncertainty(headings: list[Heading], request: Request) -> Iterator[Heading]:
+def _of_this_series(headings: list[Heading], request: Request) -> Iterator[Heading]:
     """In a file of both catches and an index, a bare CV belongs to the series on its left."""
     owner = ""
     for heading in headings:
@@ -113,6 +108,21 @@ def _own_uncertainty(headings: list[Heading], request: Request) -> Iterator[Head
         is_bare = heading.name in UNCERTAINTIES and heading.rank == Rank.USUAL
         if not (is_bare and request.value and owner not in ("", request.value)):
             yield heading
+
+
+def _with_own_uncertainty(read: list[Heading], request: Request) -> list[Heading]:
+    """Where every stock or year is followed by a bare CV, each has its own. Any other is a fault, found later."""
+    counts = {h.position: h for h in read if h.name == request.value}
+    bare = [h for h in read if h.name in UNCERTAINTIES and not h.axis]
+    followed = {h.position - 1 for h in bare}
+    if not all(position in followed for position, h in counts.items() if h.member != TOTAL):
+        return read
+    return [
+        replace(h, axis=left.axis, member=left.member)
+        if h in bare and (left := counts.get(h.position - 1))
+        else h
+        for h in read
+    ]
 
 
 def _corner(sheet: Sheet, last: int, headings: list[Heading]) -> list[Heading]:
@@ -127,7 +137,9 @@ def _with_totals(read: list[Heading], axis: str, request: Request) -> list[Headi
     """Beside a column for each stock or year, a count of no one stock or year can only be their total."""
     counts = (request.value, "cumulative")
     return [
-        replace(h, axis=axis, member=TOTAL) if h.name in counts and not h.axis else h
+        replace(h, axis=axis, member=TOTAL)
+        if not h.axis and (h.name in counts or h.rank == Rank.TOTAL)
+        else h
         for h in read
         if h.axis or h.name not in counts or h.rank != Rank.FALLBACK
     ]
@@ -138,7 +150,7 @@ def _unknown_stocks(sheet: Sheet, last: int, headings: list[Heading], request: R
     return [
         replace(h, name=request.value, axis="stock", member=h.label)
         for h in headings
-        if h.label and not h.name and any(map(readings, set(sheet.cells[last + 1 :, h.position])))
+        if h.label and not h.name and has_numbers(sheet.cells[last + 1 :, h.position])
     ]
 
 

@@ -35,6 +35,10 @@ def readings(cell: Cell, small: bool = False) -> dict[str, float]:
     }
 
 
+def has_numbers(cells: Iterable[Cell]) -> bool:
+    return any(map(readings, set(cells)))
+
+
 def decimal_marks(cells: Iterable[Cell], small: bool = False) -> set[str]:
     """The decimal marks that some of `cells` could not be read without."""
     marked = (cell.removesuffix("%") for cell in cells if isinstance(cell, str) and not cell.isdigit())

@@ -1,7 +1,7 @@
 """The body of a table, in any layout, as one record a row."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,43 +12,60 @@ from assess.inputs.layout import Header
 from assess.inputs.numerals import decimal_marks
 from assess.inputs.sheets import Sheet
 from assess.inputs.totals import check_totals
-from assess.inputs.values import MAX_CV, ColumnReader
+from assess.inputs.values import MAX_CV, ColumnReader, empty
 from assess.inputs.vocabulary import NUMERIC_KINDS, TOTAL, is_total, kind
 from assess.text import Text
 
 KEY_KINDS = ("stock", "year", "date", "label", "whole")
-EMPTY: dict[str, Any] = {"text": "", "label": "", "stock": "", "date": np.datetime64("NaT", "s")}
+LONG_TABLE = 50_000  # rows
 
 
 def records_of(body: Sheet, header: Header, request: Request, findings: Findings) -> pd.DataFrame:
     """The requested columns, and the `heading` of each value. Totals are checked and dropped."""
-    reader = ColumnReader(body, findings, _decimal_marks(body, header), _total_rows(body, header))
-    read = [_with_units(heading, header, request) for heading in header.read if heading.name != "species"]
-    values = {heading: reader.read(heading, _is_needed(heading, request)) for heading in read}
-
-    blocks = []
-    for member in dict.fromkeys(heading.member for heading in read if heading.axis) or [""]:
-        own = [heading for heading in read if heading.member in ("", member)]
-        block = {heading.name: values[heading] for heading in sorted(own, key=lambda h: bool(h.axis))}
-        label = next((h.label for h in own if h.name in (request.measured, "cumulative")), "")
-        if header.axis:
-            block[header.axis] = np.full(len(body.rows), *_member(member, header.axis))
-        block |= {"heading": np.full(len(body.rows), None), "total": reader.is_total | (member == TOTAL)}
-        block["heading"].fill(label)
-        blocks.append(_frame(block, body.rows))
-    frame = pd.concat(blocks)
-
+    frame = pd.concat(_blocks(body, header, request, findings))
     parts, totals = frame[~frame["total"]], frame[frame["total"]]
     if len(totals) and not findings.faults:  # a part at fault would put its total wrong too
         keys = [name for name in request.wanted if name in frame and kind(name) in KEY_KINDS]
         totals = totals.assign(**{key: totals[key].mask(totals[key].isin(["", TOTAL])) for key in keys})
         for name in (name for name in request.required if kind(name) == "amount" and name in frame):
             check_totals(parts, totals, keys, name, findings)
-    if "se" in parts:
-        parts = parts.assign(cv=_cv_from_se(parts, request.measured, findings))
-    names = [*request.required, *request.optional]
-    absent = {name: EMPTY.get(kind(name), np.nan) for name in names if name not in parts}
-    return parts.assign(**absent)[[*names, "heading"]]
+    columns = {
+        name: parts[name].to_numpy() if name in parts else np.full(len(parts), empty(name))
+        for name in [*request.required, *request.optional]
+    }
+    return _frame(columns | {"heading": parts["heading"].to_numpy()}, parts.index.to_numpy())
+
+
+def _blocks(body: Sheet, header: Header, request: Request, findings: Findings) -> Iterator[pd.DataFrame]:
+    """The records of each stock or year that runs across the table, or else of the whole table."""
+    reader = ColumnReader(body, findings, _decimal_marks(body, header), _total_rows(body, header))
+
+    def read(member: str | int) -> dict[str, np.ndarray]:
+        headings = [h for h in header.read if h.member == member and h.name != "species"]
+        return {
+            h.name: reader.read(_with_units(h, header, request), _is_needed(h, request)) for h in headings
+        }
+
+    def constant(value: object) -> np.ndarray:
+        return np.broadcast_to(np.array(value, object if isinstance(value, str) else float), len(body.rows))
+
+    shared = read("")
+    labels = {h.member: h.label for h in header.read if h.name in (request.measured, "cumulative")}
+    for member in dict.fromkeys(heading.member for heading in header.read if heading.axis) or [""]:
+        block = shared | {
+            "heading": constant(labels.get(member, "")),
+            "total": reader.is_total | (member == TOTAL),
+        }
+        if header.axis:
+            block |= read(member)
+            block[header.axis] = constant(np.nan if (header.axis, member) == ("year", TOTAL) else member)
+        if "se" in block:
+            block["cv"] = _cv_from_se(block, request.measured, body.rows, findings)
+            del block["se"]
+        if len(body.rows) > LONG_TABLE and "date" in block and "mortality" in block:
+            yield _by_day(_frame(block, body.rows), [name for name in block if block[name].strides == (0,)])
+        else:
+            yield _frame(block, body.rows)
 
 
 def _frame(columns: dict[str, np.ndarray], rows: np.ndarray) -> pd.DataFrame:
@@ -56,10 +73,16 @@ def _frame(columns: dict[str, np.ndarray], rows: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame({name: pd.Series(v, index, dtype=v.dtype) for name, v in columns.items()})
 
 
-def _member(member: str | int, axis: str) -> tuple[object, type]:
-    if axis == "stock":
-        return np.array(member, dtype=object), object
-    return np.nan if member == TOTAL else member, float
+def _by_day(records: pd.DataFrame, constants: list[str]) -> pd.DataFrame:
+    """Sum a day's records under the first of their rows, so that millions never have to be held at once."""
+    keys = [records[name] for name in records.columns.difference(["mortality", "cv", *constants])]
+    days = records.groupby([*keys, records["mortality"].isna()], sort=False, dropna=False).ngroup()
+    summed = records[~days.duplicated()].copy()
+    summed["mortality"] = records["mortality"].groupby(days, sort=False).sum(min_count=1).round(9).to_numpy()
+    if "cv" in records:
+        variance = ((records["mortality"] * records["cv"]) ** 2).groupby(days, sort=False).sum(min_count=1)
+        summed["cv"] = np.sqrt(variance.to_numpy()) / summed["mortality"].replace(0, 1)
+    return summed
 
 
 def _is_needed(heading: Heading, request: Request) -> bool:
@@ -103,10 +126,14 @@ def _total_rows(body: Sheet, header: Header) -> np.ndarray:
     return totals
 
 
-def _cv_from_se(records: pd.DataFrame, measured: str, findings: Findings) -> np.ndarray:
-    cv = (records["se"] / records.get(measured, np.nan)).mask(records["se"] == 0, 0).to_numpy()
-    cause = Text(
-        "the standard error is over {most} times its estimate. Give both in the same units.", most=MAX_CV
-    )
-    findings.refuse_records(cause, records[cv > MAX_CV], "")
-    return np.where(records["cv"].isna(), cv, records["cv"]) if "cv" in records else cv
+def _cv_from_se(
+    block: dict[str, np.ndarray], measured: str, rows: np.ndarray, findings: Findings
+) -> np.ndarray:
+    with np.errstate(all="ignore"):
+        cv = np.where(block["se"] == 0, 0, block["se"] / block.get(measured, np.nan))
+    if (too_wide := (cv > MAX_CV) & ~block["total"]).any():
+        cause = Text(
+            "the standard error is over {most} times its estimate. Give both in the same units.", most=MAX_CV
+        )
+        findings.refuse(cause, rows[too_wide])
+    return np.where(np.isnan(block["cv"]), cv, block["cv"]) if "cv" in block else cv

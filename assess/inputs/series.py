@@ -10,7 +10,7 @@ from assess.inputs.findings import Findings, quoted
 from assess.inputs.headings import Request
 from assess.inputs.stocks import unknown_stock
 from assess.inputs.tables import Records, accept, draft_table, refuse_repeats
-from assess.text import Text
+from assess.text import Text, join
 
 PROVENANCE = ["status", "cv_status", "source"]
 MORTALITY = ["stock", "year", "mortality", "cv", *PROVENANCE]
@@ -78,7 +78,9 @@ def refuse_unknown_stocks(frame: pd.DataFrame, known: Collection[str], findings:
             return
         cause = unknown_stock(quoted(str(stock)))
         if records["heading"].iloc[0] == stock:
-            findings.refuse(cause, column=str(stock))
+            findings.refuse(
+                join([cause, Text("If the column counts no dolphins, remove it.")], " "), column=str(stock)
+            )
         else:
             findings.refuse(cause, records.index, "stock")
 

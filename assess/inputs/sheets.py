@@ -3,9 +3,9 @@
 import csv
 import io
 import re
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 
 import numpy as np
@@ -72,11 +72,12 @@ def _most_headings(start: str, delimiter: str, is_heading: Callable[[str], bool]
 
 def _lines(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
     source = (line[0] for line in re.finditer(r".*\n|.+", text))  # lighter than a copy in a StringIO
+    strip = lru_cache(2**15)(str.strip)  # a million rows repeat a few words, which can share their memory
     row = 1
     try:
         # Strict, because a quotation mark left open would swallow the rows after it.
         for line in csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True):
-            yield [sys.intern(cell.strip()) for cell in line]  # a million rows repeat a few words
+            yield list(map(strip, line))
             row += 1
     except csv.Error:
         fault = Text(

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 
@@ -11,13 +10,14 @@ import pandas as pd
 from assess.errors import InputError
 from assess.inputs.body import body_of
 from assess.inputs.files import decode, read_bytes
-from assess.inputs.findings import Findings, listed, quoted
-from assess.inputs.headings import UNCERTAINTIES, Request
+from assess.inputs.findings import Findings, listed
+from assess.inputs.header_checks import check_header
+from assess.inputs.headings import Request
 from assess.inputs.layout import Header, find_header
 from assess.inputs.records import records_of
 from assess.inputs.sheets import Sheet, text_sheet
-from assess.inputs.vocabulary import COLUMNS, key, kind, words
-from assess.text import Bilingual, Text
+from assess.inputs.vocabulary import COLUMNS, kind
+from assess.text import Text
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -42,7 +42,7 @@ def draft_table(path: str | Path, request: Request, sheet: str | None) -> tuple[
     """The records and their faults so far, to which a caller adds its own before it calls `accept`."""
     source, header = _locate(_sheets(Path(path), request, sheet), request, str(path))
     findings = Findings(source.place)
-    _check_header(source, header, request, findings)
+    check_header(source, header, request, findings)
     findings.raise_faults()
     frame = records_of(body_of(source, header, findings), header, request, findings)
     if frame.empty:
@@ -100,32 +100,3 @@ def _locate(sheets: list[Sheet], request: Request, file: str) -> tuple[Sheet, He
         )
         raise InputError(fault)
     return min(found, key=lambda pair: len(pair[1].missing))
-
-
-def _check_header(sheet: Sheet, header: Header, request: Request, findings: Findings) -> None:
-    row = sheet.rows[header.last]
-    for name in header.missing:
-        usual = Bilingual(name, COLUMNS[name].get("spanish", name))
-        cause = Text(
-            'no column is headed "{name}". The headings found are: {found}. Rename or add one.',
-            name=request.column if name == request.value and request.column else usual,
-            found=listed(heading.label for heading in header.headings if heading.label),
-        )
-        findings.refuse(cause, row)
-    first = {(heading.name, heading.member): heading for heading in reversed(header.read)}
-    for heading in header.read:
-        if (twin := first[heading.name, heading.member]) is not heading:
-            cause = Text(
-                'it holds the same thing as column "{other}". Remove or rename one.', other=quoted(twin.label)
-            )
-            findings.refuse(cause, row, heading.label)
-
-    # A misspelt optional column would otherwise pass for an absent one.
-    absent = [name for name in request.optional if not any(heading.name == name for heading in header.read)]
-    for heading in (h for h in header.headings if h.label and (not h.name or h.name in UNCERTAINTIES)):
-        near = get_close_matches(key(heading.label), absent, n=1, cutoff=0.8)
-        near += ["cv"] * ("cv" in absent and not set(words(heading.label)).isdisjoint([*UNCERTAINTIES, "sd"]))
-        if near and not any(heading.position == other.position for other in header.read):
-            findings.warn(
-                Text('not read. If it is meant as "{name}", rename it.', name=near[0]), row, heading.label
-            )

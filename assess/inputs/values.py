@@ -14,11 +14,12 @@ from assess.inputs.findings import Findings, quoted
 from assess.inputs.headings import PERCENT, Heading
 from assess.inputs.sheets import Sheet
 from assess.inputs.stocks import stock_id
-from assess.inputs.vocabulary import NUMERIC_KINDS, TOTAL, Cell, as_typed, is_missing, is_total, kind
+from assess.inputs.vocabulary import TOTAL, Cell, as_typed, is_missing, is_total, kind
 from assess.text import Text
 
 MAX_CV = 3  # the largest in NOAA's 2023 reports is 1.71
 MAX_NUMBER = 1e15
+NUMBERED = ("year", "date", "whole")  # keys whose place the word "Total" may take
 
 Value = TypeVar("Value")
 
@@ -38,20 +39,21 @@ class ColumnReader:
         """The column's values, with NaN, NaT or "" for a cell that is empty or at fault."""
         cells = self.body.cells[:, heading.position]
         of_kind = kind(heading.name)
+        codes, distinct = pd.factorize(np.where(self.is_total, "", cells) if of_kind == "fraction" else cells)
         if of_kind == "date":
-            cells = np.array([dates.without_time(cell) for cell in cells], dtype=object)
-        if of_kind == "fraction":
-            cells = np.where(self.is_total, "", cells)
-        codes, distinct = pd.factorize(cells)
-        parse, empty, dtype = self._parser(heading, distinct)
-        values = np.full(len(distinct), empty, dtype=dtype)
+            days, distinct = pd.factorize(np.array(list(map(dates.without_time, distinct)), dtype=object))
+            codes = days[codes]
+            if dates.look_swapped(distinct):
+                cause = Text(
+                    "some dates are text and some are not, so Excel may have swapped days and months. Check them."
+                )
+                self.findings.warn(cause, column=heading.label)
+        parse, values = self._parser(heading, distinct), np.full(len(distinct), empty(heading.name))
         for code, cell in enumerate(distinct):
             if self.findings.full:
                 break
             try:
-                if of_kind == "text":
-                    values[code] = as_typed(cell)
-                elif not is_missing(cell) and (dtype is object or not is_total(cell)):
+                if of_kind == "text" or not (is_missing(cell) or (of_kind in NUMBERED and is_total(cell))):
                     values[code] = parse(cell)
                 elif needed and (rows := self.body.rows[(codes == code) & ~self.is_total]).size:
                     self.findings.refuse(Text("this cell is needed. Fill it in."), rows, heading.label)
@@ -61,20 +63,18 @@ class ColumnReader:
             self._check_percent(heading, distinct, values)
         return values[codes]
 
-    def _parser(self, heading: Heading, distinct: np.ndarray) -> tuple[Callable[[Cell], Any], Any, Any]:
-        """How to read a cell, the value of an empty one, and their type."""
-        of_kind = kind(heading.name)
-        if of_kind in NUMERIC_KINDS:
-            return partial(self._number, heading), np.nan, float
-        if of_kind == "year":
-            return _year, np.nan, float
-        if of_kind == "date":
-            return (
-                partial(_date, dates.orders(distinct, heading.label)),
-                np.datetime64("NaT", "s"),
-                "datetime64[s]",
-            )
-        return partial(_name, stock_id if of_kind == "stock" else str), "", object
+    def _parser(self, heading: Heading, distinct: np.ndarray) -> Callable[[Cell], Any]:
+        match kind(heading.name):
+            case "text":
+                return as_typed
+            case "stock" | "label" as of_kind:
+                return partial(_name, stock_id if of_kind == "stock" else str)
+            case "year":
+                return _year
+            case "date":
+                return partial(_date, dates.orders(distinct, heading.label))
+            case _:
+                return partial(self._number, heading)
 
     def _number(self, heading: Heading, cell: Cell) -> float:
         of_kind, text = kind(heading.name), quoted(as_typed(cell))
@@ -111,6 +111,13 @@ class ColumnReader:
                 'every CV is under 1%, as if these were fractions. Name the column "cv", or end each with %.'
             )
             self.findings.refuse(cause, column=heading.label)
+
+
+def empty(column: str) -> np.ndarray:
+    """The value of an empty cell, in the type of its column."""
+    if kind(column) in ("text", "label", "stock"):
+        return np.array("", dtype=object)
+    return np.array("NaT", dtype="datetime64[s]") if kind(column) == "date" else np.array(np.nan)
 
 
 def _check_range(value: float, text: str, heading: Heading, in_percent: bool) -> None:

@@ -10,6 +10,7 @@ from itertools import repeat
 from typing import Any
 
 from openpyxl import load_workbook
+from openpyxl.cell.rich_text import CellRichText, TextBlock
 
 from assess.errors import InputError, suggestion
 from assess.inputs.files import MEGABYTE
@@ -44,7 +45,7 @@ def _sheets(content: bytes, file: str, name: str | None) -> list[Sheet]:
             limit=MAX_UNPACKED_BYTES / MEGABYTE,
         )
         raise InputError(fault)
-    book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, rich_text=True)
     parts = (archive.read(part) for part in archive.namelist() if "worksheets/" in part)
     formulas = (
         load_workbook(io.BytesIO(content), read_only=True) if any(map(_UNCALCULATED.search, parts)) else None
@@ -90,5 +91,10 @@ def _cell(cell: Any) -> Cell:
             # 0.22 shown as 22% must not be divided again under the heading "CV (%)".
             in_percent = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format)
             return f"{100 * number:.15g}%" if in_percent else float(number)
+        case CellRichText() as runs:  # 184 with a raised footnote 1 is not 1841
+            raised = (isinstance(run, TextBlock) and run.font.vertAlign == "superscript" for run in runs)
+            return "".join(
+                "*" if is_raised else str(run) for run, is_raised in zip(runs, raised, strict=True)
+            ).strip()
         case other:
             return str(other).strip()

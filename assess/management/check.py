@@ -100,7 +100,7 @@ def _read(path: str | Path, limits: list[str | Path], sheet: str | None) -> tupl
     counts, findings = draft_mortality(path, sheet, by_stock=True)
     limit_sets = read_limit_sets(limits, {*STOCKS, *counts["stock"].unique()})
     refuse_unknown_stocks(counts, {*STOCKS, *(s for each in limit_sets for s in each.limits.index)}, findings)
-    fractional = counts[(counts["mortality"] % 1 > 0) & counts["cv"].isna()]
+    fractional = counts[(counts["mortality"] % 1 > 0) & ~(counts["cv"] > 0)]
     if len(fractional):
         cause = Text(
             'not a whole number of animals. If it is in thousands, add "(thousands)" to the heading.'

@@ -44,6 +44,7 @@ LAYOUTS = {
     "declared separator": 'sep=|\nyear|NE spotted|E spinner\n"2024"| 1 200 |0\n2025²|310†|45',
     "thousands": "year;NE spotted (thousands);Tornillo oriental (en miles)\n2024;1,2;0\n2025;0,31;0,045",
     "units row": "year,NE spotted,E spinner\n,x1000,animals\n2024,1.2,0\n2025,0.31,45",
+    "a rule under the header": "year,NE spotted,E spinner\n----,-,-\n2024,1200,0\n2025,310,45",
     "units above": ",Mortality ('000s),\nyear,NE spotted,E spinner\n2024,1.2,0\n2025,0.31,0.045",
     "excel grouping": 'YEAR ,ne_spotted,EASTERN  SPINNER,Notes\n2024.0,"1,200",0,late\n2025,310,45,',
     "spanish grouping": "año;NE spotted;E spinner\n2024;1.200;0\n2025;310,0;45",
@@ -81,6 +82,7 @@ def test_encoding(saved, encoding, line_end):
         "year,estimate,CV(N)\n2000,494000,.25",
         "year,E spinner,E spinner CV\n2000,494000,0.25",
         "year,Eastern spinner,\n,N,CV\n2000,494000,0.25",
+        "year,E spinner,CV,Total,Total CV\n2000,494000,0.25,494000,0.9",
         "stock,2000,\n,N,SE\nE spinner,494000,123500",
     ],
 )
@@ -131,6 +133,8 @@ def test_the_file_settles_the_order_of_day_and_month(saved, heading, other, mont
         ("date,mortality\n" + "".join(f"2025-12-2{i},{i}\n" for i in range(7)), "running totals"),
         ("year,mortality,CV of the count (approx) A\n2025,3,0.2", 'meant as "cv"'),
         ("year,NE spotted,E spinner,total\n2025,3,4,8", "perhaps from rounding"),
+        ("stock,2024,2025 draft\nE spinner,3,4", "If it is a year"),
+        ("date,mortality\n2025-01-12,3\n31/12/2025,4", "swapped days and months"),
         ("year,,mortality\n2025,3,4", "under no heading"),
     ],
 )
@@ -151,6 +155,20 @@ def test_empty_is_not_zero(saved):
 def test_dated_errors_add_in_quadrature(saved):
     frame = read_mortality(saved("date,mortality,se\n2025-06-01,30,3\n2025-12-31,20,4")).frame
     assert frame["cv"].item() == pytest.approx(5 / 50)
+
+
+def test_a_long_table_reads_the_same_when_summed_by_day(saved, monkeypatch):
+    rows = ["2025-06-01,30,3,1,31,a", "2025-06-01,20,4,,20,b", "2025-06-01,7,1,2,9,a", "2024-06-01,0,0,,0,"]
+    path = saved("\n".join(["date,NE spotted,NE spotted SE,E spinner,total,status", *rows]))
+    expected = read_mortality(path)
+    monkeypatch.setattr("assess.inputs.records.LONG_TABLE", 1)
+    pd.testing.assert_frame_equal(read_mortality(path).frame, expected.frame)
+    assert read_mortality(path).warnings == expected.warnings
+
+
+def test_two_encodings_in_one_file(tmp_path):
+    (tmp_path / "mixed.csv").write_bytes("Año,".encode() + "Común sureño\n2025,3".encode("cp1252"))
+    assert counts(read_mortality(tmp_path / "mixed.csv")) == {("southern_common", 2025): 3}
 
 
 def test_text_is_kept_and_absent_columns_are_empty(saved):

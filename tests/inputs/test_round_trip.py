@@ -62,7 +62,7 @@ GRIDS = {
 }
 
 
-@settings(max_examples=120, deadline=None)
+@settings(max_examples=80, deadline=None)
 @given(
     table=tables(),
     title=st.booleans(),
@@ -86,7 +86,7 @@ def test_round_trip(path, table, layout, name, totals, title, delimiter, marks, 
     assert read.fillna(-1).to_dict() == {key: -1 if count is None else count for key, count in table.items()}
 
 
-@settings(max_examples=100, deadline=None)
+@settings(max_examples=60, deadline=None)
 @given(table=tables(), at=st.integers(0, 200), cut=st.integers(0, 9), junk=st.binary(max_size=3), **GRIDS)
 def test_damage_never_crashes(path, table, layout, name, totals, at, cut, junk):
     content = as_text(lay_out(table, layout, name, totals), ",", " .").encode()

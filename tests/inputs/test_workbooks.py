@@ -1,9 +1,11 @@
 """What a workbook has that a text file does not: sheets, typed cells, formats and formulas."""
 
 import datetime
+from zipfile import ZipFile
 
 import pytest
 from openpyxl import Workbook
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from assess.errors import InputError
 from assess.inputs import workbooks
@@ -62,6 +64,21 @@ def test_percent_is_divided_once(saved, value, number_format):
 def test_refused_cell(saved, cell, fault):
     with pytest.raises(InputError, match=f'sheet "Data", row 2, column "mortality": .*{fault}'):
         read_mortality(saved(Data=[TABLE[0], [2025, cell]], Notes=[]))
+
+
+def test_a_raised_footnote_is_no_digit(saved, tmp_path):
+    """Excel keeps text in a shared table, which openpyxl reads but does not write."""
+    with ZipFile(saved(Data=TABLE)) as plain, ZipFile(tmp_path / "rich.xlsx", "w") as rich:
+        rich.writestr(
+            "xl/text.xml",
+            f'<sst xmlns="{SHEET_MAIN_NS}"><si><r><t>184</t></r>'
+            '<r><rPr><vertAlign val="superscript"/></rPr><t>1</t></r></si></sst>',
+        )
+        declared = f'<Override PartName="/xl/text.xml" ContentType="{SHARED_STRINGS}"/></Types>'
+        for part in plain.namelist():
+            xml = plain.read(part).decode().replace("</Types>", declared)
+            rich.writestr(part, xml.replace('t="n"><v>7<', 't="s"><v>0<'))
+    assert read_mortality(tmp_path / "rich.xlsx").frame["mortality"].item() == 184
 
 
 def test_unpacked_size_limit(saved, monkeypatch):
