@@ -9,6 +9,7 @@ import numpy as np
 
 from assess.models.batch import Batch, Values, at_least
 from assess.models.bycatch import Bycatch
+from assess.models.density import room
 from assess.models.dynamics import Dynamics, Forcing, current
 from assess.models.observations import SURVEYS, Expectation, Series
 from assess.models.priors import Prior
@@ -102,6 +103,8 @@ class Stock:
         found = {name: value for name, value in p.items() if np.ndim(value) < 2}
         found |= {s.parameter("q"): history.expected[s.name].q for s in self.series if s.name != SURVEYS}
         found |= {"N": final, **status(final, p, self.years[-1])}
+        if "r2" in p and "z" in p:
+            found["r_at_mnpl"] = p["r2"] * room(p["mnpl"], 1, p["z"])
         if "r2" in p:
             found |= {"r_drop": p["r"] - p["r2"], "production_drop": (p["r"] - p["r2"]) * final}
         return found | {f"N_{year}": N for year, N in zip(self.years, history.abundance, strict=True)}

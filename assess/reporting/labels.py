@@ -28,6 +28,7 @@ LABELS = {
     "survey_correlation": Text("Survey correlation"),
     "N_over_K": "N/K",
     "N_over_mnpl": Text("N/MNPL"),
+    "r_at_mnpl": Text("Growth rate at MNPL, with r2"),
     "r_drop": "r - r2",
     "production_drop": "(r - r2) N",
     "log_evidence": Text("Log evidence"),
@@ -41,12 +42,17 @@ POLICIES = {
 }
 PUBLISHED_LIMITS = {"1999": Text("SML adopted in 1999"), "2009": Text("SML proposed in 2009")}
 ABUNDANCE = re.compile(r"K2?|N(_\d+)?|sd|nmin(_bayes(_\d+)?)?|production_drop|projected_N_(?!over_).+")
+PROJECTED = re.compile(r"projected_(N_over_K|N_over_mnpl|N)_.+")
 DECIMALS = {"nll": 2, "delta_aic": 2, "aic": 2, "mnpl": 2, "cv": 2, "bycatch_scale": 2, "log_evidence": 2}
 WHOLE = re.compile(r"relative_parameters|sml|change_year|unreported_from|maturity_age|years_to_mnpl_.+")
 
 
 def label(quantity: str, year: int | str) -> str:
     """`year` is the model's last."""
+    if projected := PROJECTED.fullmatch(quantity):
+        return Text("{name}, projected", name=LABELS.get(projected[1], "N"))
+    if quantity.startswith("years_to_mnpl"):
+        return Text("Years to MNPL")
     of_year = {"N": f"N {year}", "sd": f"sd {year}", "cv": f"CV {year}", "nmin": f"Nmin {year}"}
     of_year["nmin_bayes"] = Text("Nmin {year} Bayesian", year=year)
     return of_year.get(quantity) or LABELS.get(quantity) or re.sub(r"^N_(?=\d+$)", "N ", quantity)

@@ -1,0 +1,2 @@
+extends: ../northeastern_spotted/age.yaml
+stock: eastern_spinner

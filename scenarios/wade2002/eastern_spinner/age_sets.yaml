@@ -1,0 +1,2 @@
+extends: ../northeastern_spotted/age_sets.yaml
+stock: eastern_spinner

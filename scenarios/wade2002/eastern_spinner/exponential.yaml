@@ -1,0 +1,2 @@
+extends: ../northeastern_spotted/exponential.yaml
+stock: eastern_spinner

@@ -1,0 +1,2 @@
+extends: ../northeastern_spotted/exponential_2r.yaml
+stock: eastern_spinner

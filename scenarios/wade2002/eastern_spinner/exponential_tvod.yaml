@@ -1,0 +1,2 @@
+extends: ../northeastern_spotted/exponential_tvod.yaml
+stock: eastern_spinner

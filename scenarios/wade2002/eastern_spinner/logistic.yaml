@@ -1,0 +1,2 @@
+extends: ../northeastern_spotted/logistic.yaml
+stock: eastern_spinner
