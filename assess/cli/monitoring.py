@@ -1,22 +1,15 @@
 """The commands that need no model: `check`, `nmin` and `observer`."""
 
 import argparse
-import json
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from assess.cli.shared import Status, add_command, number, print_report, save_report, warn
+from assess.cli import observer
+from assess.cli.frames import CV, FRACTION, animals, deliver
+from assess.cli.shared import Status, add_command, number
 from assess.errors import InputError
 from assess.text import Text
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from assess.reporting.report import Report
-
-CV = number(float, 0, 3)
-FRACTION = number(float, 0, 1)
 
 
 def add_commands(commands: Any) -> None:
@@ -46,47 +39,7 @@ def add_commands(commands: Any) -> None:
         "--recovery-factor", type=FRACTION, metavar="FR", help="for PBR (default: the table's, or 0.5)"
     )
 
-    summary = "Estimate mortality from observed trips, and plan how many to observe (Lo 1983)."
-    observer = commands.add_parser("observer", help=summary, description=summary)
-    _add_observer_commands(observer.add_subparsers(title="commands", metavar="COMMAND", required=True))
-
-
-def _add_observer_commands(commands: Any) -> None:
-    parser = add_command(commands, "estimate", estimate, "--format", "--lang", "--out", "--sheet")
-    parser.add_argument(
-        "trips", type=Path, metavar="TRIPS", help="year, stratum, days and mortality of each trip"
-    )
-    parser.add_argument(
-        "fleet", type=Path, metavar="FLEET", help="year, stratum, trips and days of the fleet"
-    )
-    parser.add_argument("--fleet-sheet", metavar="NAME", help="as --sheet, for FLEET")
-
-    each: dict[str, Any] = {"nargs": "+", "required": True}
-    parser = add_command(commands, "plan", plan, "--format", "--lang")
-    parser.add_argument(
-        "--trips", type=number(int, 1, 10**6), metavar="N", help="of the fleet, by stratum", **each
-    )
-    parser.add_argument("--cv", type=CV, help="wanted for a stratum's estimate: one, or one each", **each)
-    parser.add_argument(
-        "--trip-cv",
-        type=number(float, 0.01, 10),
-        metavar="CV",
-        help="of the kill between trips: one, or one each",
-        **each,
-    )
-
-    parser = add_command(commands, "risk", risk, "--format", "--lang")
-    parser.add_argument("--limit", type=animals, required=True, metavar="N", help="in animals")
-    parser.add_argument("--mortality", type=animals, metavar="N", help="the true mortalities to try", **each)
-    parser.add_argument("--cv", type=CV, help="of a stratum's estimate: one, or one each", **each)
-    parser.add_argument(
-        "--shares",
-        type=FRACTION,
-        nargs="+",
-        default=[1],
-        metavar="G",
-        help="of mortality, by stratum (default: 1)",
-    )
+    observer.add_commands(commands)
 
 
 def check(options: argparse.Namespace) -> Status:
@@ -105,7 +58,7 @@ def check(options: argparse.Namespace) -> Status:
     report = check_report(result, options.warn_from, charts)
     warnings = [*result.warnings, *cautions(result, options.warn_from)]
     warnings += [] if options.format == "table" else [*origins(result), *status_of_counts(result)]
-    _deliver(report, result.frame, warnings, options, "check.csv", [options.file, *map(Path, limits)])
+    deliver(report, result.frame, warnings, options, "check.csv", [options.file, *map(Path, limits)])
     return Status.LIMIT_REACHED if result.limit_reached else Status.DONE
 
 
@@ -125,7 +78,7 @@ def nmin(options: argparse.Namespace) -> Status:
     else:
         raise InputError(Text("Give either a file, or both --abundance and --cv."))
     frame = with_limits(estimates.frame, options.rmax, options.recovery_factor)
-    _deliver(
+    deliver(
         nmin_report(frame),
         frame,
         estimates.warnings,
@@ -136,87 +89,8 @@ def nmin(options: argparse.Namespace) -> Status:
     return Status.DONE
 
 
-def estimate(options: argparse.Namespace) -> Status:
-    """The fleet's mortality and its CV, from the kill per day of observed trips."""
-    from assess.management.observer import estimate_mortality
-    from assess.reporting.monitoring_tables import estimate_report
-
-    inputs = [options.trips, options.fleet]
-    result = estimate_mortality(*inputs, sheet=options.sheet, fleet_sheet=options.fleet_sheet)
-    _deliver(
-        estimate_report(result.frame),
-        result.frame,
-        result.warnings,
-        options,
-        "estimated_mortality.csv",
-        inputs,
-    )
-    return Status.DONE
-
-
-def plan(options: argparse.Namespace) -> Status:
-    """The trips to observe in each stratum, for a wanted CV."""
-    from assess.management.observer import sampling_plan
-    from assess.reporting.monitoring_tables import plan_report
-
-    frame = sampling_plan(options.trips, options.cv, options.trip_cv)
-    _print(plan_report(frame), frame, options)
-    return Status.DONE
-
-
-def risk(options: argparse.Namespace) -> Status:
-    """The risk of closing a stock wrongly, or of failing to close it."""
-    from assess.management.observer import risk_table
-    from assess.reporting.monitoring_tables import risk_report
-
-    frame = risk_table(options.mortality, options.limit, options.cv, options.shares)
-    _print(risk_report(frame), frame, options)
-    return Status.DONE
-
-
 def years(text: str) -> range:
     span = re.fullmatch(r"([12]\d{3})(?:\s*[-–:]\s*([12]\d{3}))?", text.strip())
     if span and (chosen := range(int(span[1]), int(span[2] or span[1]) + 1)):
         return chosen
     raise argparse.ArgumentTypeError(f"{text!r} is not a year, or a span such as 1998-2008")
-
-
-def animals(text: str) -> float:
-    if re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+", text):
-        raise argparse.ArgumentTypeError(f"write {text!r} without a thousands separator")
-    return number(float, 0, 1e12)(text)
-
-
-def _deliver(
-    report: "Report",
-    frame: "pd.DataFrame",
-    warnings: list[str],
-    options: argparse.Namespace,
-    name: str,
-    inputs: list[Path],
-) -> None:
-    """Print the result, then its warnings, where they cannot scroll away; and save it if asked to."""
-    _print(report, frame, options)
-    warn(warnings, options.lang)
-    if options.out:
-        # The mark makes Excel read accents rightly.
-        report.files[name] = _as_data(frame, "csv").encode("utf-8-sig")
-        save_report(report, options.out, options.lang, inputs)
-
-
-def _print(report: "Report", frame: "pd.DataFrame", options: argparse.Namespace) -> None:
-    if options.format == "table":
-        print_report(report, options.lang)
-    else:
-        print(_as_data(frame, options.format), end="", flush=True)
-
-
-def _as_data(frame: "pd.DataFrame", form: str) -> str:
-    from assess.reporting.plain import as_csv
-
-    dates = {name: frame[name].dt.strftime("%Y-%m-%d") for name in frame.select_dtypes("datetime").columns}
-    frame = frame.assign(**dates).convert_dtypes()  # 184 animals, not 184.0
-    if form == "csv":
-        return as_csv(frame)
-    records = frame.astype(object).where(frame.notna(), None).to_dict("records")
-    return json.dumps(records, indent=1, ensure_ascii=False) + "\n"

@@ -8,7 +8,7 @@ import pandas as pd
 
 from assess.bundle import DATA
 from assess.errors import InputError
-from assess.inputs.headings import Request
+from assess.inputs.reader.headings import Request
 from assess.inputs.series import refuse_unknown_stocks
 from assess.inputs.tables import accept, draft_table, refuse_repeats
 from assess.text import Text

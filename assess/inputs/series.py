@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from assess.inputs.findings import Findings, quoted
-from assess.inputs.headings import Request
+from assess.inputs.reader.findings import Findings, quoted
+from assess.inputs.reader.headings import Request
 from assess.inputs.stocks import unknown_stock
 from assess.inputs.tables import Records, accept, draft_table, refuse_repeats
 from assess.text import Text, join
@@ -113,7 +113,8 @@ def _dated(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     findings.refuse_records(cause, frame[(frame["year"] - year).abs() > 0], "")
     frame = frame.assign(year=year).sort_values("date", kind="stable")
     if frame["cumulative"].notna().any():
-        return _increments(frame, findings)
+        is_running = frame["stock"].isin(frame.loc[frame["cumulative"].notna(), "stock"])
+        return pd.concat([frame[~is_running], _increments(frame[is_running], findings)])
     counts = frame.groupby(["stock", "year"])["mortality"]
     rising = counts.is_monotonic_increasing[counts.nunique() >= RISING_REPORTS]
     if len(rising) and rising.all():

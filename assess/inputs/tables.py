@@ -8,14 +8,14 @@ from pathlib import Path
 import pandas as pd
 
 from assess.errors import InputError
-from assess.inputs.body import body_of
 from assess.inputs.files import decode, read_bytes
-from assess.inputs.findings import Findings, listed
-from assess.inputs.header_checks import check_header
-from assess.inputs.headings import Request
-from assess.inputs.layout import Header, find_header
-from assess.inputs.records import records_of
-from assess.inputs.sheets import Sheet, text_sheet
+from assess.inputs.reader.body import body_of
+from assess.inputs.reader.findings import Findings, listed
+from assess.inputs.reader.header_checks import check_header
+from assess.inputs.reader.headings import Request
+from assess.inputs.reader.layout import Header, find_header
+from assess.inputs.reader.records import records_of
+from assess.inputs.reader.sheets import Sheet, text_sheet
 from assess.inputs.vocabulary import COLUMNS, kind
 from assess.text import Text
 
@@ -72,7 +72,7 @@ def refuse_repeats(frame: pd.DataFrame, keys: list[str], cause: str, findings: F
 def _sheets(path: Path, request: Request, name: str | None) -> list[Sheet]:
     content = read_bytes(path)
     if content.startswith(ZIP):
-        from assess.inputs.workbooks import workbook_sheets  # openpyxl is slow to import
+        from assess.inputs.reader.workbooks import workbook_sheets  # openpyxl is slow to import
 
         return workbook_sheets(content, str(path), name)
     if content.startswith(OLD_EXCEL):

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from assess.inputs.findings import Findings, quoted
-from assess.inputs.headings import Request
+from assess.inputs.reader.findings import Findings, quoted
+from assess.inputs.reader.headings import Request
 from assess.inputs.tables import Records, accept, draft_table, refuse_repeats
 from assess.inputs.vocabulary import plain
 from assess.text import Text

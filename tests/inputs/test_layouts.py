@@ -30,17 +30,22 @@ def counts(records):
 
 
 LAYOUTS = {
-    "long": "stock,year,mortality\nNE spotted,2024,1200\nNE spotted,2025,310\nE spinner,2024,0\nE spinner,2025,45",
+    "long": "stock,year,mortality\nNE spotted,2024,1200\nNE spotted,2025,310\nE spinner,2024,0\n"
+    "E spinner,2025,45",
     "wide": WIDE,
-    "years across": "Stock\t2024\t2025*\tTotal\nNE offshore spotted\t1,200.0\t310\t1510\nEastern spinner\t0\t45\t45",
+    "years across": "Stock\t2024\t2025*\tTotal\nNE offshore spotted\t1,200.0\t310\t1510\n"
+    "Eastern spinner\t0\t45\t45",
     "empty corner": ",2024,2025 (prelim.)\nSpotted (NE),1200,310\nSpinner - eastern,0,45\nTotal,1200,355",
-    "two-row header": "Year,Offshore spotted,Spinner,Total\n,Northeastern,Eastern,\n2024,1200,0,1200\n2025,310,45,355",
+    "two-row header": "Year,Offshore spotted,Spinner,Total\n,Northeastern,Eastern,\n"
+    "2024,1200,0,1200\n2025,310,45,355",
     "year in the lower row": ",Delfín manchado,Tornillo\nAño,Nororiental,Oriental\n2024,1200,0\n2025,310,45",
-    "species rows": "Species and stock,2024,2025\nSpotted dolphin (Stenella attenuata)\nNortheastern,1200,310\n"
+    "species rows": "Species and stock,2024,2025\nSpotted dolphin (Stenella attenuata)\n"
+    "Northeastern,1200,310\n"
     "Spinner dolphin,,\n Eastern,0,45\nGrand total,1200,355",
     "species column": "Especie,Stock,Año,Muertes\nManchado,Nororiental,2024,1200\n,Nororiental,2025,310\n"
     "Tornillo,Oriental,2024,0\n,Oriental,2025,45",
-    "titles and notes": f"Tabla 3, mortalidad\nAño:;2025\n\n{WIDE};;\n* Preliminar\n2025 está incompleto\nFuente: CIAT",
+    "titles and notes": f"Tabla 3, mortalidad\nAño:;2025\n\n{WIDE};;\n* Preliminar\n"
+    "Datos sin revisar\nFuente: CIAT",
     "declared separator": 'sep=|\nyear|NE spotted|E spinner\n"2024"| 1 200 |0\n2025²|310†|45',
     "thousands": "year;NE spotted (thousands);Tornillo oriental (en miles)\n2024;1,2;0\n2025;0,31;0,045",
     "units row": "year,NE spotted,E spinner\n,x1000,animals\n2024,1.2,0\n2025,0.31,45",
@@ -49,10 +54,13 @@ LAYOUTS = {
     "excel grouping": 'YEAR ,ne_spotted,EASTERN  SPINNER,Notes\n2024.0,"1,200",0,late\n2025,310,45,',
     "spanish grouping": "año;NE spotted;E spinner\n2024;1.200;0\n2025;310,0;45",
     "joined files": "year,NE spotted,E spinner\n2024,1200,0\nyear,NE spotted,E spinner\n2025,310,45",
-    "other columns": "year,sets,tuna catch (%),catch,NE spotted,E spinner\n2024,9,,77,1200,0\n2025,8,,66,310,45",
+    "other columns": "year,sets,tuna catch (%),catch,NE spotted,E spinner\n2024,9,,77,1200,0\n"
+    "2025,8,,66,310,45",
     "dated": "date,vessel,NE spotted,E spinner\n2024-03-01,7,1000,0\n2024-03-01,8,200,0\n2025-12-31,7,310,45",
-    "running totals": "fecha,stock,mortalidad acumulada\n2024-06-30,NE spotted,700\n2024-12-31,NE spotted,1200\n"
+    "running totals": "fecha,stock,mortalidad acumulada\n2024-06-30,NE spotted,700\n"
+    "2024-12-31,NE spotted,1200\n"
     "2025-12-31,NE spotted,310\n2024-06-30,E spinner,\n2024-12-31,E spinner,0\n2025-12-31,E spinner,45",
+    "to date": "date,NE spotted (to date),E spinner\n2024-12-31,1200,0\n2025-06-30,300,5\n2025-12-31,310,40",
     "counts beside running totals": "date,stock,deaths,cumulative\n2024-12-31,NE spotted,1200,1200\n"
     "2025-12-31,NE spotted,310,1510\n2024-12-31,E spinner,0,0\n2025-12-31,E spinner,45,45",
 }
@@ -135,6 +143,7 @@ def test_the_file_settles_the_order_of_day_and_month(saved, heading, other, mont
         ("year,NE spotted,E spinner,total\n2025,3,4,8", "perhaps from rounding"),
         ("stock,2024,2025 draft\nE spinner,3,4", "If it is a year"),
         ("date,mortality\n2025-01-12,3\n31/12/2025,4", "swapped days and months"),
+        ("year,mortality\n2024,3\n2025 so far 70", "row 3: read as a note"),
         ("year,,mortality\n2025,3,4", "under no heading"),
     ],
 )
@@ -161,7 +170,7 @@ def test_a_long_table_reads_the_same_when_summed_by_day(saved, monkeypatch):
     rows = ["2025-06-01,30,3,1,31,a", "2025-06-01,20,4,,20,b", "2025-06-01,7,1,2,9,a", "2024-06-01,0,0,,0,"]
     path = saved("\n".join(["date,NE spotted,NE spotted SE,E spinner,total,status", *rows]))
     expected = read_mortality(path)
-    monkeypatch.setattr("assess.inputs.records.LONG_TABLE", 1)
+    monkeypatch.setattr("assess.inputs.reader.records.LONG_TABLE", 1)
     pd.testing.assert_frame_equal(read_mortality(path).frame, expected.frame)
     assert read_mortality(path).warnings == expected.warnings
 

@@ -3,9 +3,9 @@
 import pytest
 
 from assess.errors import InputError, MissingFileError
-from assess.inputs import sheets
 from assess.inputs.files import read_text
-from assess.inputs.findings import MAX_LISTED
+from assess.inputs.reader import sheets
+from assess.inputs.reader.findings import MAX_LISTED
 from assess.inputs.series import read_abundance, read_mortality
 from assess.inputs.tables import read_table
 from assess.text import translate
@@ -36,6 +36,8 @@ def faults(tmp_path):
         ("year,mortality (x100)\n2025,3", 'no column is headed "mortality"'),
         ("year,mortality (per set)\n2025,3", 'no column is headed "mortality"'),
         ("year,NE spotted,E spinner,CV\n2025,3,4,0.2", "not clear which counts"),
+        ("year,mortality\n2024,3\n2025;700", "not a year"),
+        ("year,mortality,units\n2024,3,thousands", "speaks of units"),
         ("year,mortality\n\n2025,-3", 'row 3, column "mortality": -3 is negative'),
         ("year,mortality\n2025,about 3", "not a number"),
         ("year,mortality\n2025,#REF!", "not a number"),

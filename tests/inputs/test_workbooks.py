@@ -8,7 +8,7 @@ from openpyxl import Workbook
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from assess.errors import InputError
-from assess.inputs import workbooks
+from assess.inputs.reader import workbooks
 from assess.inputs.series import read_mortality
 
 TABLE = [["year", "mortality"], [2025, 7]]

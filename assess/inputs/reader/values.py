@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from assess.inputs import dates, numerals
-from assess.inputs.findings import Findings, quoted
-from assess.inputs.headings import PERCENT, Heading
-from assess.inputs.sheets import Sheet
+from assess.inputs.reader import dates, numerals
+from assess.inputs.reader.findings import Findings, quoted
+from assess.inputs.reader.headings import PERCENT, Heading
+from assess.inputs.reader.sheets import Sheet
 from assess.inputs.stocks import stock_id
 from assess.inputs.vocabulary import TOTAL, Cell, as_typed, is_missing, is_total, kind
 from assess.text import Text
@@ -45,7 +45,7 @@ class ColumnReader:
             codes = days[codes]
             if dates.look_swapped(distinct):
                 cause = Text(
-                    "some dates are text and some are not, so Excel may have swapped days and months. Check them."
+                    "some dates are text and some are not, so Excel may have swapped days and months."
                 )
                 self.findings.warn(cause, column=heading.label)
         parse, values = self._parser(heading, distinct), np.full(len(distinct), empty(heading.name))

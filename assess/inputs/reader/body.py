@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from assess.inputs import dates, numerals
-from assess.inputs.findings import Findings, quoted
-from assess.inputs.headings import Heading, split_units
-from assess.inputs.layout import Header
-from assess.inputs.sheets import Sheet
+from assess.inputs.reader import dates, numerals
+from assess.inputs.reader.findings import MAX_LISTED, Findings, quoted
+from assess.inputs.reader.headings import Heading, split_units
+from assess.inputs.reader.layout import Header
+from assess.inputs.reader.sheets import Sheet
 from assess.inputs.stocks import STOCKS, is_species, stock_id, stock_of_species
 from assess.inputs.vocabulary import NUMERIC_KINDS, WORDS, Cell, as_typed, is_total, kind, plain, words
 from assess.text import Text
@@ -27,7 +28,8 @@ def body_of(sheet: Sheet, header: Header, findings: Findings) -> Sheet:
     start, end = header.last + 1, len(sheet.cells)
     while end > max(start, len(sheet.cells) - MAX_NOTE_ROWS) and _is_note(sheet.cells[end - 1], header):
         end -= 1
-        if (sheet.cells[end] != "").sum() > 1:
+        note = [as_typed(cell) for cell in sheet.cells[end] if cell != ""]
+        if not _NOTE.match(note[0].casefold()) and (len(note) > 1 or re.search(r"\d", note[0])):
             findings.warn(Text("read as a note, and not counted."), sheet.rows[end])
     for line in [*range(header.last), *range(end, len(sheet.cells))]:
         _check_prose(sheet, line, header, findings)
@@ -35,6 +37,9 @@ def body_of(sheet: Sheet, header: Header, findings: Findings) -> Sheet:
     body = _select(sheet, slice(start, end))
     body = _select(body, ~(body.cells == sheet.cells[header.last]).all(axis=1))  # as where files were joined
     _check_overflow(body, header, max(sheet.lengths[header.first : start]), findings)
+    for units in (body.cells[:, heading.position] for heading in header.headings if heading.name == "units"):
+        for text in pd.unique(units)[:MAX_LISTED]:
+            _check_units(as_typed(text), body.rows[units == text], header, findings)
     stock = next((heading for heading in header.read if heading.name == "stock"), None)
     return _name_stocks(body, stock, header) if stock else body
 
@@ -50,7 +55,9 @@ def _is_note(line: np.ndarray, header: Header) -> bool:
     filled = [as_typed(cell) for cell in line if cell != ""]
     if len(filled) > 1 and not any(of_kind in NUMERIC_KINDS for of_kind, _ in typed):
         return False  # a table of text
-    return bool(_NOTE.match(filled[0].casefold())) or not any(_is_key(cell) for _, cell in typed)
+    # The first cell is split again, in case the row was typed with another delimiter.
+    keys = [cell for _, cell in typed] + re.split(r"[,;\t]", filled[0])[:1]
+    return bool(_NOTE.match(filled[0].casefold())) or not any(map(_is_key, keys))
 
 
 def _is_key(cell: Cell) -> bool:
@@ -61,24 +68,28 @@ def _is_key(cell: Cell) -> bool:
 
 def _check_prose(sheet: Sheet, line: int, header: Header, findings: Findings) -> None:
     """A title or note may change the meaning of every number, and does not say of which columns."""
-    counts = [heading for heading in header.read if kind(heading.name) == "amount"]
-    for text in (cell for cell in sheet.cells[line] if isinstance(cell, str)):
-        if _SCALED.search(plain(text)) and split_units(text)[1] and not all(h.scale for h in counts):
-            cause = Text(
-                '"{text}" speaks of units that the headings do not state. '
-                'Add "(thousands)", "(millions)" or "(animals)" to the heading of each column of counts.',
-                text=quoted(text),
-            )
-            findings.refuse(cause, sheet.rows[line])
-        is_dated = any(heading.name == "date" for heading in header.read)
-        stated = any(heading.name == "cumulative" for heading in header.headings)
-        if is_dated and not stated and not set(words(text)).isdisjoint(WORDS["cumulative"]):
+    names = {heading.name for heading in header.headings}
+    for text in map(as_typed, sheet.cells[line]):
+        if _SCALED.search(plain(text)):
+            _check_units(text, sheet.rows[line], header, findings)
+        if "date" in names and "cumulative" not in names and set(words(text)) & set(WORDS["cumulative"]):
             cause = Text(
                 '"{text}" speaks of running totals, but the headings do not. '
                 'Add "(cumulative)" to the heading of each column of counts, or remove this text.',
                 text=quoted(text),
             )
             findings.refuse(cause, sheet.rows[line])
+
+
+def _check_units(text: str, rows: ArrayLike, header: Header, findings: Findings) -> None:
+    counts = [h for h in header.read if kind(h.name) == "amount"]
+    if (split_units(text)[1] or 1) > 1 and not all(heading.scale for heading in counts):
+        cause = Text(
+            '"{text}" speaks of units that the headings do not state. '
+            'Add "(thousands)", "(millions)" or "(animals)" to the heading of each column of counts.',
+            text=quoted(text),
+        )
+        findings.refuse(cause, rows)
 
 
 def _check_overflow(body: Sheet, header: Header, header_length: int, findings: Findings) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from assess.inputs.findings import Findings
+from assess.inputs.reader.findings import Findings
 from assess.text import Text
 
 

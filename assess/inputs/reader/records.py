@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from assess.inputs.findings import Findings
-from assess.inputs.headings import Heading, Request
-from assess.inputs.layout import Header
-from assess.inputs.numerals import decimal_marks
-from assess.inputs.sheets import Sheet
-from assess.inputs.totals import check_totals
-from assess.inputs.values import MAX_CV, ColumnReader, empty
+from assess.inputs.reader.findings import Findings
+from assess.inputs.reader.headings import Heading, Request
+from assess.inputs.reader.layout import Header
+from assess.inputs.reader.numerals import decimal_marks
+from assess.inputs.reader.sheets import Sheet
+from assess.inputs.reader.totals import check_totals
+from assess.inputs.reader.values import MAX_CV, ColumnReader, empty
 from assess.inputs.vocabulary import NUMERIC_KINDS, TOTAL, is_total, kind
 from assess.text import Text
 
@@ -27,8 +27,9 @@ def records_of(body: Sheet, header: Header, request: Request, findings: Findings
     if len(totals) and not findings.faults:  # a part at fault would put its total wrong too
         keys = [name for name in request.wanted if name in frame and kind(name) in KEY_KINDS]
         totals = totals.assign(**{key: totals[key].mask(totals[key].isin(["", TOTAL])) for key in keys})
-        for name in (name for name in request.required if kind(name) == "amount" and name in frame):
-            check_totals(parts, totals, keys, name, findings)
+        for name in frame.columns.intersection([*request.required, "cumulative"]):
+            if kind(name) == "amount":
+                check_totals(parts, totals, keys, name, findings)
     columns = {
         name: parts[name].to_numpy() if name in parts else np.full(len(parts), empty(name))
         for name in [*request.required, *request.optional]

@@ -14,8 +14,8 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 
 from assess.errors import InputError, suggestion
 from assess.inputs.files import MEGABYTE
-from assess.inputs.findings import quoted
-from assess.inputs.sheets import Sheet, as_sheet
+from assess.inputs.reader.findings import quoted
+from assess.inputs.reader.sheets import Sheet, as_sheet
 from assess.inputs.vocabulary import Cell
 from assess.text import Text
 

@@ -2,11 +2,11 @@
 
 from difflib import get_close_matches
 
-from assess.inputs.findings import Findings, listed, quoted
-from assess.inputs.headings import UNCERTAINTIES, Request
-from assess.inputs.layout import Header
-from assess.inputs.numerals import has_numbers
-from assess.inputs.sheets import Sheet
+from assess.inputs.reader.findings import Findings, listed, quoted
+from assess.inputs.reader.headings import UNCERTAINTIES, Request
+from assess.inputs.reader.layout import Header
+from assess.inputs.reader.numerals import has_numbers
+from assess.inputs.reader.sheets import Sheet
 from assess.inputs.vocabulary import COLUMNS, key, words
 from assess.text import Bilingual, Text
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 
-from assess.inputs.numerals import as_year
+from assess.inputs.reader.numerals import as_year
 from assess.inputs.stocks import STOCKS, stock_id
 from assess.inputs.vocabulary import (
     COLUMNS,
@@ -23,6 +23,7 @@ from assess.inputs.vocabulary import (
 MAX_HEADING = 100  # characters; anything longer is prose
 PERCENT = 0.01
 UNCERTAINTIES = ("cv", "se")
+_TO_DATE = re.compile(rf"\b({'|'.join(WORDS['to_date'])})\b")
 
 
 class Rank(IntEnum):
@@ -78,45 +79,38 @@ class Request:
         if len(label) > MAX_HEADING:
             return Heading(label)
         text, scale = split_units(label)
+        text = _TO_DATE.sub("cumulative", text)
         heading = Heading(label, scale=scale)
         if self.column and plain(label) == plain(self.column):
             return replace(heading, name=self.value, rank=Rank.CHOSEN)
-        terms = words(text)
-        found = self._meaning(heading, terms)
-        if not found and not any(
-            term in WORDS["not_counts"] or re.search(r"10|00", term) for term in terms if not as_year(term)
-        ):
-            found = self._meaning(
-                heading, words(without_brackets(text))
-            )  # a remark, and no unit unknown to us
-        if not found or (scale == PERCENT and kind(found.name) == "amount"):
-            return replace(heading, name="bookkeeping" if found else "")  # a percentage is no count
-        if found.name == self.value and not set(terms).isdisjoint(WORDS["cumulative"]):
-            return replace(found, name="cumulative")
-        return found
+        found = self._meaning(heading, words(text))
+        if not found and not any(map(_may_be_a_unit, words(text))):  # so the brackets hold only a remark
+            found = self._meaning(heading, words(without_brackets(text)))
+        if not found:
+            return heading
+        if scale == PERCENT and kind(found.name) == "amount":  # a percentage is no count
+            return replace(heading, name="bookkeeping")
+        is_cumulative = found.name == self.value and set(words(text)) & set(WORDS["cumulative"])
+        return replace(found, name="cumulative") if is_cumulative else found
 
     def _meaning(self, heading: Heading, terms: list[str]) -> Heading | None:
         """A quantity, a stock or a year; or a quantity of one of these, as in "Eastern spinner CV"."""
-        if self.value and terms and not (terms := [t for t in terms if t not in WORDS["cumulative"]]):
-            return replace(heading, name=self.value)
-        if subject := self._subject(heading, terms):
-            return subject
-        for i in range(1, len(terms)):
-            for quantity, rest in ((terms[:i], terms[i:]), (terms[i:], terms[:i])):
-                name, rank = self.spellings.get("".join(quantity), ("", Rank.USUAL))
-                subject = self._subject(heading, rest)
-                if not subject or subject.name != self.measured:
-                    continue
-                if name in UNCERTAINTIES:
-                    return replace(
-                        subject, name=name, rank=Rank.TOTAL if subject.rank == Rank.TOTAL else Rank.CHOSEN
-                    )
-                if (
-                    name == self.measured
-                    and rank != Rank.TOTAL
-                    and (subject.axis or subject.rank == Rank.TOTAL)
-                ):
-                    return replace(subject, rank=max(rank, subject.rank))
+        if self.value and terms:
+            terms = [term for term in terms if term not in WORDS["cumulative"]] or [self.value]
+        splits = [(terms[:i], terms[i:]) for i in range(1, len(terms))]
+        compounds = (self._compound(heading, *parts) for split in splits for parts in (split, split[::-1]))
+        return self._subject(heading, terms) or next(filter(None, compounds), None)
+
+    def _compound(self, heading: Heading, quantity: list[str], of: list[str]) -> Heading | None:
+        name, rank = self.spellings.get("".join(quantity), ("", Rank.USUAL))
+        subject = self._subject(heading, of) if name else None
+        if not subject or subject.name != self.measured:
+            return None
+        is_total = subject.rank == Rank.TOTAL
+        if name in UNCERTAINTIES:
+            return replace(subject, name=name, rank=Rank.TOTAL if is_total else Rank.CHOSEN)
+        if name == self.measured and rank != Rank.TOTAL and (subject.axis or is_total):
+            return replace(subject, rank=max(rank, subject.rank))
         return None
 
     def _subject(self, heading: Heading, terms: list[str]) -> Heading | None:
@@ -135,6 +129,10 @@ class Request:
     def measured(self) -> str:
         """The column that a CV or SE describes."""
         return self.value or next((name for name in self.required if kind(name) == "amount"), "")
+
+
+def _may_be_a_unit(word: str) -> bool:
+    return word in WORDS["not_counts"] or bool(re.search("10|00", word) and not as_year(word))
 
 
 def split_units(label: str) -> tuple[str, float | None]:
