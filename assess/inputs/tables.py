@@ -82,7 +82,7 @@ def _sheets(path: Path, request: Request, name: str | None) -> list[Sheet]:
         raise InputError(fault)
     if name is not None:
         raise InputError(Text("{file} is not a workbook, so it has no sheets. Do not name one.", file=path))
-    is_heading = cache(lambda label: bool(request.heading(label).name))
+    is_heading = cache(lambda label: not label[:1].isdigit() and bool(request.heading(label).name))
     return [text_sheet(decode(content, path), str(path), is_heading)]
 
 

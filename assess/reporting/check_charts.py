@@ -55,9 +55,8 @@ def check_charts(check: Check) -> list[Chart]:
 
 
 def _legend_label(limits: object, lang: str) -> str:
-    return show(
-        Text("SML 2009 (proposal)") if limits == "2009" else Text("SML {limits}", limits=limits), lang
-    )
+    published = {"1999": Text("SML {limits}", limits=limits), "2009": Text("SML 2009 (proposal)")}
+    return show(published.get(str(limits), Text("SML {limits} (not official)", limits=limits)), lang)
 
 
 def _draw_percent(rows: pd.DataFrame, stocks: list[str], figure: Figure, lang: str) -> None:
@@ -108,6 +107,7 @@ def _draw_years(check: Check, stocks: list[str], figure: Figure, lang: str) -> N
         if len(missing):
             label = show(Text("not reported"), lang)
             axes.plot(missing["year"], [0] * len(missing), "x", color=GREY, clip_on=False, label=label)
+        axes.set_xlim(rows["year"].min() - 0.8, rows["year"].max() + 0.8)
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     _finish(figure, Text("Year"), Text("Mortality (animals)"), lang)
 
@@ -162,4 +162,4 @@ def _finish(figure: Figure, x_label: str, y_label: str, lang: str) -> None:
     figure.supylabel(show(y_label, lang), fontsize="medium")
     pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
     handles = {label: handle for pair in pairs for handle, label in pair}
-    figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=min(len(handles), 5))
+    figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=min(len(handles), 4))

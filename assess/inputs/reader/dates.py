@@ -51,8 +51,8 @@ def orders(texts: Iterable[str], heading: str) -> set[str]:
 def look_swapped(texts: Collection[str]) -> bool:
     """Excel, given dates in the other order, swaps day and month where it can and leaves the rest as text."""
     converted = [text for text in texts if re.fullmatch(r"\d{4}-\d\d-\d\d", text)]
-    left_as_text = any(len(readings(text)) == 1 for text in texts)
-    return left_as_text and bool(converted) and all(text[-2:] <= "12" for text in converted)
+    could_be_swapped = bool(converted) and all(text[-2:] <= "12" for text in converted)
+    return could_be_swapped and any("/" in text and len(readings(text)) == 1 for text in texts)
 
 
 def _date(year: str, month: str, day: str) -> datetime.date | None:

@@ -20,7 +20,7 @@ from assess.inputs.vocabulary import (
     words,
 )
 
-MAX_HEADING = 100  # characters; anything longer is prose
+MAX_WORDS = 12  # anything longer is prose
 PERCENT = 0.01
 UNCERTAINTIES = ("cv", "se")
 _TO_DATE = re.compile(rf"\b({'|'.join(WORDS['to_date'])})\b")
@@ -76,7 +76,7 @@ class Request:
         return found
 
     def heading(self, label: str) -> Heading:
-        if len(label) > MAX_HEADING:
+        if len(words(label)) > MAX_WORDS:
             return Heading(label)
         text, scale = split_units(label)
         text = _TO_DATE.sub("cumulative", text)

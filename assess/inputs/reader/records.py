@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -39,7 +40,9 @@ def records_of(body: Sheet, header: Header, request: Request, findings: Findings
 
 def _blocks(body: Sheet, header: Header, request: Request, findings: Findings) -> Iterator[pd.DataFrame]:
     """The records of each stock or year that runs across the table, or else of the whole table."""
-    reader = ColumnReader(body, findings, _decimal_marks(body, header), _total_rows(body, header))
+    reader = ColumnReader(
+        body, findings, cache(lambda: _decimal_marks(body, header)), _total_rows(body, header)
+    )
 
     def read(member: str | int) -> dict[str, np.ndarray]:
         headings = [h for h in header.read if h.member == member and h.name != "species"]

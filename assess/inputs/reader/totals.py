@@ -1,10 +1,12 @@
 """Total rows and columns: checked against their parts, and never counted."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from assess.inputs.reader.findings import Findings
-from assess.text import Text
+from assess.text import Text, join
 
 
 def check_totals(
@@ -27,21 +29,12 @@ def check_totals(
             _report(total[name], total["parts"], total["terms"], row, total["heading"], findings)
 
 
-def _report(total: float, parts: float, terms: int, row: object, column: str, findings: Findings) -> None:
+def _report(total: float, parts: float, terms: int, row: Any, column: str, findings: Findings) -> None:
     last_digit = 10.0 ** -max(len(f"{value:.6f}".rstrip("0").partition(".")[2]) for value in (total, parts))
+    cause = Text(
+        "the total is {total:,.10g}, but its parts add up to {parts:,.10g}.", total=total, parts=parts
+    )
     if round(abs(total - parts) / last_digit) <= terms / 2:
-        cause = Text(
-            "the total is {total:,.10g} and its parts add up to {parts:,.10g}, "
-            "perhaps from rounding. The parts are used.",
-            total=total,
-            parts=parts,
-        )
-        findings.warn(cause, np.array([row]), column)
+        findings.warn(join([cause, Text("It may be from rounding. The parts are used.")], " "), row, column)
     else:
-        cause = Text(
-            "the total is {total:,.10g}, but its parts add up to {parts:,.10g}. "
-            "Correct them, or remove the total.",
-            total=total,
-            parts=parts,
-        )
-        findings.refuse(cause, np.array([row]), column)
+        findings.refuse(join([cause, Text("Correct them, or remove the total.")], " "), row, column)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -32,7 +32,7 @@ class CellError(ValueError):
 class ColumnReader:
     body: Sheet
     findings: Findings
-    marks: set[str]  # the decimal marks that the file shows
+    marks: Callable[[], set[str]]  # the decimal marks that the file shows, sought only if a cell needs them
     is_total: np.ndarray  # by row; a total has no key of its own, and its CV is not used
 
     def read(self, heading: Heading, needed: bool) -> np.ndarray:
@@ -72,7 +72,7 @@ class ColumnReader:
             case "year":
                 return _year
             case "date":
-                return partial(_date, dates.orders(distinct, heading.label))
+                return partial(_date, cache(lambda: dates.orders(distinct, heading.label)))
             case _:
                 return partial(self._number, heading)
 
@@ -89,8 +89,8 @@ class ColumnReader:
         if not found:
             raise CellError(Text('"{text}" is not a number. Write one, or leave the cell empty.', text=text))
         # No spreadsheet that parts its cells with commas writes a decimal comma.
-        marks = self.marks or ({"."} if self.body.delimiter == "," and "," in text else set())
-        if (value := _settled(found, marks)) is None:
+        implied = {"."} if self.body.delimiter == "," and "," in text else set()
+        if (value := _settled(found, lambda: self.marks() or implied)) is None:
             low, high = sorted(found.values())
             cause = Text(
                 '"{text}" could be {high:.0f} or a little over {low:.0f}. '
@@ -138,11 +138,11 @@ def _check_range(value: float, text: str, heading: Heading, in_percent: bool) ->
         raise CellError(cause)
 
 
-def _settled(readings: dict[str, Value], conventions: set[str]) -> Value | None:
+def _settled(readings: dict[str, Value], conventions: Callable[[], set[str]]) -> Value | None:
     """The one reading of a cell, or the reading under the one convention that the file follows."""
     if len(set(readings.values())) == 1:
         return next(iter(readings.values()))
-    return readings[next(iter(conventions))] if len(conventions) == 1 else None
+    return readings[next(iter(followed))] if len(followed := conventions()) == 1 else None
 
 
 def _name(identify: Callable[[str], str], cell: Cell) -> str:
@@ -161,7 +161,7 @@ def _year(cell: Cell) -> int:
     raise CellError(cause)
 
 
-def _date(orders: set[str], cell: Cell) -> np.datetime64:
+def _date(orders: Callable[[], set[str]], cell: Cell) -> np.datetime64:
     text = as_typed(cell)
     if not (found := dates.readings(text)):
         cause = Text(
