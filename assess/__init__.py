@@ -1,3 +1,37 @@
-"""Stock assessment and mortality limits for eastern Pacific dolphins."""
+"""Stock assessment and mortality limits for eastern Pacific dolphins.
+
+The names in `__all__` are the public interface, and keep working in later releases. Each is imported
+on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import Any
 
 __version__ = "1.0.0"
+
+_EXPORTS = {
+    "errors": ["InputError"],
+    "inputs.scenario": ["Scenario"],
+    "inputs.scenario_file": ["load"],
+    "inference.likelihood": ["Fit", "fit"],
+    "inference.posterior": ["Posterior", "sample"],
+    "inference.assessment": ["project"],
+    "inference.comparison": ["compare"],
+    "inference.diagnostics.checklist": ["diagnose"],
+    "inference.simulation.experiment": ["simulate"],
+    "inference.survey_plan": ["plan_survey"],
+    "management.limits": ["nmin", "pbr", "sml"],
+    "reporting.notebook": ["plot"],
+}
+_MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'assess' has no attribute {name!r}")
+    return getattr(import_module(f"assess.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -2,7 +2,7 @@
 title:
   en: Nmin and Stock Mortality Limits, recomputed after SAB-07-05
   es: Nmin y Límites de Mortalidad por Stock, recalculados según SAB-07-05
-extends: published.yaml
+published: ../data/published/sab-07-05.yaml
 limits: &standard
   - northeastern_spotted/standard.yaml
   - western_southern_spotted/standard.yaml

@@ -1,5 +1,5 @@
 title: {en: SAB-07-05 Table A-3, es: SAB-07-05 Tabla A-3}
-extends: published.yaml
+published: ../data/published/sab-07-05.yaml
 limits: [northeastern_spotted/standard.yaml]
 tables:
   - id: A-3

@@ -7,10 +7,11 @@ import argparse
 import io
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 
 from assess import __version__, bundle
-from assess.cli import assessment, monitoring
+from assess.cli import analysis, assessment, monitoring
 from assess.cli.shared import Status, warn
 from assess.errors import InputError
 from assess.text import Text
@@ -28,7 +29,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warn(error.faults, lang)
     except ModuleNotFoundError as error:
         source = f'"{bundle.ROOT}"' if (bundle.ROOT / "setup.cfg").exists() else error.name
-        warn([f'assess needs {error.name}. Install it with:\n"{sys.executable}" -m pip install {source}'], lang)
+        warn(
+            [f'assess needs {error.name}. Install it with:\n"{sys.executable}" -m pip install {source}'], lang
+        )
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return Status.INTERRUPTED
@@ -42,6 +45,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         warn([Text("Interrupted. Any earlier report is as it was.")], lang)
         return Status.INTERRUPTED
+    except Exception:  # Python's own status would be 1, which says that a limit was reached
+        warn(
+            [traceback.format_exc(), "This is a fault in assess. Please report it, with the lines above."],
+            lang,
+        )
+        return Status.INTERNAL_ERROR
     return Status.BAD_INPUT
 
 
@@ -54,5 +63,6 @@ def parser() -> argparse.ArgumentParser:
     root.add_argument("--version", action="version", version=f"assess {__version__}")
     commands = root.add_subparsers(title="commands", metavar="COMMAND", required=True)
     assessment.add_commands(commands)
+    analysis.add_commands(commands)
     monitoring.add_commands(commands)
     return root

@@ -20,6 +20,7 @@ class Status(IntEnum):
     LIMIT_REACHED = 1
     BAD_INPUT = 2
     FIT_FAILED = 3
+    INTERNAL_ERROR = 70
     INTERRUPTED = 130
 
 

@@ -59,7 +59,7 @@ def assess(scenario: Scenario, seed: int, ml_only: bool = False) -> list[Assessm
     """A numerical breakdown is reported as a failed fit, so that the rest of a study goes on."""
     found = [Assessment(scenario, stock) for stock in scenario.model.stocks]
     try:
-        if "maximum_likelihood" in scenario.methods:
+        if "maximum_likelihood" in scenario.methods or ml_only:
             best = fit(scenario)
             found = [replace(each, fit=best.of(each.stock.name)) for each in found]
         if "posterior" in scenario.methods and not ml_only:

@@ -12,6 +12,9 @@ HESSIAN_STEP = 1e-6
 def linearize(function: Callable[[Batch], Batch], points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Values (point, output) and Jacobians (point, output, input) at each row of `points`."""
     count, n = points.shape
+    if not n:  # every parameter is fixed
+        values = function(points.T).T
+        return values, np.zeros((*values.shape, 0))
     outputs = _nudged(function, points, *np.divmod(np.arange(count * n), n))
     outputs = outputs.reshape(-1, count, n).swapaxes(0, 1)
     return outputs[:, :, 0].real, outputs.imag / COMPLEX_STEP
@@ -19,7 +22,8 @@ def linearize(function: Callable[[Batch], Batch], points: np.ndarray) -> tuple[n
 
 def hessian(function: Callable[[Batch], Batch], point: np.ndarray) -> np.ndarray:
     """Of a scalar function of well-scaled inputs: forward differences of the exact gradient, as in ADMB."""
-    n = len(point)
+    if not (n := len(point)):
+        return np.zeros((0, 0))
     points = point + HESSIAN_STEP * np.eye(n + 1, n)  # the last is the point itself
     moved, along = np.tril_indices(n + 1, m=n)
     slopes = np.zeros((n + 1, n))

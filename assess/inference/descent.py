@@ -11,10 +11,7 @@ import numpy as np
 from assess.inference.objective import Objective, Quadratic
 
 MAX_ITERATIONS = 600
-THINNING, FEWEST = (
-    15,
-    2,
-)  # after each so many iterations the worse half of the stragglers stop, down to so many
+THINNING = 15  # iterations
 SETTLED = 1e-11  # the fall in the objective that a further step still promises
 PROBE = 0.02  # the share of a step at which its bend is measured
 
@@ -25,15 +22,18 @@ class Ends(NamedTuple):
     settled: np.ndarray  # False where the descent was cut short
 
 
-def descend(objective: Objective, points: np.ndarray, held: np.ndarray) -> Ends:
-    """The local minima below the rows of `points`. `held` coordinates do not move."""
+def descend(objective: Objective, points: np.ndarray, held: np.ndarray, fewest: int = 2) -> Ends:
+    """The local minima below the rows of `points`. `held` coordinates do not move.
+
+    From time to time the worse half of the points still moving are given up, down to the `fewest`.
+    """
     points = np.clip(points, objective.lower, objective.upper)
     here = objective.quadratic(points)
     damping, settled = np.full(len(points), 1e-2), np.zeros(len(points), bool)
     going, curving = np.flatnonzero(np.isfinite(here.value)), False
     for iteration in range(1, MAX_ITERATIONS):
         if iteration % THINNING == 0:
-            going = going[np.argsort(here.value[going])[: max(len(going) // 2, FEWEST)]]
+            going = going[np.argsort(here.value[going])[: max(len(going) // 2, fewest)]]
         now, start = Quadratic(*(part[going] for part in here)), points[going]
         step, system, pinned = _newton_step(objective, start, now, damping[going], held)
         promised = np.abs(np.sum(step * (now.gradient + _times(now.curvature, step) / 2), axis=1))

@@ -20,6 +20,8 @@ from assess.models.model import Model
 from assess.models.stock import EXTINCT
 from assess.text import Text
 
+Z95 = 1.959964
+
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Fit(Result):

@@ -7,7 +7,7 @@ import numpy as np
 from assess.inference.derivatives import hessian, linearize
 from assess.models.batch import Batch
 from assess.models.dynamics import POSITIVE
-from assess.models.model import Model
+from assess.models.model import Model, Prediction
 from assess.models.priors import Prior, WholeUniform
 
 VIOLATION_WEIGHT = 1e4
@@ -31,7 +31,7 @@ class Objective:
     the range of its prior, on a log scale if that range is wide.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, springs: int = 0) -> None:
         self.model = model
         priors = list(model.priors.values())
         ranges = np.array([_range(prior) for prior in priors]).reshape(-1, 2)
@@ -45,7 +45,7 @@ class Objective:
         self.whole = np.zeros(len(model.names), bool)
         self.whole[: self.count] = [isinstance(prior, WholeUniform) for prior in priors]
         penalised = sum(prior.penalty(1.0) is not None for prior in priors)
-        self._squared = model.observation_count + 1 + penalised + len(free)
+        self._squared = model.observation_count + 1 + penalised + springs + len(free)
 
     def point(self, x: Batch) -> np.ndarray:
         """Points, as rows, from a parameter matrix."""
@@ -96,7 +96,12 @@ class Objective:
         prediction = self.model.predict(x)
         penalties = (prior.penalty(x[i]) for i, prior in enumerate(self.model.priors.values()))
         extra = [VIOLATION_WEIGHT * prediction.violation, *(each for each in penalties if each is not None)]
+        extra += self.springs(prediction)
         return np.vstack([prediction.residuals, *extra, x[self.count :], prediction.log_sigma])
+
+    def springs(self, prediction: Prediction) -> list[Batch]:
+        """Further residuals, for a subclass to add."""
+        return []
 
     def _total(self, terms: Batch) -> Batch:
         return (terms[: self._squared] ** 2).sum(axis=0) / 2 + terms[self._squared :].sum(axis=0)

@@ -32,6 +32,7 @@ class Posterior(Result):
 
     seed: int
     sampler: str
+    anchored: bool = False  # whether it drew a surveyed year's abundance in place of the stock's size
     evaluations: int = 0
     effective_size: float = 0
     log_evidence: float = math.nan
@@ -150,6 +151,7 @@ def sample(scenario: Scenario, seed: int = 1, draws: int = 4000) -> Posterior:
         doubts=tuple(shortfalls),
         seed=seed,
         sampler=sampler.name,
+        anchored=bool(sampler.space.anchors),
         evaluations=done * sampler.cost,
         effective_size=tally.effective_size,
         log_evidence=tally.log_evidence - _log_prior_mass(model, rng),

@@ -9,7 +9,7 @@ from assess.inference.weights import Spread, efficiency, tempering_power
 from assess.models.batch import Batch
 from assess.models.priors import LOG_SQRT_2PI
 
-LOGISTIC_SCALE = 0.6  # a little wider than a standard normal, with heavier tails
+LOGISTIC_SCALE = 0.7  # a quarter wider than a standard normal, which keeps the weights smooth in the tails
 LEAST_SHARE = 1 / 64
 MORE_COMPONENTS = 4
 

@@ -46,7 +46,8 @@ def choose_sampler(model: Model, rng: np.random.Generator) -> Choice:
 
 def draw_from_priors(model: Model, uniform: Batch) -> Batch:
     """Rows for the parameters, from a row of uniform numbers for each."""
-    return np.array([prior.quantile(u) for prior, u in zip(model.priors.values(), uniform, strict=True)])
+    rows = [prior.quantile(u) for prior, u in zip(model.priors.values(), uniform, strict=True)]
+    return np.reshape(rows, uniform.shape)
 
 
 def allowed(model: Model, x: Batch) -> Batch:

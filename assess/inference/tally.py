@@ -69,7 +69,7 @@ class Tally:
             self._histograms, self._values(draws), self._centre, self._scale, strict=True
         ):
             bins = _squash(values - centre, scale) * (BINS / 2 - 1e-9) + offsets
-            np.add.at(histogram.reshape(-1), bins.astype(np.intp), weight)
+            histogram += np.bincount(bins.astype(np.intp), weight, histogram.size).reshape(histogram.shape)
 
     @property
     def effective_size(self) -> float:

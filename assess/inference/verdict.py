@@ -12,6 +12,7 @@ from assess.text import Text
 
 CONVERGED = 0.01  # SDs from the optimum
 UNINFORMED = 0.05  # a change in NLL across a prior's range that amounts to nothing
+PRESSED = 1e-5  # a violation this small is a fit resting against its constraint
 RIVAL = 2.0  # an optimum within this NLL of the best is as good an account of the data
 
 
@@ -20,9 +21,10 @@ def failures(
 ) -> list[Caveat]:
     """Why the estimates cannot be used, if they cannot. `final_sd` is that of each stock's last abundance."""
     model = objective.model
-    if not model.log_likelihood(model.predict(objective.matrix(optima.points[:1].T)))[0] > -np.inf:
+    violation = model.predict(objective.matrix(optima.points[:1].T)).violation[0]
+    if not (np.isfinite(optima.values[0]) and violation < PRESSED):
         text = Text(
-            "No values within the bounds of {names} keep the stock alive until it was last seen. "
+            "No values of {names} that the priors allow keep the stock alive until it was last seen. "
             "Widen the bounds, and check that mortality and abundance are in the same units.",
             names=", ".join(model.priors) or "-",
         )
@@ -53,6 +55,11 @@ def doubts(objective: Objective, optima: Optima, curvature: Curvature, searched:
             "Widen the bound, or rely on the posterior.",
             name=model.names[i],
             value=x[i],
+        )
+        yield Caveat("bound", text)
+    if model.predict(x[:, None]).violation[0] > 0:
+        text = Text(
+            "The estimates rest against a constraint of the priors, such as r_range. Rely on the posterior."
         )
         yield Caveat("bound", text)
     if names := _uninformed(objective, curvature):

@@ -9,6 +9,7 @@ import pandas as pd
 from assess.bundle import DATA
 from assess.errors import InputError
 from assess.inputs.limit_sets import PUBLISHED
+from assess.inputs.schema import validate
 from assess.inputs.study_schema import Published
 from assess.inputs.tables import read_table
 from assess.inputs.yaml_file import Document
@@ -24,7 +25,7 @@ class Printed(NamedTuple):
 
 
 class PublishedValues(NamedTuple):
-    file: Path
+    files: list[Path]
     spec: Published
     values: dict[tuple[str, ...], Printed]  # by KEY
 
@@ -38,8 +39,9 @@ def read_limits(source: str) -> pd.DataFrame:
     return limits
 
 
-def read_published(document: Document, spec: Published) -> PublishedValues:
-    key = ("published", "file")
+def read_published(document: Document) -> PublishedValues:
+    """From a YAML file that describes a table of printed figures."""
+    key, spec = ("file",), validate(Published, document)
     file = document.path(key, spec.file)
     frame = read_table(file, [*KEY, "published"], ["note"]).frame
     values = {}
@@ -50,4 +52,4 @@ def read_published(document: Document, spec: Published) -> PublishedValues:
             )
         value = float("inf" if text == DOES_NOT_REACH else text)
         values[tuple(names)] = Printed(value, len(text.partition(".")[2]), note)
-    return PublishedValues(file, spec, values)
+    return PublishedValues([*document.files, file], spec, values)

@@ -59,6 +59,10 @@ class Scenario:
         """The same scenario with altered data or parameters, as diagnostics and simulations need."""
         return replace(self, model=replace(self.model, stocks=tuple(stocks)))
 
+    def sampled_roughly(self, max_draws: int) -> "Scenario":
+        """For the many refits of a diagnostic or simulation, which do not set a limit themselves."""
+        return replace(self, sampling=Sampling(sml_error=10, max_draws=max_draws))
+
     def __repr__(self) -> str:
         stocks = ", ".join(stock.name for stock in self.model.stocks)
         return f"<Scenario {self.id} of {stocks}, estimating {', '.join(self.model.priors)}>"

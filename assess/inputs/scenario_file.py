@@ -22,6 +22,7 @@ from assess.models.model import CORRELATION, Model
 from assess.models.stock import Stock
 
 STUDY_KEYS = {"fits", "tables", "include"}
+EXPERIMENT_KEYS = {"truth", "estimators"}
 
 
 def load(path: str | Path) -> Scenario:
@@ -31,13 +32,10 @@ def load(path: str | Path) -> Scenario:
 
 def read_scenario(document: Document) -> Scenario:
     if STUDY_KEYS & document.data.keys():
-        raise document.error(
-            (), "this is a study of several fits. Name one of the scenario files that it lists."
-        )
-    scenario = _joint(document) if "joint" in document.data else _single(document)
-    if not scenario.model.priors:
-        raise document.error(("parameters",), "every parameter is fixed. Give at least one a range.")
-    return scenario
+        raise document.error((), "this is a study of several fits. Name one of the scenarios that it lists.")
+    if EXPERIMENT_KEYS & document.data.keys():
+        raise document.error((), "this is a simulation experiment. Run it with `assess simulate`.")
+    return _joint(document) if "joint" in document.data else _single(document)
 
 
 def listed(document: Document, key: Key, written: str) -> Document:

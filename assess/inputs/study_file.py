@@ -40,6 +40,14 @@ class Study:
     tables: list[Item[TableSpec]] = field(default_factory=list)
     figures: list[Item[FigureSpec]] = field(default_factory=list)
 
+    @property
+    def main(self) -> list[Scenario]:
+        """The fits that set the limits: those named, or else the first of each stock."""
+        firsts: dict[str, Scenario] = {}
+        for scenario in self.limits or self.scenarios:
+            firsts = dict.fromkeys(scenario.stocks, scenario) | firsts
+        return [scenario for scenario in self.limits or self.scenarios if scenario in firsts.values()]
+
 
 def load_study(path: Path) -> Study:
     """A study, or a scenario as a study of one fit."""
@@ -87,8 +95,8 @@ class _Reader:
             document.path(("awaiting", i), file).resolve() for i, file in enumerate(spec.awaiting)
         }
         if spec.published:
-            published = read_published(document, spec.published)
-            study.files.append(published.file)
+            published = read_published(listed(document, ("published",), spec.published))
+            study.files += published.files
         for i, file in enumerate(spec.fits):
             self._scenario(document, ("fits", i), file)
         for i, file in enumerate(spec.limits):

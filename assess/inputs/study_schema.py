@@ -60,6 +60,6 @@ class StudyFile(Strict):
     fits: list[Name] = Field(default_factory=list)
     limits: list[Name] = Field(default_factory=list)
     awaiting: list[Name] = Field(default_factory=list)
-    published: Published | None = None
+    published: Name | None = None
     tables: list[TableSpec] = Field(default_factory=list)
     figures: list[FigureSpec] = Field(default_factory=list)

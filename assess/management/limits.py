@@ -16,7 +16,7 @@ def nmin(abundance: float, cv: float) -> float:
 
 def sml(nmin: float) -> int:
     """The Stock Mortality Limit: 0.1% of Nmin, rounded down."""
-    return math.floor(nmin / NMIN_PER_SML)
+    return math.floor(round(nmin, 3) / NMIN_PER_SML)  # 699,999.9999999 is rounding error
 
 
 def pbr(nmin: float, rmax: float = DEFAULT_RMAX, recovery_factor: float = DEFAULT_RECOVERY_FACTOR) -> float:

@@ -28,7 +28,7 @@ def future_abundance(
     model: Model, stock: Stock, x: Batch, kill: np.ndarray, rng: np.random.Generator
 ) -> tuple[Batch, Values]:
     """Abundance from the last year on, under a kill for each coming year, and the parameters behind it."""
-    history = model.predict(x).histories[model.stocks.index(stock)]
+    history = model.history(x, stock)
     past, shape = history.forcing, (len(kill), x.shape[-1])
     shock = stock.shock(rng.standard_normal(shape)) if stock.process_error else np.ones((len(kill), 1))
     forcing = Forcing(

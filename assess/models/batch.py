@@ -19,6 +19,20 @@ def at_least(value: Batch, floor: Batch) -> Batch:
     return np.maximum(value, floor)
 
 
+def power(base: Batch, exponent: Batch) -> Batch:
+    """`base ** exponent` for a positive base, by real logarithms and exponentials, which are much faster."""
+    if np.size(base) < 100:
+        return base**exponent
+    log = np.log(base.real)
+    value = np.exp(log * np.real(exponent))
+    if not (np.iscomplexobj(base) or np.iscomplexobj(exponent)):
+        return value
+    # The imaginary parts are so small that the first term of the series is all of it.
+    result = value.astype(complex)
+    result.imag = value * (np.real(exponent) * base.imag / base.real + np.imag(exponent) * log)
+    return result
+
+
 def select(value: Batch, members: Batch) -> Batch:
     """The chosen members of a batch."""
     return value[..., members] if np.ndim(value) and np.shape(value)[-1] > 1 else value

@@ -38,14 +38,20 @@ class Bycatch:
         return float(np.sum(self.sigma**2) / 8) if self.known and self.mean_unbiased else 0.0
 
     def kill(self, p: Values, deviates: Batch) -> Batch:
-        """C = scale x reported x exp(sigma e + sigma^2/2), by year."""
-        kill = np.repeat(self.reported[:, None].astype(deviates.dtype), deviates.shape[-1], axis=1)
-        years, rows = self._uncertain
-        sigma = self.sigma[years, None]
-        kill[years] *= np.exp(sigma * deviates[rows] + self.mean_unbiased * sigma**2 / 2)
+        """C = scale x reported x error, by year."""
+        kill = self.error(deviates)
+        kill *= self.reported[:, None]
         if self.bias_years:
             kill[np.isin(self.years, self.bias_years)] *= p["bycatch_scale"]
         return kill
+
+    def error(self, deviates: Batch) -> Batch:
+        """exp(sigma e + sigma^2/2), by year."""
+        error = np.ones((len(self.years), deviates.shape[-1]), deviates.dtype)
+        years, rows = self._uncertain
+        sigma = self.sigma[years, None]
+        error[years] = np.exp(sigma * deviates[rows] + self.mean_unbiased * sigma**2 / 2)
+        return error
 
     @cached_property
     def _deviate_of(self) -> dict[int, str]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from assess.models.batch import Batch, Values, at_least
+from assess.models.batch import Batch, Values, at_least, power
 from assess.models.dynamics import POSITIVE, YEAR, Domain
 
 DENSITY_DOMAINS = {
@@ -16,7 +16,7 @@ DENSITY_DOMAINS = {
 
 def room(abundance: Batch, K: Batch, z: Batch) -> Batch:
     """The share of its greatest growth that is left to a stock: 1 - (N/K)^z."""
-    return 1 - at_least(abundance / K, 1e-12) ** z
+    return 1 - power(at_least(abundance / K, 1e-12), z)
 
 
 def mnpl(z: Batch) -> Batch:

@@ -4,14 +4,14 @@ The matrix has a row for each estimated parameter, then one for each deviate, an
 member of the batch.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from assess.models.batch import Batch, Values
-from assess.models.observations import SURVEYS, Series, decorrelate
+from assess.models.observations import SURVEYS, Expectation, Series, correlate, decorrelate
 from assess.models.priors import LOG_SQRT_2PI, Prior
 from assess.models.stock import History, Stock
 
@@ -68,9 +68,16 @@ class Model:
         rows, deviates = self._rows[stock]
         return {name: x[row] for name, row in rows.items()}, x[deviates]
 
-    def predict(self, x: Batch) -> Prediction:
+    def history(self, x: Batch, stock: Stock) -> History:
         with np.errstate(all="ignore"):  # a wild member of the batch may overflow; estimators drop it
-            histories = [stock.history(*self.unpack(x, stock)) for stock in self.stocks]
+            return stock.history(*self.unpack(x, stock))
+
+    def expectations(self, x: Batch, stock: Stock) -> list[tuple[Series, Expectation]]:
+        return list(zip(stock.series, self.history(x, stock).expected.values(), strict=True))
+
+    def predict(self, x: Batch) -> Prediction:
+        histories = [self.history(x, stock) for stock in self.stocks]
+        with np.errstate(all="ignore"):
             expected = [each for history in histories for each in history.expected.values()]
             residuals = np.concatenate([each.residual for each in expected])
             log_sigma = [np.log(expected[i].sigma) for i in self._estimated_sigmas]
@@ -79,6 +86,22 @@ class Model:
                 log_sigma.append(term * np.ones((1, x.shape[-1])))
         violation = sum(history.violation for history in histories)
         return Prediction(histories, residuals, np.concatenate([residuals[:0], *log_sigma]), violation)
+
+    def observed_anew(self, x: np.ndarray, rng: np.random.Generator) -> list[Stock]:
+        """The stocks with fresh surveys and indices, drawn as the parameter vector `x` implies."""
+        histories = self.predict(x[:, None]).histories
+        errors = rng.standard_normal((self.observation_count, 1))
+        for rows in self._same_survey:
+            errors[rows] = correlate(errors[rows], histories[0].values[CORRELATION])
+        parts = iter(np.split(errors, np.cumsum([len(series.years) for _, series in self.series])))
+        stocks = []
+        for stock, history in zip(self.stocks, histories, strict=True):
+            logs = (each.mean + each.sigma * next(parts) for each in history.expected.values())
+            series = (
+                replace(s, estimate=np.exp(log[:, 0])) for s, log in zip(stock.series, logs, strict=True)
+            )
+            stocks.append(replace(stock, series=tuple(series)))
+        return stocks
 
     def log_likelihood(self, prediction: Prediction) -> Batch:
         """The full density of the logged observations; minus infinity for an impossible history."""

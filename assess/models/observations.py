@@ -9,6 +9,7 @@ from assess.models.batch import Batch, Values, at_least
 from assess.models.priors import log_variance
 
 SURVEYS = "surveys"
+KINDS = ("q", "trend", "extra_cv", "sigma")  # of parameter that a series can have
 
 
 class Expectation(NamedTuple):
@@ -66,9 +67,20 @@ class Series:
         return Expectation(mean, sigma, (observed - mean) / sigma, q)
 
 
+def correlate(errors: Batch, correlation: Batch, power: float = 0.5) -> Batch:
+    """Independent errors made equally correlated: times the square root of the correlation matrix."""
+    common = errors.mean(axis=0)
+    apart, together = _eigenvalues(len(errors), correlation)
+    return (errors - common) * apart**power + common * together**power
+
+
 def decorrelate(residuals: Batch, correlation: Batch) -> tuple[Batch, Batch]:
-    """Equally correlated residuals made independent, and half the log determinant of their correlations."""
-    n, common = len(residuals), residuals.mean(axis=0)
-    apart, together = 1 - correlation, 1 + (n - 1) * correlation
-    independent = (residuals - common) / np.sqrt(apart) + common / np.sqrt(together)
-    return independent, ((n - 1) * np.log(apart) + np.log(together)) / 2
+    """The reverse, and half the log determinant of the correlation matrix."""
+    apart, together = _eigenvalues(len(residuals), correlation)
+    return correlate(residuals, correlation, -0.5), (
+        (len(residuals) - 1) * np.log(apart) + np.log(together)
+    ) / 2
+
+
+def _eigenvalues(count: int, correlation: Batch) -> tuple[Batch, Batch]:
+    return 1 - correlation, 1 + (count - 1) * correlation

@@ -29,6 +29,11 @@ class Prior:
         """Of the uncut distribution, between the bounds."""
         return float(self._cdf(self.upper) - self._cdf(self.lower))
 
+    @property
+    def described(self) -> str:
+        lower = 0 if 0 < self.lower < 1e-9 else self.lower  # the least of a positive parameter
+        return f"{self} [{lower:.10g}, {self.upper:.10g}]"
+
     def quantile(self, probability: Batch) -> Batch:
         return np.clip(
             self._quantile(self._cdf(self.lower) + probability * self.mass), self.lower, self.upper

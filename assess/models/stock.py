@@ -1,6 +1,6 @@
 """One stock: its dynamics, bycatch, observations and parameters."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from assess.models.batch import Batch, Values, at_least
 from assess.models.bycatch import Bycatch
 from assess.models.density import room
 from assess.models.dynamics import Dynamics, Forcing, current
-from assess.models.observations import SURVEYS, Expectation, Series
+from assess.models.observations import KINDS, SURVEYS, Expectation, Series
 from assess.models.priors import Prior
 from assess.models.size import size_with_derivatives
 
@@ -66,6 +66,13 @@ class Stock:
 
     def with_parameters(self, changes: dict[str, float | Prior]) -> "Stock":
         return replace(self, parameters=self.parameters | changes)
+
+    def observing(self, keep: Callable[[Series], np.ndarray]) -> "Stock":
+        """With only the observations that `keep` marks. A series left empty goes, with its parameters."""
+        series = [each.only(keep(each)) for each in self.series]
+        gone = {each.parameter(kind) for each in series if not len(each.years) for kind in KINDS}
+        parameters = {name: value for name, value in self.parameters.items() if name not in gone}
+        return replace(self, series=tuple(each for each in series if len(each.years)), parameters=parameters)
 
     def shock(self, deviates: Batch) -> Batch:
         """exp(sigma e - sigma^2/2), the multiplier of production."""

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import MaxNLocator
 
+from assess.inference.likelihood import Z95
 from assess.reporting.cells import show
+from assess.reporting.labels import WHOLE, is_abundance, label, units_of
 from assess.reporting.style import BLUE, group_thousands
 from assess.text import Text
-
-Z95 = 1.959964
 
 
 class Scale(NamedTuple):
@@ -30,11 +30,29 @@ def panels(figure: FigureBase, count: int, columns: int = 2) -> list[Axes]:
     return [figure.add_subplot(math.ceil(count / columns), columns, i + 1) for i in range(count)]
 
 
-def by_year(axes: Axes, label: str, lang: str) -> None:
+def name_axes(axes: Axes, x: str, y: str, lang: str) -> None:
+    axes.set(xlabel=show(x, lang), ylabel=show(y, lang))
+
+
+def whole_years(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+
+
+def quantity_axis(axes: Axes, name: str, scale: Scale, lang: str) -> float:
+    """Sets up the horizontal axis for a parameter, and returns what to divide its values by."""
+    divisor, units = scale if is_abundance(name) else (1, units_of(name))
+    axes.set_xlabel(show(Text("{name} ({units})", name=label(name, ""), units=units), lang))
+    axes.xaxis.set_major_locator(MaxNLocator(3, integer=bool(WHOLE.fullmatch(name))))
+    if is_abundance(name):
+        group_thousands(axes.xaxis)
+    return divisor
+
+
+def by_year(axes: Axes, title: str, lang: str) -> None:
     """Call it last: it sets the limits."""
-    axes.set(xlabel=show(Text("Year"), lang), ylabel=show(label, lang))
+    name_axes(axes, Text("Year"), title, lang)
     axes.set_ylim(bottom=0)
-    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+    whole_years(axes)
     group_thousands(axes.yaxis)
 
 
@@ -46,9 +64,9 @@ def band(axes: Axes, frame: pd.DataFrame, divisor: float, lang: str) -> None:
     """The median and 95% interval of N, and the middle half too if the frame has it."""
     years, N = frame.index.to_numpy(), {name: column.to_numpy() / divisor for name, column in frame.items()}
     axes.plot(years, N["N_median"], color=BLUE, label=show(Text("Median"), lang))
-    for low, high, alpha, label in (("q025", "q975", 0.15, "95%"), ("q25", "q75", 0.3, "50%")):
+    for low, high, alpha, level in (("q025", "q975", 0.15, "95%"), ("q25", "q75", 0.3, "50%")):
         if f"N_{low}" in N:
-            text = show(Text("{level} interval", level=label), lang)
+            text = show(Text("{level} interval", level=level), lang)
             axes.fill_between(years, N[f"N_{low}"], N[f"N_{high}"], color=BLUE, alpha=alpha, lw=0, label=text)
 
 

@@ -42,13 +42,9 @@ class Footnotes:
         return self._marks.setdefault(caveat.text, SYMBOLS.get(caveat.code, f"({letter})"))
 
 
-def chart_notes(caveats: Iterable[Caveat]) -> list[str]:
-    """A chart has no marks, so it spells its caveats out."""
-    kept = (
-        caveat
-        for caveat in dict.fromkeys(caveats)
-        if caveat.code not in ("sml_borderline", "mortality_repeated")
-    )
+def spelt_out(caveats: Iterable[Caveat]) -> list[str]:
+    """For a chart or table that is about one fit, and so needs no marks."""
+    kept = (caveat for caveat in dict.fromkeys(caveats) if caveat.code != "sml_borderline")
     return [join([SYMBOLS[code], text], " ") if code in SYMBOLS else text for code, text in kept]
 
 

@@ -53,7 +53,7 @@ def label(quantity: str, year: int | str) -> str:
         return Text("{name}, projected", name=LABELS.get(projected[1], "N"))
     if quantity.startswith("years_to_mnpl"):
         return Text("Years to MNPL")
-    of_year = {"N": f"N {year}", "sd": f"sd {year}", "cv": f"CV {year}", "nmin": f"Nmin {year}"}
+    of_year = {"N": f"N {year}".strip(), "sd": f"sd {year}", "cv": f"CV {year}", "nmin": f"Nmin {year}"}
     of_year["nmin_bayes"] = Text("Nmin {year} Bayesian", year=year)
     return of_year.get(quantity) or LABELS.get(quantity) or re.sub(r"^N_(?=\d+$)", "N ", quantity)
 
@@ -95,3 +95,12 @@ def names(assessments: Sequence[Assessment]) -> list[str]:
 def last_year(assessments: Sequence[Assessment]) -> str:
     """Of the models, which is usually the same for all."""
     return "/".join(dict.fromkeys(str(each.stock.years[-1]) for each in assessments))
+
+
+def units_of(name: str) -> str:
+    """Of a quantity that is not an abundance."""
+    if name in ("change_year", "unreported_from", "maturity_age"):
+        return Text("years") if name == "maturity_age" else Text("year")
+    if name in ("r", "r2") or name.endswith(("survival", "fecundity", "rate")) or name.startswith("trend"):
+        return Text("per year")
+    return Text("share of K") if name == "mnpl" else Text("ratio")

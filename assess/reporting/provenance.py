@@ -108,7 +108,7 @@ def reproduction(
 
 def _setting(parameter: float | Prior) -> str:
     if isinstance(parameter, Prior):
-        return f"~ {parameter} [{parameter.lower:.10g}, {parameter.upper:.10g}]"
+        return f"~ {parameter.described}"
     return f"= {parameter:.10g}"
 
 

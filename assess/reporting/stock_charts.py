@@ -1,7 +1,6 @@
 """The charts of one stock: its fit, its posterior and its future."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 from itertools import cycle
 
@@ -11,18 +10,27 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from assess.inference.assessment import Assessment
-from assess.inference.likelihood import Fit
+from assess.inference.likelihood import Z95, Fit
 from assess.inference.posterior import Posterior
 from assess.inference.tally import Marginal
 from assess.management.projection import Projection
 from assess.models.observations import SURVEYS
 from assess.models.priors import WholeUniform
-from assess.reporting.axes import Z95, Scale, abundance_by_year, band, by_year, legend, observations, panels
+from assess.reporting.axes import (
+    Scale,
+    abundance_by_year,
+    band,
+    by_year,
+    legend,
+    observations,
+    panels,
+    quantity_axis,
+)
 from assess.reporting.cells import show
-from assess.reporting.footnotes import chart_notes
-from assess.reporting.labels import POLICIES, full_name, is_abundance, label
+from assess.reporting.footnotes import spelt_out
+from assess.reporting.labels import POLICIES, full_name
 from assess.reporting.report import Chart
-from assess.reporting.style import BLUE, COLOURS, VERMILION, as_figure, group_thousands
+from assess.reporting.style import BLUE, COLOURS, VERMILION
 from assess.text import Text, join
 
 PARAMETER_COLUMNS = 3
@@ -35,7 +43,7 @@ def fit_chart(name: str, assessment: Assessment) -> Chart | None:
         "Abundance by maximum likelihood, with its normal 95% interval, and the observations with theirs."
     )
     draw = partial(_draw_fit, fit, full_name(assessment))
-    return Chart(name, caption, draw, (7, 3.8), chart_notes(fit.caveats))
+    return Chart(name, caption, draw, (7, 3.8), spelt_out(fit.caveats))
 
 
 def posterior_chart(name: str, assessment: Assessment) -> Chart | None:
@@ -44,7 +52,7 @@ def posterior_chart(name: str, assessment: Assessment) -> Chart | None:
     caption = Text("Posterior abundance, and the prior and posterior of each parameter.")
     rows = math.ceil(len(_plotted(posterior)) / PARAMETER_COLUMNS)
     draw = partial(_draw_posterior, posterior, full_name(assessment))
-    return Chart(name, caption, draw, (7.5, 3.3 + 1.7 * rows), chart_notes(posterior.caveats))
+    return Chart(name, caption, draw, (7.5, 3.3 + 1.7 * rows), spelt_out(posterior.caveats))
 
 
 def projection_chart(name: str, assessment: Assessment) -> Chart | None:
@@ -55,19 +63,7 @@ def projection_chart(name: str, assessment: Assessment) -> Chart | None:
     )
     count = len(assessment.projections) + ("p_recovered" in assessment.projections[0].yearly)
     draw = partial(_draw_projections, assessment, posterior, count)
-    return Chart(name, caption, draw, (7.5, 0.8 + 2.6 * math.ceil(count / 2)), chart_notes(posterior.caveats))
-
-
-def plot(result: Fit | Posterior, lang: str = "en") -> Figure:
-    """A fit against its data, or a posterior with its priors, as a Matplotlib figure."""
-    kind: Callable[[str, Assessment], Chart | None]
-    if isinstance(result, Fit):
-        kind, assessment = fit_chart, Assessment(result.scenario, result.stock, fit=result)
-    else:
-        kind, assessment = posterior_chart, Assessment(result.scenario, result.stock, posterior=result)
-    if not (chart := kind("", assessment)):
-        raise ValueError(f"There is nothing to plot. {result.doubts[0].text}")
-    return as_figure(chart, lang)
+    return Chart(name, caption, draw, (7.5, 0.8 + 2.6 * math.ceil(count / 2)), spelt_out(posterior.caveats))
 
 
 def _draw_fit(fit: Fit, title: str, figure: Figure, lang: str) -> None:
@@ -88,7 +84,7 @@ def _draw_fit(fit: Fit, title: str, figure: Figure, lang: str) -> None:
 def _draw_observations(axes: Axes, result: Fit | Posterior, x: np.ndarray, scale: Scale, lang: str) -> None:
     """An index is drawn as the abundance that it implies, at the median over the columns of `x`."""
     model, stock = result.scenario.model, result.stock
-    history = model.predict(x).histories[model.stocks.index(stock)]
+    history = model.history(x, stock)
     for series, colour, marker in zip(stock.series, cycle(COLOURS[1:]), cycle("os^vD")):
         expected, abundance = history.expected[series.name], history.abundance[series.years - stock.years[0]]
         ratio = np.median(
@@ -137,7 +133,7 @@ def _draw_parameter(axes: Axes, posterior: Posterior, name: str, scale: Scale, l
         low, high = max(low - room, prior.quantile(0.0)), min(high + room, prior.quantile(1.0))
     whole = isinstance(prior, WholeUniform)
     edges = np.arange(round(low) - 0.5, round(high) + 1) if whole else np.linspace(low, high, 31)
-    shown = edges / (scale.divisor if is_abundance(name) else 1)
+    shown = edges / quantity_axis(axes, name, scale, lang)
     chance = 100 * np.diff(marginal.cdf(edges))
     axes.stairs(chance, shown, fill=True, color=BLUE, alpha=0.6, label=show(Text("Posterior"), lang))
     if prior:
@@ -149,21 +145,8 @@ def _draw_parameter(axes: Axes, posterior: Posterior, name: str, scale: Scale, l
             lw=1.5,
             label=show(Text("Prior"), lang),
         )
-    units = scale.units if is_abundance(name) else _units(name)
-    axes.set_xlabel(show(Text("{name} ({units})", name=label(name, ""), units=units), lang), fontsize="small")
     axes.set_ylabel(show(Text("Probability (%)"), lang), fontsize="small")
-    axes.xaxis.set_major_locator(MaxNLocator(3, integer=whole))
     axes.yaxis.set_major_locator(MaxNLocator(3))
-    if not whole:
-        group_thousands(axes.xaxis)
-
-
-def _units(name: str) -> str:
-    if name in ("change_year", "unreported_from", "maturity_age"):
-        return Text("years") if name == "maturity_age" else Text("year")
-    if name in ("r", "r2") or name.endswith(("survival", "fecundity", "rate")) or name.startswith("trend"):
-        return Text("per year")
-    return Text("share of K") if name == "mnpl" else Text("ratio")
 
 
 def _draw_projections(

@@ -17,7 +17,7 @@ from assess.inputs.study_schema import FigureSpec
 from assess.models.families.generalized_logistic import GeneralizedLogistic, production
 from assess.reporting.axes import by_year, legend, panels
 from assess.reporting.cells import show
-from assess.reporting.footnotes import NOT_OFFICIAL, SYMBOLS, chart_notes
+from assess.reporting.footnotes import NOT_OFFICIAL, SYMBOLS, spelt_out
 from assess.reporting.labels import PUBLISHED_LIMITS, names
 from assess.reporting.report import Chart
 from assess.reporting.stock_charts import fit_chart, posterior_chart, projection_chart
@@ -61,7 +61,7 @@ def production_chart(name: str, fits: Sequence[Assessment]) -> Chart | None:
         zip(names(fits), posteriors, strict=False) if len(posteriors) == len(fits) else ()
     ):
         model, stock = posterior.scenario.model, posterior.stock
-        p = model.predict(posterior.x[:, :300]).histories[model.stocks.index(stock)].values
+        p = model.history(posterior.x[:, :300], stock).values
         if stock.dynamics.surplus(0.5, p) is None:
             continue
         curves.append((title, np.array([np.median(stock.dynamics.surplus(d, p)) for d in depletion])))  # type: ignore[arg-type]
@@ -77,7 +77,7 @@ def production_chart(name: str, fits: Sequence[Assessment]) -> Chart | None:
         axes.set_ylabel(show(Text("Surplus production (% of K a year)"), lang))
         legend(figure)
 
-    notes = chart_notes(caveat for posterior in posteriors for caveat in posterior.caveats)
+    notes = spelt_out(caveat for posterior in posteriors for caveat in posterior.caveats)
     return Chart(name, Text("Posterior median production curves."), draw, notes=notes) if curves else None
 
 
@@ -86,7 +86,7 @@ def _mortality_chart(name: str, fits: Sequence[Assessment], spec: FigureSpec) ->
         return None
     caption = Text("Reported mortality against the published and the recomputed limits.")
     posteriors = [each.posterior for each in fits if each.posterior]
-    notes = [NOT_OFFICIAL] * bool(posteriors) + chart_notes(
+    notes = [NOT_OFFICIAL] * bool(posteriors) + spelt_out(
         c for each in fits for c in each.scenario.caveats[each.stock.name]
     )
     draw = partial(_draw_mortality, fits, span(spec.years))

@@ -26,7 +26,7 @@ def study_report(
     limiting = _limiting(study, assessments)
     pairs = [study_table(item, assessments) for item in study.tables]
     tables = [table for table, _ in pairs] or [summary.estimates_table(each) for each in assessments]
-    settings, record = reproduction(command, options, study.scenarios, list(dict.fromkeys(study.files)))
+    settings, record = reproduction(command, options, study.scenarios, study.files)
     sections = [
         Section(
             Text("Limits and cautions"),
@@ -47,9 +47,9 @@ def study_report(
 
 
 def _limiting(study: Study, assessments: Sequence[Assessment]) -> list[Assessment]:
-    """The fits that the study names, or else the first of each stock."""
+    """One for each stock, since a joint fit may repeat one that is listed alone."""
     firsts: dict[str, Assessment] = {}
-    for each in of(study.limits, assessments) or assessments:
+    for each in of(study.main, assessments):
         firsts.setdefault(each.stock.name, each)
     return list(firsts.values())
 

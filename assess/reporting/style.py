@@ -36,12 +36,23 @@ def group_thousands(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}"))
 
 
-def as_figure(chart: Chart, lang: str) -> Figure:
+class NotebookFigure(Figure):
+    """Shows in a notebook without pyplot, whose global state a library should leave alone."""
+
+    def _repr_png_(self) -> bytes:
+        file = io.BytesIO()
+        with mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type,unused-ignore]
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+            self.savefig(file, format="png", dpi=130, metadata={"Software": None})
+        return file.getvalue()
+
+
+def as_figure(chart: Chart, lang: str) -> NotebookFigure:
     with mpl.rc_context(STYLE):  # type: ignore[arg-type,unused-ignore]
         width, height = chart.size
         lines = [line for note in chart.notes for line in textwrap.wrap(show(note, lang), int(18 * width))]
         strip = NOTE_HEIGHT * (len(lines) + 0.5) if lines else 0
-        figure = Figure(figsize=(width, height + strip))
+        figure = NotebookFigure(figsize=(width, height + strip))
         figure.set_layout_engine(
             "constrained", rect=(0, strip / (height + strip), 1, height / (height + strip))
         )
@@ -51,8 +62,4 @@ def as_figure(chart: Chart, lang: str) -> Figure:
 
 
 def as_png(chart: Chart, lang: str) -> bytes:
-    file = io.BytesIO()
-    with mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type,unused-ignore]
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-        as_figure(chart, lang).savefig(file, format="png", dpi=130, metadata={"Software": None})
-    return file.getvalue()
+    return as_figure(chart, lang)._repr_png_()

@@ -124,12 +124,15 @@ def estimates_table(assessment: Assessment) -> Table:
     )
     results = results | {"N_sd": results.get("sd", float("nan"))}
     quantities = dict.fromkeys(name for result in assessment.estimators for name in result.estimates.index)
+    quantities.pop(f"N_{year}", None)  # as a parameter, it would repeat N
     rows: list[list[Cell]] = [
         [label(name, year), *(number(name, results.get(name + suffix)) for suffix in suffixes)]
         for name in [*quantities, *["cv", "nll", "aic"] * bool(assessment.fit)]
     ]
     title = marks.of(full_name(assessment), assessment)
-    return Table(Text("Estimates"), Text("Estimates. {name}", name=title), header, rows, marks.notes)
+    note = Text("AIC uses the full density, so it is not twice the likelihood shown plus a penalty.")
+    notes = [*[note] * bool(assessment.fit), *marks.notes]
+    return Table(Text("Estimates"), Text("Estimates. {name}", name=title), header, rows, notes)
 
 
 def projection_table(assessment: Assessment) -> Table:

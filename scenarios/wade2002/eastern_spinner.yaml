@@ -1,6 +1,7 @@
 # Tables 1-17 and Figures 1-10 of Wade et al. (2002).
 title: {en: "Wade et al. (2002), eastern spinner", es: "Wade et al. (2002), tornillo oriental"}
-extends: published.yaml
+published: ../../data/published/wade-2002.yaml
+awaiting: [../../data/tvod.csv, ../../data/sets.csv]
 limits: [eastern_spinner/logistic.yaml]
 tables:
   - id: 1

@@ -1,6 +1,7 @@
 # Tables 18-34 and Figures 11-20 of Wade et al. (2002).
 title: {en: "Wade et al. (2002), northeastern spotted", es: "Wade et al. (2002), manchado nororiental"}
-extends: published.yaml
+published: ../../data/published/wade-2002.yaml
+awaiting: [../../data/tvod.csv, ../../data/sets.csv]
 limits: [northeastern_spotted/logistic.yaml]
 tables:
   - id: 18

@@ -15,5 +15,3 @@ parameters:
   max_fecundity: [0.167, 0.333]
   maturity_age: [10, 13]
 projections: null
-# Surveys show only the growth rate, not the survival and fecundity behind it, so the likelihood has no peak.
-methods: [posterior]

@@ -1,0 +1,104 @@
+"""The commands that examine a model: `diagnose`, `simulate` and `plan-survey`."""
+
+import argparse
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from assess.cli.assessment import FITTING, deliver, recorded, run_study
+from assess.cli.shared import Status, add_command, number, progress
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, "diagnose", diagnose, *FITTING, "--ml-only")
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="a scenario, or a study for the fits that set its limits"
+    )
+
+    parser = add_command(commands, "simulate", simulate, *FITTING)
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="an experiment, or a scenario to test on itself"
+    )
+    parser.add_argument(
+        "--replicates", type=number(int, 1, 10**6), metavar="N", help="(default: the file's, or 200)"
+    )
+    parser.add_argument("--truth-from", choices=("fit", "prior"), help="(default: the file's, or fit)")
+    parser.add_argument(
+        "--method", choices=("maximum_likelihood", "posterior"), help="(default: the file's, or the first)"
+    )
+    parser.add_argument(
+        "--dask", metavar="ADDRESS", help="a Dask scheduler to run on, in place of local cores"
+    )
+
+    parser = add_command(commands, "plan-survey", plan_survey, "--out", "--seed", "--lang")
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="a scenario, or a study for the fits that set its limits"
+    )
+    parser.add_argument("--year", type=number(int, 0, 9999), required=True, help="of the new survey")
+    parser.add_argument(
+        "--cv",
+        type=number(float, 0.01, 3),
+        nargs="+",
+        default=[0.1, 0.2, 0.3],
+        help="to try (default: 0.1 0.2 0.3)",
+    )
+
+
+def diagnose(options: argparse.Namespace) -> Status:
+    """Say whether to trust a fit: a checklist, with a table and a figure for each line."""
+    from assess.inference.diagnostics.checklist import checklist
+    from assess.inputs.study_file import load_study
+    from assess.reporting.diagnostic_report import diagnostic_sections
+    from assess.reporting.study_report import study_report
+
+    study = load_study(options.file)
+    assessments = run_study(study, options)
+    chosen = [each for each in assessments if each.scenario.files[0] in (s.files[0] for s in study.main)]
+    checklists = [
+        (each, checklist(each, options.seed)) for each in progress(chosen, len(chosen), "checklist")
+    ]
+    extras = {
+        each: {name: v for finding in findings for name, v in finding.results.items()}
+        for each, findings in checklists
+    }
+    assessments = [replace(each, extra=extras.get(each, {})) for each in assessments]
+    report = study_report(study, assessments, "diagnose", recorded(options, "ml_only"))
+    limits, *rest = (replace(section, printed=False) for section in report.sections)
+    report.sections = [limits, *diagnostic_sections(checklists), *rest]
+    return deliver(report, f"{study.name}-diagnose", study.files, options, assessments)
+
+
+def simulate(options: argparse.Namespace) -> Status:
+    """Draw data from a known truth, refit them, and score the estimates. An interrupted run resumes."""
+    from assess.inference.simulation import experiment
+    from assess.inputs.study_file import report_name
+    from assess.reporting.simulation_report import simulation_report
+
+    options.out = options.out or Path("reports", f"{report_name(options.file)}-simulate")
+    settings = {
+        name: getattr(options, name)
+        for name in ("replicates", "truth_from", "method", "seed", "jobs", "dask")
+    }
+    store, bar = options.out / "replicates.sqlite", partial(progress, unit="batch")
+    simulation = experiment.simulate(options.file, store=store, progress=bar, **settings)
+    return deliver(
+        simulation_report(simulation, options.seed, options.lang), "", simulation.experiment.files, options
+    )
+
+
+def plan_survey(options: argparse.Namespace) -> Status:
+    """Show how the SML drifts as the data age, and what SML a new survey might bring."""
+    from assess.inference import survey_plan
+    from assess.inputs.study_file import load_study
+    from assess.reporting.survey_report import survey_report
+
+    study = load_study(options.file)
+    stocks = [(scenario, stock.name) for scenario in study.main for stock in scenario.model.stocks]
+    plans = [
+        survey_plan.plan_survey(scenario, options.year, options.cv, options.seed, stock)
+        for scenario, stock in progress(stocks, len(stocks), "stock")
+    ]
+    report = survey_report(study, plans, recorded(options, "year") | {"cv": " ".join(map(str, options.cv))})
+    deliver(report, f"{study.name}-plan-survey", study.files, options)
+    return Status.DONE if all(plan.posterior.converged for plan in plans) else Status.FIT_FAILED

@@ -1,0 +1,154 @@
+"""One replicate: a truth, the data that it gives, and what each estimator makes of them."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from assess.errors import InputError
+from assess.inference.likelihood import Z95, Fit, fit
+from assess.inference.posterior import Posterior, sample
+from assess.inference.result import single_threaded
+from assess.inference.samplers import draw_from_priors
+from assess.inputs.experiment_file import Experiment
+from assess.inputs.scenario import Scenario
+from assess.models.model import Model
+from assess.models.stock import Stock
+
+CANDIDATES, ATTEMPTS = 16, 200  # truths are redrawn until the stock survives to be observed
+
+
+class Score(NamedTuple):
+    replicate: int
+    estimator: str
+    stock: str
+    quantity: str
+    truth: float
+    estimate: float  # NaN if the fit failed
+    lower: float
+    upper: float
+    nmin: float
+    caveats: str
+
+
+@dataclass(frozen=True)
+class Simulator:
+    experiment: Experiment
+    seed: int
+    fitted: np.ndarray | None  # the truth's own estimates, unless truths come from its priors
+    starts: tuple[dict[str, float] | None, ...]  # for each estimator
+
+    @classmethod
+    def of(cls, experiment: Experiment, seed: int) -> "Simulator":
+        if experiment.design.truth_from == "prior":
+            return cls(experiment, seed, None, (None,) * len(experiment.estimators))
+        truth = fit(experiment.truth)
+        if not truth.converged:
+            raise InputError(
+                f"{experiment.truth.files[0]}: there is no fit to take as the truth. {truth.doubts[0].text}"
+            )
+        fits = [truth if each is experiment.truth else fit(each) for each in experiment.estimators]
+        starts = (dict(zip(f.scenario.model.names, f.x, strict=True)) if f.converged else None for f in fits)
+        return cls(experiment, seed, truth.x, tuple(starts))
+
+    @single_threaded
+    def run(self, replicates: Iterable[int]) -> list[Score]:
+        return [score for replicate in replicates for score in self._scores(replicate)]
+
+    def _scores(self, replicate: int) -> Iterator[Score]:
+        rng = np.random.default_rng([self.seed, replicate])  # the same on any worker, in any order
+        model, x = self._truth(rng)
+        truth = {key: float(np.mean(v)) for key, v in model.quantities(model.predict(x[:, None])).items()}
+        data = {stock.name: stock for stock in model.observed_anew(x, rng)}
+        bycatch = {
+            name: e
+            for name, e in zip(model.names, x, strict=True)
+            if name not in model.priors and name.startswith("bycatch")
+        }
+        for estimator, start in zip(self.experiment.estimators, self.starts, strict=True):
+            scenario = estimator.with_stocks(
+                _given(stock, data[stock.name]) for stock in estimator.model.stocks
+            )
+            # These deviates undo the noise in the reported mortality, which keeps the start on the ridge.
+            start = start and {name: bycatch.get(name, value) for name, value in start.items()}
+            result = self._estimate(scenario, start, int(rng.integers(2**32)))
+            for stock in scenario.model.stocks:
+                view = result.of(stock.name) if result and result.converged else None
+                codes = (
+                    " ".join(c.code for c in result.doubts if not c.code.startswith("imprecise"))
+                    if result
+                    else "breakdown"
+                )
+                for name in dict.fromkeys(["N", *stock.priors]):
+                    if (stock.name, name) in truth:
+                        numbers = _interval(view, name) if view else (math.nan,) * 4
+                        yield Score(
+                            replicate,
+                            estimator.id,
+                            stock.name,
+                            name,
+                            truth[stock.name, name],
+                            *numbers,
+                            codes,
+                        )
+
+    def _estimate(
+        self, scenario: Scenario, start: dict[str, float] | None, seed: int
+    ) -> Fit | Posterior | None:
+        try:
+            if self.experiment.design.method == "posterior":
+                return sample(scenario.sampled_roughly(2**14), seed, draws=1)
+            quick = fit(scenario, start) if start else None
+            return quick if quick and quick.converged else fit(scenario)
+        except (ArithmeticError, np.linalg.LinAlgError):
+            return None
+
+    def _truth(self, rng: np.random.Generator) -> tuple[Model, np.ndarray]:
+        """From the priors, given the reported mortality; or as fitted, with the reported mortality redrawn."""
+        model = self.experiment.truth.model
+        count = len(model.priors)
+        for _ in range(ATTEMPTS):
+            if self.fitted is None:
+                x = rng.standard_normal((len(model.names), CANDIDATES))
+                x[:count], drawn = draw_from_priors(model, rng.random((count, CANDIDATES))), model
+            else:
+                x = np.append(self.fitted[:count], rng.standard_normal(len(model.names) - count))[:, None]
+                drawn = replace(
+                    model, stocks=tuple(_misreported(model, s, self.fitted[:, None], x) for s in model.stocks)
+                )
+            if len(possible := np.flatnonzero(drawn.predict(x).violation == 0)):
+                return drawn, x[:, possible[0]]
+        raise InputError(
+            f"{self.experiment.truth.files[0]}: hardly any truth keeps the stock alive. Narrow its priors."
+        )
+
+
+def _misreported(model: Model, stock: Stock, fitted: np.ndarray, x: np.ndarray) -> Stock:
+    """With the reported mortality that, under the deviates of `x`, leaves the true kill as fitted."""
+    bycatch = stock.bycatch
+    before, after = (
+        bycatch.error(model.unpack(each, stock)[1][: len(bycatch.deviates)]) for each in (fitted, x)
+    )
+    return replace(stock, bycatch=replace(bycatch, reported=bycatch.reported * (before / after)[:, 0]))
+
+
+def _given(stock: Stock, data: Stock) -> Stock:
+    """An estimator's stock, with the simulated values in place of its own."""
+    drawn = {series.name: series for series in data.series}
+    series = (
+        replace(s, estimate=drawn[s.name].estimate[np.isin(drawn[s.name].years, s.years)])
+        for s in stock.series
+    )
+    reported = data.bycatch.reported[stock.years[0] - data.years[0] :]
+    return replace(stock, series=tuple(series), bycatch=replace(stock.bycatch, reported=reported))
+
+
+def _interval(result: Fit | Posterior, name: str) -> tuple[float, float, float, float]:
+    """The estimate, the ends of its 95% interval, and Nmin if it is the last abundance."""
+    nmin = result.nmin if name == "N" else math.nan
+    if isinstance(result, Posterior):
+        return result.quantile(name, 0.5), result.quantile(name, 0.025), result.quantile(name, 0.975), nmin
+    value, sd = result.value(name), result.sd(name)
+    return value, value - Z95 * sd, value + Z95 * sd, nmin

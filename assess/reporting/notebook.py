@@ -1,0 +1,35 @@
+"""One call to plot any result."""
+
+from matplotlib.figure import Figure
+
+from assess.inference.assessment import Assessment
+from assess.inference.diagnostics.finding import Finding
+from assess.inference.likelihood import Fit
+from assess.inference.posterior import Posterior
+from assess.inference.simulation.experiment import Simulation
+from assess.inference.survey_plan import SurveyPlan
+from assess.reporting.diagnostic_charts import diagnostic_chart
+from assess.reporting.simulation_report import simulation_chart
+from assess.reporting.stock_charts import fit_chart, posterior_chart
+from assess.reporting.style import as_figure
+from assess.reporting.survey_report import survey_chart
+
+
+def plot(result: Fit | Posterior | Finding | Simulation | SurveyPlan, lang: str = "en") -> Figure:
+    """The result's figure, as in its report. A notebook shows it, and `savefig` saves it."""
+    match result:
+        case Fit():
+            chart = fit_chart("", Assessment(result.scenario, result.stock, fit=result))
+        case Posterior():
+            chart = posterior_chart("", Assessment(result.scenario, result.stock, posterior=result))
+        case Finding() if len(result.table):
+            chart = diagnostic_chart(result, "")
+        case Simulation():
+            chart = simulation_chart(result)
+        case SurveyPlan() if result.posterior.converged:
+            chart = survey_chart(result, "")
+        case _:
+            chart = None
+    if not chart:
+        raise ValueError(f"This {type(result).__name__} has nothing to plot.")
+    return as_figure(chart, lang)

@@ -1,0 +1,109 @@
+"""The report of a simulation experiment."""
+
+from functools import partial
+from itertools import cycle
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from assess.inference.simulation.experiment import Simulation
+from assess.reporting.axes import legend, name_axes
+from assess.reporting.cells import show
+from assess.reporting.footnotes import spelt_out
+from assess.reporting.frames import Columns, frame_table
+from assess.reporting.plain import as_csv
+from assess.reporting.provenance import provenance, reproduction
+from assess.reporting.report import Chart, Report, Section
+from assess.reporting.style import COLOURS, GREY
+from assess.text import Text, join
+
+COLUMNS: Columns = {
+    "estimator": (Text("Estimator"), 0),
+    "stock": (Text("Stock"), 0),
+    "quantity": (Text("Quantity"), 0),
+    "truth": (Text("Mean truth"), None),
+    "bias": (Text("Bias"), None),
+    "rmse": (Text("RMSE"), None),
+    "percent_bias": (Text("Bias (%)"), 1),
+    "percent_rmse": (Text("RMSE (%)"), 1),
+    "coverage": (Text("Coverage of the 95% interval"), 3),
+}
+COUNTS: Columns = {
+    **{name: COLUMNS[name] for name in ("estimator", "stock")},
+    "replicates": (Text("Replicates"), 0),
+    "failed": (Text("Failed fits"), 0),
+    "with_caveats": (Text("Fits with a caveat"), 0),
+    "nmin_below_truth": (Text("Share with Nmin below true N"), 3),
+    "nmin_below_truth_se": (Text("Its standard error"), 3),
+}
+METHODS = {
+    "maximum_likelihood": Text("Estimates are by maximum likelihood."),
+    "posterior": Text("Estimates are posterior medians."),
+}
+
+
+def simulation_report(simulation: Simulation, seed: int, lang: str) -> Report:
+    experiment, summary, caveats = simulation.experiment, simulation.summary.reset_index(), simulation.caveats
+    design, scenarios = experiment.design, list(dict.fromkeys([experiment.truth, *experiment.estimators]))
+    counts = frame_table(
+        "Nmin",
+        Text("Nmin, which should lie below the truth 80% of the time"),
+        summary[summary["quantity"] == "N"],
+        COUNTS,
+        (),
+    )
+    shown = summary.drop(columns="stock") if summary["stock"].nunique() == 1 else summary
+    errors = frame_table(Text("Bias"), Text("Bias, precision and coverage"), shown, COLUMNS, ())
+    counts.notes = [Text("Failed fits are left out of every other figure."), *spelt_out(caveats)]
+    errors.notes = [
+        Text("An estimate on a bound has no Hessian interval, and counts as not covering."),
+        *spelt_out(caveats),
+    ]
+    how = join(
+        [Text("Each replicate is a simulated set of data."), _truth(simulation), METHODS[design.method]], " "
+    )
+    options = {"seed": seed, "lang": lang, **design.model_dump()}
+    settings, record = reproduction("simulate", options, scenarios, experiment.files)
+    sections = [
+        Section(Text("Simulation"), [how, counts, errors, simulation_chart(simulation)]),
+        provenance(scenarios),
+        settings,
+    ]
+    codes = " ".join(caveat.code for caveat in caveats)
+    files = {
+        "summary.csv": as_csv(summary.assign(caveats=codes)),
+        "replicates.csv": as_csv(simulation.replicates),
+    }
+    return Report(experiment.title, sections, {**files, "record.json": record})
+
+
+def simulation_chart(simulation: Simulation) -> Chart:
+    caption = Text("Error in the last abundance, over the replicates.")
+    return Chart("simulation", caption, partial(_draw, simulation), (7, 3.5), spelt_out(simulation.caveats))
+
+
+def _truth(simulation: Simulation) -> str:
+    experiment = simulation.experiment
+    if experiment.design.truth_from == "fit":
+        return Text("The truth is the maximum likelihood fit of {truth}.", truth=experiment.truth.id)
+    return Text("Each truth is drawn from the priors of {truth}.", truth=experiment.truth.id)
+
+
+def _draw(simulation: Simulation, figure: Figure, lang: str) -> None:
+    axes, final = figure.subplots(), simulation.replicates.query("quantity == 'N'").dropna(subset="estimate")
+    errors = 100 * (final["estimate"] / final["truth"] - 1)
+    edges = np.histogram_bin_edges(errors.clip(*errors.quantile([0.002, 0.998])), 30)
+    groups = errors.clip(edges[0], edges[-1]).groupby([final["estimator"], final["stock"]])
+    for (key, these), colour, dashes in zip(groups, cycle(COLOURS), cycle(["-", "--", ":"])):
+        label = show(", ".join(key[: 1 + (final["stock"].nunique() > 1)]), lang)
+        axes.stairs(
+            100 * np.histogram(these, edges)[0] / len(these),
+            edges,
+            color=colour,
+            linestyle=dashes,
+            lw=1.5,
+            label=label,
+        )
+    axes.axvline(0, color=GREY, lw=0.8)
+    name_axes(axes, Text("Error in N (% of the truth)"), Text("Replicates (%)"), lang)
+    legend(figure)

@@ -1,0 +1,124 @@
+"""The report of what a new survey would be worth."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from assess.inference.survey_plan import SurveyPlan
+from assess.inputs.stocks import stock_name
+from assess.inputs.study_file import Study
+from assess.reporting.axes import Scale, abundance_by_year, band, legend, name_axes
+from assess.reporting.cells import show
+from assess.reporting.footnotes import NOT_OFFICIAL, spelt_out
+from assess.reporting.frames import Columns, frame_table
+from assess.reporting.plain import as_csv
+from assess.reporting.provenance import provenance, reproduction
+from assess.reporting.report import Chart, Report, Section
+from assess.reporting.style import GREEN, VERMILION, group_thousands
+from assess.text import Text
+
+DRIFT: Columns = {
+    "year": (Text("Year"), 0),
+    "N_median": (Text("Median N"), None),
+    "nmin_bayes": ("Nmin", None),
+    "nmin_percent": (Text("Nmin (% of the median)"), 1),
+    "sml": (Text("Recomputed SML"), 0),
+}
+OUTCOMES: Columns = {
+    "cv": (Text("CV of the survey"), 2),
+    "sml_q05": (Text("SML, 5%"), 0),
+    "sml_q25": ("25%", 0),
+    "sml_median": (Text("Median"), 0),
+    "sml_q75": ("75%", 0),
+    "sml_q95": ("95%", 0),
+    "mean_change": (Text("Mean gain over no survey"), 1),
+    "p_lower": (Text("Probability that the SML falls"), 2),
+}
+
+
+def survey_report(study: Study, plans: Sequence[SurveyPlan], options: Mapping[str, object]) -> Report:
+    sections, drifts, outcomes = [], [], []
+    for i, plan in enumerate(plans, 1):
+        posterior, year = plan.posterior, plan.year
+        stock = stock_name(posterior.stock.name)
+        if not posterior.converged:
+            sections.append(
+                Section(stock, [Text("{fit} FAILED. {cause}", fit=stock, cause=plan.caveats[0].text)])
+            )
+            continue
+        title = Text("{stock}: the SML as the data age, with no new survey", stock=stock)
+        drift = frame_table(
+            Text("No survey"), title, plan.drift.reset_index()[list(DRIFT)], DRIFT, plan.caveats
+        )
+        title = Text(
+            "{stock}: the SML of {year} after a survey that year. With none it is {sml}",
+            stock=stock,
+            year=year,
+            sml=plan.drift.at[year, "sml"],
+        )
+        outcome = frame_table(Text("New survey"), title, plan.outcomes.reset_index(), OUTCOMES, plan.caveats)
+        drift.notes = outcome.notes = [NOT_OFFICIAL, *drift.notes]
+        sections.append(
+            Section(
+                stock, [drift, outcome, survey_chart(plan, f"survey-{i}" if len(plans) > 1 else "survey")]
+            )
+        )
+        labels = {
+            "scenario": posterior.scenario.id,
+            "stock": posterior.stock.name,
+            "caveats": " ".join(c.code for c in plan.caveats),
+        }
+        drifts.append(plan.drift.reset_index().assign(**labels))
+        outcomes.append(plan.outcomes.reset_index().assign(year=year, **labels))
+    settings, record = reproduction("plan-survey", options, study.scenarios, study.files)
+    files = {
+        f"{name}.csv": as_csv(pd.concat(parts))
+        for name, parts in (("drift", drifts), ("outcomes", outcomes))
+        if parts
+    }
+    scenarios = [plan.posterior.scenario for plan in plans]
+    return Report(
+        Text("What a new survey would be worth"),
+        [*sections, provenance(scenarios), settings],
+        {**files, "record.json": record},
+    )
+
+
+def survey_chart(plan: SurveyPlan, name: str) -> Chart:
+    caption = Text(
+        "Abundance and Nmin with no new survey, and the middle 50% and 90% of the SMLs that a survey could bring."
+    )
+    return Chart(name, caption, partial(_draw, plan), (7.5, 3.6), [NOT_OFFICIAL, *spelt_out(plan.caveats)])
+
+
+def _draw(plan: SurveyPlan, figure: Figure, lang: str) -> None:
+    (left, right), drift, outcomes = figure.subplots(1, 2), plan.drift, plan.outcomes
+    scale = Scale.to_fit(drift["N_q975"].max(), plan.posterior.scenario.units)
+    band(left, drift, scale.divisor, lang)
+    label = show(Text("Nmin and SML with no survey"), lang)
+    left.plot(drift["nmin_bayes"] / scale.divisor, "--", color=VERMILION, label=label)
+    left.set_title(show(stock_name(plan.posterior.stock.name), lang))
+    abundance_by_year(left, scale, lang)
+    cvs = [f"{100 * cv:g}" for cv in outcomes.index]
+    right.vlines(cvs, outcomes["sml_q05"], outcomes["sml_q95"], color=GREEN)
+    right.vlines(
+        cvs,
+        outcomes["sml_q25"],
+        outcomes["sml_q75"],
+        color=GREEN,
+        lw=9,
+        label=show(Text("SML after a survey"), lang),
+    )
+    right.plot(cvs, outcomes["sml_median"], "_", color="black", markersize=14)
+    right.axhline(drift.at[plan.year, "sml"], color=VERMILION, linestyle="--", label=label)
+    right.margins(x=0.25)
+    name_axes(
+        right,
+        Text("CV of the survey (%)"),
+        Text("SML of {year} ({units})", year=plan.year, units=plan.posterior.scenario.units),
+        lang,
+    )
+    group_thousands(right.yaxis)
+    legend(figure)

@@ -1,0 +1,2 @@
+extends: ../northeastern_spotted/reported.yaml
+stock: eastern_spinner

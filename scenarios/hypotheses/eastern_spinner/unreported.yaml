@@ -1,0 +1,2 @@
+extends: ../northeastern_spotted/unreported.yaml
+stock: eastern_spinner
