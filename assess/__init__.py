@@ -21,6 +21,8 @@ _EXPORTS = {
     "inference.simulation.experiment": ["simulate"],
     "inference.survey_plan": ["plan_survey"],
     "management.limits": ["nmin", "pbr", "sml"],
+    "management.check": ["check_mortality"],
+    "management.observer": ["closure_risk", "estimate_mortality", "trips_to_observe"],
     "reporting.notebook": ["plot"],
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}

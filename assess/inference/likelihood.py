@@ -117,18 +117,13 @@ def fit(scenario: Scenario, start: Mapping[str, float] | None = None) -> Fit:
         converged=not failed,
         doubts=tuple(caveats),
         nll=nll + model.nll_constant,
-        aic=2 * (nll + model.density_constant) + 2 * parameter_count(model),
+        aic=2 * (nll + model.density_constant) + 2 * model.parameter_count,
         x=x,
         optima=optima,
         curvature=curvature,
         found=found,
         covariance=tracked @ curvature.covariance @ tracked.T * (np.nan if failed else 1),
     )
-
-
-def parameter_count(model: Model) -> int:
-    """For AIC and degrees of freedom. A deviate brings its own term to the likelihood, and is not counted."""
-    return len(model.priors) + len(model.solved_q)
 
 
 def _start_vector(model: Model, start: Mapping[str, float]) -> np.ndarray:

@@ -3,16 +3,19 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import chdtrc
 
 from assess.errors import Caveat
 from assess.inference.curvature import FLAT, Curvature
 from assess.inference.objective import Objective
 from assess.inference.search import SAME_OPTIMUM, Optima
+from assess.models.model import Model
 from assess.text import Text
 
 CONVERGED = 0.01  # SDs from the optimum
 UNINFORMED = 0.05  # a change in NLL across a prior's range that amounts to nothing
 PRESSED = 1e-5  # a violation this small is a fit resting against its constraint
+REJECTED = 0.01  # the p-value of the deviance
 RIVAL = 2.0  # an optimum within this NLL of the best is as good an account of the data
 
 
@@ -62,6 +65,21 @@ def doubts(objective: Objective, optima: Optima, curvature: Curvature, searched:
             "The estimates rest against a constraint of the priors, such as r_range. Rely on the posterior."
         )
         yield Caveat("bound", text)
+    if names := ", ".join(name for name, prior in model.priors.items() if prior.penalty(1.0) is not None):
+        text = Text(
+            "Maximum likelihood is penalised by the prior on {names}. The NLL and AIC leave that out.",
+            names=names,
+        )
+        yield Caveat("penalised", text)
+    chi2, dof, p = chi_square(model, x)
+    if p < REJECTED:
+        text = Text(
+            "The model fits badly (chi-square {chi2:.1f} on {dof} degrees of freedom), so its SDs and Nmin are "
+            "not to be trusted. Run `assess diagnose`.",
+            chi2=chi2,
+            dof=dof,
+        )
+        yield Caveat("poor_fit", text)
     if names := _uninformed(objective, curvature):
         text = Text(
             "The data say almost nothing about {names}: the fit is ill-posed, and estimates that move with "
@@ -71,6 +89,13 @@ def doubts(objective: Objective, optima: Optima, curvature: Curvature, searched:
         yield Caveat("ill_posed", text)
     if searched:
         yield from _disagreement(objective, optima)
+
+
+def chi_square(model: Model, x: np.ndarray) -> tuple[float, int, float]:
+    """McAllister's deviance, its degrees of freedom, and its p-value (NaN with none to spare)."""
+    chi2 = float(np.sum(model.predict(x[:, None]).residuals ** 2) + np.sum(x[len(model.priors) :] ** 2))
+    dof = model.observation_count - model.parameter_count
+    return chi2, dof, float(chdtrc(dof, chi2)) if dof > 0 else np.nan
 
 
 def _uninformed(objective: Objective, curvature: Curvature) -> str:

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from assess.errors import InputError, MissingFileError
+from assess.errors import InputError, MissingFileError, suggestion
 from assess.inputs.comparable import difference
 from assess.inputs.published import PublishedValues, read_published
+from assess.inputs.quantities import quantities
 from assess.inputs.scenario import Scenario
 from assess.inputs.scenario_file import STUDY_KEYS, listed, read_scenario
 from assess.inputs.schema import validate
@@ -167,6 +168,12 @@ def _check_table(table: Item[TableSpec], document: Document) -> None:
     for name in spec.model_fields_set & {"rows", "last_years", "limits", "fits"} - used - {needed}:
         raise document.error((*table.key, name), f"the {spec.layout} layout has no use for this. Remove it.")
     ready = [[each for each in entry if isinstance(each, Scenario)] for entry in table.entries]
+    if spec.rows and any(ready):
+        known = quantities((each for entry in ready for each in entry), spec.layout == "posterior")
+        for i, row in enumerate(spec.rows):
+            if row.quantity not in known:
+                cause = f'none of these fits has "{row.quantity}". {suggestion(row.quantity, known)}'
+                raise document.error((*table.key, "rows", i), cause)
     for i, entry in enumerate(ready):
         cause = None
         if spec.layout == "bayes_factors" and len(table.entries[i]) != 2:

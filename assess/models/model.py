@@ -54,6 +54,11 @@ class Model:
         return sum(len(series.years) for _, series in self.series)
 
     @property
+    def parameter_count(self) -> int:
+        """For AIC and degrees of freedom. A deviate brings its own term to the likelihood, so it is left out."""
+        return len(self.priors) + len(self.solved_q)
+
+    @property
     def solved_q(self) -> list[tuple[str, str]]:
         """The stock and name of each index whose q comes in closed form."""
         return [

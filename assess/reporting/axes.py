@@ -1,12 +1,11 @@
-"""What the charts of a stock share: scaled axes, surveys, bands and legends."""
+"""What the charts of a stock share: scaled axes, surveys and bands."""
 
-import math
+import textwrap
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import MaxNLocator
 
 from assess.inference.likelihood import Z95
@@ -25,9 +24,8 @@ class Scale(NamedTuple):
         return cls(1000, Text("thousands of {units}", units=units)) if largest >= 1e5 else cls(1, units)
 
 
-def panels(figure: FigureBase, count: int, columns: int = 2) -> list[Axes]:
-    columns = min(count, columns)
-    return [figure.add_subplot(math.ceil(count / columns), columns, i + 1) for i in range(count)]
+def heading(axes: Axes, title: str, lang: str) -> None:
+    axes.set_title(textwrap.fill(show(title, lang), 85, max_lines=2))
 
 
 def name_axes(axes: Axes, x: str, y: str, lang: str) -> None:
@@ -76,13 +74,3 @@ def observations(
     """Points with lognormal 95% bars."""
     bars = np.abs(values * (np.exp(np.outer([-Z95, Z95], sigma)) - 1))
     axes.errorbar(years, values, bars, linestyle="none", markersize=4, elinewidth=0.8, **style)  # type: ignore[arg-type]
-
-
-def legend(figure: Figure) -> None:
-    """One for the whole figure, above it."""
-    pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
-    handles = {label: handle for pair in pairs for handle, label in pair}
-    if handles:
-        figure.legend(
-            handles.values(), handles.keys(), loc="outside upper center", ncols=min(len(handles), 4)
-        )

@@ -1,7 +1,6 @@
 """The charts of a mortality check."""
 
 import math
-import textwrap
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import cycle
@@ -16,7 +15,7 @@ from assess.management.check import Check
 from assess.reporting.cells import show
 from assess.reporting.check_notes import name, percent_used, status_of_counts
 from assess.reporting.report import Chart
-from assess.reporting.style import BLUE, GREY, ORANGE, PURPLE, SKY, group_thousands
+from assess.reporting.style import BLUE, GREY, ORANGE, PURPLE, SKY, group_thousands, legend, panels
 from assess.text import Text, join
 
 MAX_PANELS = 16
@@ -32,13 +31,7 @@ def check_charts(check: Check) -> list[Chart]:
     panels_height = 1 + 1.7 * math.ceil(len(stocks) / 2)
 
     def chart(file: str, caption: str, draw: Callable[[Figure, str], None], height: float) -> Chart:
-        def draw_with_status(figure: Figure, lang: str) -> None:
-            draw(figure, lang)
-            # In the picture itself, which may be pasted into a slide without its page.
-            lines = (textwrap.shorten(show(line, lang), 140) for line in status_of_counts(check))
-            figure.supxlabel("\n".join(lines), fontsize="small", color=GREY)
-
-        return Chart(file, caption, draw_with_status, (7.5, height))
+        return Chart(file, caption, draw, (7.5, height), list(status_of_counts(check)))
 
     caption = Text("Share of each limit used in {year}.", year=year)
     charts = [
@@ -79,7 +72,7 @@ def _draw_percent(rows: pd.DataFrame, stocks: list[str], figure: Figure, lang: s
     )
     axes.set_title(str(rows["year"].iloc[0]))
     axes.invert_yaxis()
-    figure.legend(loc="outside upper center", ncols=min(sets.ngroups, 3))
+    legend(figure)
 
 
 def _bar_label(percent: float, status: object) -> str:
@@ -144,8 +137,7 @@ def _panels(
     styles = dict(
         zip(verdicts["limits"].unique(), zip(cycle(LIMIT_COLOURS), cycle(LIMIT_DASHES)), strict=False)
     )
-    for i, stock in enumerate(stocks, 1):
-        axes = figure.add_subplot(math.ceil(len(stocks) / 2), 2, i)
+    for axes, stock in zip(panels(figure, len(stocks)), stocks, strict=True):
         rows = verdicts[verdicts["stock"] == stock]
         for limits, sml in rows.groupby("limits", sort=False)["sml"].first().items():
             colour, dashes = styles[limits]
@@ -160,6 +152,4 @@ def _finish(figure: Figure, x_label: str, y_label: str, lang: str) -> None:
     for axes in figure.axes[-2:]:
         axes.set_xlabel(show(x_label, lang))
     figure.supylabel(show(y_label, lang), fontsize="medium")
-    pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
-    handles = {label: handle for pair in pairs for handle, label in pair}
-    figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=min(len(handles), 4))
+    legend(figure)

@@ -16,19 +16,11 @@ from assess.inference.diagnostics.finding import Finding
 from assess.inference.diagnostics.profiles import RISE_95
 from assess.inference.likelihood import Z95
 from assess.models.observations import SURVEYS
-from assess.reporting.axes import (
-    Scale,
-    abundance_by_year,
-    legend,
-    name_axes,
-    panels,
-    quantity_axis,
-    whole_years,
-)
+from assess.reporting.axes import Scale, abundance_by_year, name_axes, quantity_axis, whole_years
 from assess.reporting.cells import show
 from assess.reporting.footnotes import spelt_out
 from assess.reporting.report import Chart
-from assess.reporting.style import BLUE, COLOURS, GREY, VERMILION, group_thousands
+from assess.reporting.style import BLUE, COLOURS, GREY, VERMILION, group_thousands, legend, panels
 from assess.text import Text, join
 
 TITLES = {

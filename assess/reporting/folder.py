@@ -32,7 +32,9 @@ def save(report: Report, folder: Path, lang: str, inputs: Iterable[Path] = ()) -
     read = {path.resolve() for path in inputs}
     for name in files:
         if (folder / name).resolve() in read:
-            fault = Text("{file} is an input, and would be overwritten. Choose another --out.", file=folder / name)
+            fault = Text(
+                "{file} is an input, and would be overwritten. Choose another --out.", file=folder / name
+            )
             raise InputError(fault)
     replace_files(folder, {name: v.encode() if isinstance(v, str) else v for name, v in files.items()}, read)
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from assess.inference.assessment import Assessment
-from assess.inference.likelihood import parameter_count
 from assess.inputs.comparable import same_likelihood
 from assess.inputs.stocks import stock_name
 from assess.inputs.study_schema import Row, TableSpec
@@ -153,7 +152,7 @@ def _against(assessment: Assessment, base: Assessment) -> dict[str, float]:
     if not _comparable(assessment, base):
         return {}
     return {
-        "relative_parameters": parameter_count(assessment.scenario.model)
-        - parameter_count(base.scenario.model),
+        "relative_parameters": assessment.scenario.model.parameter_count
+        - base.scenario.model.parameter_count,
         "delta_aic": assessment.results["aic"] - base.results["aic"],
     }

@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from assess.inference.simulation.experiment import Simulation
-from assess.reporting.axes import legend, name_axes
+from assess.reporting.axes import name_axes
 from assess.reporting.cells import show
 from assess.reporting.footnotes import spelt_out
 from assess.reporting.frames import Columns, frame_table
 from assess.reporting.plain import as_csv
 from assess.reporting.provenance import provenance, reproduction
 from assess.reporting.report import Chart, Report, Section
-from assess.reporting.style import COLOURS, GREY
+from assess.reporting.style import COLOURS, GREY, legend
 from assess.text import Text, join
 
 COLUMNS: Columns = {

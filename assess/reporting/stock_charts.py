@@ -21,16 +21,15 @@ from assess.reporting.axes import (
     abundance_by_year,
     band,
     by_year,
-    legend,
+    heading,
     observations,
-    panels,
     quantity_axis,
 )
 from assess.reporting.cells import show
 from assess.reporting.footnotes import spelt_out
 from assess.reporting.labels import POLICIES, full_name
 from assess.reporting.report import Chart
-from assess.reporting.style import BLUE, COLOURS, VERMILION
+from assess.reporting.style import BLUE, COLOURS, VERMILION, legend, panels
 from assess.text import Text, join
 
 PARAMETER_COLUMNS = 3
@@ -76,7 +75,7 @@ def _draw_fit(fit: Fit, title: str, figure: Figure, lang: str) -> None:
         trajectory.index, np.c_[N - Z95 * sd, N + Z95 * sd], "--", color=BLUE, lw=0.9, label=[interval] * 2
     )
     _draw_observations(axes, fit, fit.x[:, None], scale, lang)
-    axes.set_title(show(title, lang), wrap=True)
+    heading(axes, title, lang)
     abundance_by_year(axes, scale, lang)
     legend(figure)
 
@@ -116,7 +115,7 @@ def _draw_posterior(posterior: Posterior, title: str, figure: Figure, lang: str)
     )
     band(axes, trajectory, scale.divisor, lang)
     _draw_observations(axes, posterior, posterior.x[:, :200], scale, lang)
-    axes.set_title(show(title, lang), wrap=True)
+    heading(axes, title, lang)
     abundance_by_year(axes, scale, lang)
     for i, name in enumerate(names):
         axes = figure.add_subplot(grid[1 + i // PARAMETER_COLUMNS, i % PARAMETER_COLUMNS])
@@ -158,7 +157,7 @@ def _draw_projections(
     for axes, projection in zip(grid, futures, strict=False):
         band(axes, past, scale.divisor, lang)
         band(axes, projection.yearly, scale.divisor, lang)
-        axes.set_title(show(policy_name(projection), lang))
+        heading(axes, policy_name(projection), lang)
         axes.set_ylim(top=1.05 * top / scale.divisor)
         abundance_by_year(axes, scale, lang)
     if count > len(futures):

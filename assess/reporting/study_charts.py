@@ -15,13 +15,13 @@ from assess.inputs.schema import span
 from assess.inputs.stocks import stock_name
 from assess.inputs.study_schema import FigureSpec
 from assess.models.families.generalized_logistic import GeneralizedLogistic, production
-from assess.reporting.axes import by_year, legend, panels
+from assess.reporting.axes import by_year
 from assess.reporting.cells import show
 from assess.reporting.footnotes import NOT_OFFICIAL, SYMBOLS, spelt_out
 from assess.reporting.labels import PUBLISHED_LIMITS, names
 from assess.reporting.report import Chart
 from assess.reporting.stock_charts import fit_chart, posterior_chart, projection_chart
-from assess.reporting.style import BLUE, COLOURS, GREY, ORANGE, PURPLE
+from assess.reporting.style import BLUE, COLOURS, GREY, ORANGE, PURPLE, legend, panels
 from assess.text import Text, join
 
 ONE_STOCK = {"fit": fit_chart, "posterior": posterior_chart, "projection": projection_chart}

@@ -1,11 +1,13 @@
 """The one style of every figure."""
 
 import io
+import math
 import textwrap
 import warnings
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
@@ -34,6 +36,21 @@ STYLE = {
 
 def group_thousands(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}"))
+
+
+def panels(figure: Figure, count: int, columns: int = 2) -> list[Axes]:
+    columns = min(count, columns)
+    return [figure.add_subplot(math.ceil(count / columns), columns, i + 1) for i in range(count)]
+
+
+def legend(figure: Figure) -> None:
+    """One for the whole figure, below it."""
+    pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
+    handles = {label: handle for pair in pairs for handle, label in pair}
+    if handles:
+        figure.legend(
+            handles.values(), handles.keys(), loc="outside lower center", ncols=min(len(handles), 4)
+        )
 
 
 class NotebookFigure(Figure):

@@ -9,14 +9,14 @@ from matplotlib.figure import Figure
 from assess.inference.survey_plan import SurveyPlan
 from assess.inputs.stocks import stock_name
 from assess.inputs.study_file import Study
-from assess.reporting.axes import Scale, abundance_by_year, band, legend, name_axes
+from assess.reporting.axes import Scale, abundance_by_year, band, name_axes
 from assess.reporting.cells import show
 from assess.reporting.footnotes import NOT_OFFICIAL, spelt_out
 from assess.reporting.frames import Columns, frame_table
 from assess.reporting.plain import as_csv
 from assess.reporting.provenance import provenance, reproduction
 from assess.reporting.report import Chart, Report, Section
-from assess.reporting.style import GREEN, VERMILION, group_thousands
+from assess.reporting.style import GREEN, VERMILION, group_thousands, legend
 from assess.text import Text
 
 DRIFT: Columns = {

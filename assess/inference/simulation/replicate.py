@@ -18,6 +18,7 @@ from assess.models.model import Model
 from assess.models.stock import Stock
 
 CANDIDATES, ATTEMPTS = 16, 200  # truths are redrawn until the stock survives to be observed
+EXPECTED = {"imprecise", "imprecise_evidence", "penalised"}  # by design, and so no mark against a replicate
 
 
 class Score(NamedTuple):
@@ -77,7 +78,7 @@ class Simulator:
             for stock in scenario.model.stocks:
                 view = result.of(stock.name) if result and result.converged else None
                 codes = (
-                    " ".join(c.code for c in result.doubts if not c.code.startswith("imprecise"))
+                    " ".join(c.code for c in result.doubts if c.code not in EXPECTED)
                     if result
                     else "breakdown"
                 )

@@ -1,0 +1,167 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import assess
+from assess.inference import samplers
+from assess.inference.weights import pareto_k
+
+YEARS, ESTIMATES = np.array([2000, 2003, 2007, 2010]), np.array([100e3, 140e3, 130e3, 190e3])
+CV = np.array([0.1, 0.2, 0.15, 0.3])
+
+
+@pytest.fixture
+def conjugate(write):
+    """With no kill, log abundance is linear in ln N0 and r, so normal priors give a normal posterior."""
+
+    def make(name="own", r_mean=0.02, **more):
+        priors = {
+            "N_2000": {"prior": "lognormal", "median": 120e3, "sdlog": 0.5},
+            "r": {"prior": "normal", "mean": r_mean, "sd": 0.03},
+        }
+        file = write(
+            name,
+            stock="any",
+            model="exponential",
+            years=[2000, 2012],
+            lognormal="median",
+            mortality={"file": {"year": [2000], "mortality": [0]}},
+            surveys={"file": {"year": YEARS, "estimate": ESTIMATES, "cv": CV}},
+            parameters=priors,
+            **more,
+        )
+        design, mean, prior = (
+            np.c_[np.ones(4), YEARS - 2000],
+            np.array([np.log(120e3), r_mean]),
+            np.diag([0.5, 0.03]) ** 2,
+        )
+        total = design @ prior @ design.T + np.diag(np.log1p(CV**2))
+        gain, last = prior @ design.T @ np.linalg.inv(total), np.array([1, 12])
+        centre, spread = mean + gain @ (np.log(ESTIMATES) - design @ mean), prior - gain @ design @ prior
+        final = stats.lognorm(np.sqrt(last @ spread @ last), scale=np.exp(last @ centre))
+        return (
+            assess.load(file),
+            final,
+            stats.multivariate_normal(design @ mean, total).logpdf(np.log(ESTIMATES)),
+        )
+
+    return make
+
+
+@pytest.mark.parametrize("route", ["anchored", "plain", "tempered"])
+def test_every_sampler_recovers_a_closed_form(conjugate, monkeypatch, route):
+    if route == "plain":
+        monkeypatch.setattr(samplers, "anchors", lambda model: [])
+    if route == "tempered":
+        monkeypatch.setattr(samplers, "GOOD", 2)
+        monkeypatch.setattr(samplers, "USABLE", 2)
+    scenario, final, log_evidence = conjugate()
+    posterior = assess.sample(scenario)
+    assert (posterior.sampler == "tempered SMC") == (route == "tempered")
+    assert posterior.nmin == pytest.approx(final.ppf(0.2), abs=4 * posterior.nmin_mcse)
+    assert posterior.estimates.loc["N"].tolist() == pytest.approx(final.ppf([0.5, 0.025, 0.975]), rel=0.01)
+    assert posterior.log_evidence == pytest.approx(log_evidence, abs=4 * posterior.log_evidence_mcse + 1e-4)
+    assert stats.kstest(posterior.draws["N"], final.cdf).statistic < 0.03
+
+
+def test_bayes_factor_and_averaged_nmin_in_closed_form(conjugate):
+    (one, first, z1), (other, second, z2) = conjugate("slow", -0.02), conjugate("fast", 0.06)
+    frame = assess.compare(assess.sample(one), assess.sample(other))
+    weight = 1 / (1 + np.exp(z2 - z1))
+    assert frame["probability"].tolist() == pytest.approx([weight, 1 - weight], abs=1e-3)
+    assert frame["bayes_factor"].tolist() == pytest.approx([np.exp(z2 - z1), 1], rel=0.005)
+    assert frame["strength"].tolist() == ["positive" if z2 - z1 > np.log(3) else "weak", ""]
+    averaged = frame["averaged_nmin"].iloc[0]
+    assert weight * first.cdf(averaged) + (1 - weight) * second.cdf(averaged) == pytest.approx(0.2, abs=2e-3)
+
+
+def test_fits_to_different_data_are_not_compared(conjugate, standard_posterior):
+    with pytest.raises(assess.InputError, match="cannot be compared: their surveys or indices differ"):
+        assess.compare(assess.sample(conjugate()[0]), standard_posterior)
+
+
+def test_stated_errors_match_the_spread_over_seeds(variant):
+    scenario = variant(mortality={"correlated_years": [1959, 1985]}, sampling={"sml_error": 1})
+    runs = [assess.sample(scenario, seed) for seed in range(24)]
+    for value, error in (("nmin", "nmin_mcse"), ("log_evidence", "log_evidence_mcse")):
+        stated = np.sqrt(np.mean([getattr(run, error) ** 2 for run in runs]))
+        assert 0.65 < np.std([getattr(run, value) for run in runs], ddof=1) / stated < 1.5, value
+
+
+def test_the_anchors_jacobian_leaves_the_posterior_as_it_is(variant, monkeypatch):
+    scenario = variant("eastern_spinner/logistic", sampling={"sml_error": 2})
+    anchored = assess.sample(scenario)
+    monkeypatch.setattr(samplers, "anchors", lambda model: [])
+    plain = assess.sample(scenario)
+    assert (anchored.anchored, plain.anchored) == (True, False)
+    assert anchored.nmin == pytest.approx(plain.nmin, abs=4 * np.hypot(anchored.nmin_mcse, plain.nmin_mcse))
+    assert anchored.log_evidence == pytest.approx(plain.log_evidence, abs=4 * plain.log_evidence_mcse)
+
+
+def test_no_anchor_where_abundance_does_not_settle_k(variant):
+    assert not assess.sample(
+        variant(parameters={"r": [0, 0.3]}, mortality={"error": "none"}, sampling={"max_draws": 2**14})
+    ).anchored
+
+
+def test_informative_deviates_move_to_tempering(write):
+    """Each year's growth is measured closely, so almost no draw of the deviates from their prior fits."""
+    growth = 1 + 0.1 * np.exp(0.8 * np.random.default_rng(1).standard_normal(12))
+    path = 1e4 * np.cumprod([1, *growth])
+    surveys = {"year": range(2000, 2013), "estimate": path, "cv": 0.01}
+    scenario = assess.load(
+        write(
+            model="exponential",
+            years=[2000, 2012],
+            process_error=0.8,
+            mortality={"file": {"year": [2000], "mortality": [0]}},
+            surveys={"file": surveys},
+            parameters={"N_2000": [1e3, 1e5], "r": [0, 0.3]},
+            sampling={"max_draws": 2**14},
+        )
+    )
+    posterior = assess.sample(scenario)
+    assert posterior.sampler == "tempered SMC"
+    assert posterior.trajectory["N_median"].to_numpy() == pytest.approx(path, rel=0.01)
+
+
+def test_a_result_that_is_not_precise_enough_says_so(variant):
+    posterior = assess.sample(variant(sampling={"sml_error": 0.001, "max_draws": 2**14}))
+    assert "imprecise" in [caveat.code for caveat in posterior.caveats]
+    assert posterior.evaluations == 2**14
+
+
+def test_constraints_on_the_prior_do_not_dilute_the_evidence(variant):
+    """Survival above that of adults is ruled out, so a range that reaches there is the same prior."""
+    fixed = {"adult_survival": 0.96, "max_fecundity": 0.33, "maturity_age": 10, "z": 3}
+    settings = {
+        "years": [1975, 2002],
+        "mortality": {"correlated_years": None},
+        "age_structure": {"max_age": 30, "r_range": [-1, 1]},
+    }
+    evidences = [
+        assess.sample(
+            variant(
+                "wade2002/eastern_spinner/age",
+                **settings,
+                parameters=fixed | {"K": None, "N_2000": [1e5, 1e6], "juvenile_survival": [0.9, top]},
+            ).sampled_roughly(2**14)
+        ).log_evidence
+        for top in (0.96, 1.0)
+    ]
+    assert evidences[0] == pytest.approx(evidences[1], abs=0.03)
+
+
+@pytest.mark.parametrize("shape", [0.2, 0.9])
+def test_pareto_k(shape):
+    weights = stats.genpareto(shape).rvs(200_000, random_state=1)
+    tail = np.sort(weights)[-1342:]
+    expected = stats.genpareto.fit(tail[1:] - tail[0], floc=0)[0]
+    assert pareto_k(np.log(weights)) == pytest.approx(expected, abs=0.02)
+
+
+def test_draws_export_to_arviz(standard_posterior):
+    pytest.importorskip("arviz")
+    exported = standard_posterior.to_arviz().posterior
+    assert float(exported["N"].quantile(0.2)) == pytest.approx(standard_posterior.nmin, rel=0.01)
+    assert "stand-in" in exported.attrs["caveats"]

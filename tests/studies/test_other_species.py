@@ -1,0 +1,64 @@
+"""Other people's assessments, from scenario files alone."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import assess
+from assess.inference.diagnostics.deviance import deviance
+
+
+@pytest.fixture
+def case(cases, tmp_path):
+    def load(name):
+        for file in [*(cases / name).glob("*.csv"), Path(__file__).parents[1] / "cases" / f"{name}.yaml"]:
+            shutil.copyfile(file, tmp_path / file.name)
+        return assess.load(tmp_path / f"{name}.yaml")
+
+    return load
+
+
+def test_humpback(case, cases):
+    published = (
+        pd.read_csv(cases / "humpback" / "published.csv").set_index(["scenario", "quantity"]).loc["SCatch 1"]
+    )
+    scenario = case("humpback")
+    posterior = assess.sample(scenario)
+    for name in ("K", "N_2006", "N_2008", "N_2012", "N_2019"):
+        assert posterior.quantile(name, 0.5) == pytest.approx(published.at[name, "median"], rel=0.01), name
+    estimates, parts = posterior.estimates, ["median", "q025", "q975"]
+    assert estimates.loc["K", parts].tolist() == pytest.approx(published.loc["K", parts].tolist(), rel=0.02)
+    assert estimates.loc["r", parts].tolist() == pytest.approx(
+        published.loc["r_max", parts].tolist(), abs=0.002
+    )
+    assert assess.fit(scenario).converged
+
+
+def test_pink_ling(case):
+    fit = assess.fit(case("pink_ling"))
+    assert fit.converged
+    assert fit.nll == pytest.approx(-12.12879, abs=1e-5)
+    published = {"r": 0.2424, "K": 5173.5, "N_1986": 2846.0, "sigma_cpue": 0.1636}
+    assert {name: fit.value(name) for name in published} == pytest.approx(published, rel=1e-3)
+
+
+def test_albacore(case, write):
+    scenario = case("albacore")
+    fit = assess.fit(scenario)
+    assert (fit.value("r"), fit.value("K")) == pytest.approx((0.3197, 243.37), rel=2e-4)
+    printed = assess.fit(assess.load(write(extends=scenario.files[0], parameters={"r": 0.328, "K": 239.6})))
+    assert (printed.value("q_cpue"), printed.value("N")) == pytest.approx((0.2671, 75.51), rel=1e-3)
+    assert round(printed.value("sigma_cpue"), 3) == 0.111
+    posterior = assess.sample(scenario)
+    assert posterior.quantile("K", 0.025) < 243.37 < posterior.quantile("K", 0.975)
+
+
+def test_gray_whale_is_rejected(case):
+    fit = assess.fit(case("gray_whale"))
+    assert fit.nll == pytest.approx(82, abs=2)
+    finding = deviance(fit)
+    assert finding.passed is False
+    assert finding.results["chi2_p"] < 0.01
+    assert "poor_fit" in [caveat.code for caveat in fit.caveats]

@@ -1,0 +1,107 @@
+"""Wade et al. (2002), against its printed medians and Bayes factors."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+import assess
+from assess.bundle import DATA, SCENARIOS
+from assess.inputs.study_file import load_study
+from assess.reporting.plain import as_markdown
+from assess.reporting.study_report import study_report
+from assess.reporting.style import as_png
+from assess.study import run_fits
+
+PUBLISHED = pd.read_csv(DATA / "published" / "wade-2002.csv")
+MEDIANS = [1, 2, 5, 6, 7, 8, 9, 10, 18, 19, 22, 23, 24, 25, 26, 27]
+
+
+@pytest.fixture(scope="module")
+def study():
+    return load_study(SCENARIOS / "wade2002.yaml")
+
+
+@pytest.fixture(scope="module")
+def fits(study):
+    return {each.key: each for found in run_fits(study, 1, False, None) for each in found}
+
+
+def pairs(fits, table, quantity):
+    rows = PUBLISHED[(PUBLISHED["table"] == table) & (PUBLISHED["quantity"] == quantity)]
+    return [
+        (fits[row.scenario, row.stock].results[quantity], float(row.published)) for row in rows.itertuples()
+    ]
+
+
+@pytest.mark.parametrize("table", [*MEDIANS, 15, 32])
+def test_medians(fits, table):
+    [(N, published)] = pairs(fits, table, "N_median")
+    assert N / 1000 == pytest.approx(published, rel=0.04 if table in MEDIANS else 0.05)
+    [(r, published)] = pairs(fits, table, "r_median")
+    assert r == pytest.approx(published, abs=0.005)
+    for K, published in pairs(fits, table, "K_median") if table in MEDIANS else []:
+        assert K / 1000 == pytest.approx(published, rel=0.08)
+
+
+@pytest.mark.parametrize("table", [11, 28])
+def test_years_to_mnpl(fits, table):
+    [(years, published)] = pairs(fits, table, "years_to_mnpl_none_median")
+    assert years == pytest.approx(published, abs=15)
+
+
+def test_bayes_factors_in_size(fits):
+    rows = PUBLISHED[
+        (PUBLISHED["quantity"] == "bayes_factor") & ~PUBLISHED["scenario"].str.contains("tvod|sets")
+    ]
+    assert len(rows) == 14
+    for row in rows.itertuples():
+        factor = assess.compare(*(fits[name, row.stock].posterior for name in row.scenario.split("/")))[
+            "bayes_factor"
+        ].max()
+        assert 1 / 1.4 < factor / float(row.published) < 1.4, row
+
+
+@pytest.mark.parametrize(
+    ("stock", "favoured", "other"),
+    [
+        ("eastern_spinner", "exponential_2r", "exponential"),
+        ("eastern_spinner", "logistic_2r", "logistic"),
+        ("eastern_spinner", "logistic", "mortality_200"),
+        ("northeastern_spotted", "logistic", "mortality_150"),
+        ("northeastern_spotted", "mortality_150", "mortality_200"),
+    ],
+)
+def test_bayes_factors_in_direction(fits, stock, favoured, other):
+    assert fits[favoured, stock].results["log_evidence"] > fits[other, stock].results["log_evidence"]
+
+
+def test_every_fit_converges_with_precise_evidence(fits):
+    assert not [key for key, each in fits.items() if each.failed or each.results["log_evidence_mcse"] > 0.01]
+
+
+def test_report_has_all_34_tables_and_names_the_missing_files(study, fits):
+    report = study_report(study, list(fits.values()), "run", {})
+    tables = {part.split(".")[0]: part for part in as_markdown(report, "en").split("### Table ")[1:]}
+    assert set(map(str, range(1, 35))) <= tables.keys()
+    for file, numbers in {"data/tvod.csv": "3 4 20 21", "data/sets.csv": "16 33"}.items():
+        assert all(f"needs {file}" in tables[number] for number in numbers.split())
+    assert "Selectivity is uniform" in tables["15"]
+    assert "does not reach" in tables["13"]
+    charts = {chart.name: chart for chart in report.charts}
+    for name in ("figure-8-1", "figure-9", "figure-P1"):
+        assert as_png(charts[name], "es").startswith(b"\x89PNG")
+
+
+def test_awaited_tables_run_once_their_files_are_supplied(command, tmp_path):
+    command("init", tmp_path)
+    shutil.copy(DATA / "simulated" / "index.csv", tmp_path / "data" / "tvod.csv")
+    pd.DataFrame({"year": range(1959, 2001), "sets": 8000, "dolphins_per_set": 560}).to_csv(
+        tmp_path / "data" / "sets.csv", index=False
+    )
+    study = load_study(tmp_path / "scenarios" / "wade2002" / "northeastern_spotted.yaml")
+    scenarios = {scenario.id: scenario for scenario in study.scenarios}
+    assert {"exponential_tvod", "exponential_2r_tvod", "age_sets"} <= scenarios.keys()
+    posterior = assess.sample(scenarios["exponential_tvod"])
+    assert 0.8 < posterior.quantile("q_tvod", 0.5) < 3
+    assert "simulated" in [caveat.code for caveat in posterior.caveats]

@@ -1,0 +1,118 @@
+"""The project as a whole: its layers, languages, public names and documentation."""
+
+import ast
+import configparser
+import re
+import shlex
+import subprocess
+import sys
+from string import Formatter
+
+import pytest
+
+import assess
+import assess.models.families
+from assess.bundle import ROOT
+from assess.text import spanish
+
+SOURCES = {file: ast.parse(file.read_text("utf-8")) for file in sorted((ROOT / "assess").rglob("*.py"))}
+LAYERS = [
+    "text",
+    "errors",
+    "bundle",
+    "models",
+    "inputs",
+    "management",
+    "inference",
+    "study",
+    "reporting",
+    "cli",
+]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def nodes(kind):
+    return [
+        (file, node) for file, tree in SOURCES.items() for node in ast.walk(tree) if isinstance(node, kind)
+    ]
+
+
+def calls(name):
+    return [(file, node) for file, node in nodes(ast.Call) if getattr(node.func, "id", None) == name]
+
+
+def layer(file):
+    return file.relative_to(ROOT / "assess").parts[0].removesuffix(".py")
+
+
+def test_imports_run_one_way_and_only_the_command_line_prints():
+    for file, node in nodes(ast.ImportFrom):
+        if node.module.startswith("assess.") and layer(file) in LAYERS:
+            assert LAYERS.index(node.module.split(".")[1]) <= LAYERS.index(layer(file)), (file, node.module)
+    assert {layer(file) for file, _ in calls("print")} == {"cli"}
+
+
+def test_every_message_has_its_spanish_with_the_same_fields():
+    templates = {node.args[0].value for _, node in calls("Text") if isinstance(node.args[0], ast.Constant)}
+    assert templates == spanish().keys()
+    for pair in spanish().items():
+        english, translated = ({part[1:3] for part in Formatter().parse(text) if part[1]} for text in pair)
+        assert english == translated, pair
+
+
+def test_every_package_is_shipped():
+    setup = configparser.ConfigParser(interpolation=None)
+    setup.read(ROOT / "setup.cfg")
+    packages = {".".join(file.parent.relative_to(ROOT).parts) for file in SOURCES}
+    assert packages <= set(setup["options"]["packages"].split())
+
+
+def test_every_public_name_imports_and_is_documented():
+    page = (ROOT / "docs" / "python.md").read_text("utf-8")
+    for name in assess.__all__:
+        assert getattr(assess, name).__doc__
+        assert re.search(rf"`{name}[`(]", page), name
+
+
+def test_help_imports_nothing_heavy_and_a_missing_dependency_says_how_to_install_it(tmp_path):
+    """Python's -S hides every installed package."""
+    bare = [sys.executable, "-S", ROOT / "run_all.py"]
+    assert subprocess.run([*bare, "--help"], capture_output=True, check=False).returncode == 0
+    found = subprocess.run(bare, capture_output=True, text=True, cwd=tmp_path, check=False)
+    assert (found.returncode, "-m pip install" in found.stderr, "Traceback" in found.stderr) == (
+        2,
+        True,
+        False,
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if re.search("```(sh|python)", page.read_text("utf-8"))],
+    ids=lambda page: page.name,
+)
+def test_examples_run(page, command, tmp_path, monkeypatch):
+    """A block whose first line is `# name.yaml` is saved. Slow commands are in `text` blocks, and have tests of their own."""
+    command("init", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(
+        "assess.models.families.__path__",
+        [*assess.models.families.__path__, str(tmp_path / "assess/models/families")],
+    )
+    namespace = {}
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        if named := re.match(r"# (\S+\.(yaml|csv|py))\n", code):
+            (tmp_path / named[1]).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / named[1]).write_text(code[named.end() :], "utf-8")
+        elif language == "python":
+            exec(code, namespace)
+        elif language == "sh":
+            for program, *arguments in (shlex.split(line, comments=True) for line in code.splitlines()):
+                outcome = command(*arguments)
+                assert (program, outcome.status in (0, 1)) == ("assess", True), outcome.err
