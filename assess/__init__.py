@@ -12,7 +12,7 @@ __version__ = "1.0.0"
 _EXPORTS = {
     "errors": ["InputError"],
     "inputs.scenario": ["Scenario"],
-    "inputs.scenario_file": ["load"],
+    "inputs.scenarios.file": ["load"],
     "inference.likelihood": ["Fit", "fit"],
     "inference.posterior": ["Posterior", "sample"],
     "inference.assessment": ["project"],

@@ -98,7 +98,7 @@ def test_links_lead_somewhere(page):
     ids=lambda page: page.name,
 )
 def test_examples_run(page, command, tmp_path, monkeypatch):
-    """A block whose first line is `# name.yaml` is saved. Slow commands are in `text` blocks, and have tests of their own."""
+    """A block that starts with `# name.yaml` is saved. Slow commands, in `text` blocks, are tested apart."""
     command("init", tmp_path)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(

@@ -48,7 +48,7 @@ def add_commands(commands: Any) -> None:
 def diagnose(options: argparse.Namespace) -> Status:
     """Say whether to trust a fit: a checklist, with a table and a figure for each line."""
     from assess.inference.diagnostics.checklist import checklist
-    from assess.inputs.study_file import load_study
+    from assess.inputs.studies.file import load_study
     from assess.reporting.diagnostic_report import diagnostic_sections
     from assess.reporting.study_report import study_report
 
@@ -72,7 +72,7 @@ def diagnose(options: argparse.Namespace) -> Status:
 def simulate(options: argparse.Namespace) -> Status:
     """Draw data from a known truth, refit them, and score the estimates. An interrupted run resumes."""
     from assess.inference.simulation import experiment
-    from assess.inputs.study_file import report_name
+    from assess.inputs.studies.file import report_name
     from assess.reporting.simulation_report import simulation_report
 
     options.out = options.out or Path("reports", f"{report_name(options.file)}-simulate")
@@ -90,7 +90,7 @@ def simulate(options: argparse.Namespace) -> Status:
 def plan_survey(options: argparse.Namespace) -> Status:
     """Show how the SML drifts as the data age, and what SML a new survey might bring."""
     from assess.inference import survey_plan
-    from assess.inputs.study_file import load_study
+    from assess.inputs.studies.file import load_study
     from assess.reporting.survey_report import survey_report
 
     study = load_study(options.file)

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from assess import bundle
 from assess.cli.shared import Status, add_command, print_report, progress, save_report, warn
+from assess.errors import InputError
 
 if TYPE_CHECKING:
     from assess.inference.assessment import Assessment
-    from assess.inputs.study_file import Study
+    from assess.inputs.studies.file import Study
     from assess.reporting.report import Report
 
 FITTING = ("--out", "--seed", "--lang", "--jobs")
@@ -41,14 +42,16 @@ def add_commands(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> Status:
     """Fit a scenario or a study, print its tables and write its report."""
-    from assess.inputs.published import read_limits
-    from assess.inputs.study_file import load_study
+    from assess.inputs.studies.file import load_study
+    from assess.inputs.studies.published import read_limits
 
+    if options.ml_only and (options.draws or options.previous):
+        raise InputError("--draws and --previous need the posterior. Leave out --ml-only.")
     study = load_study(options.file)
     previous = read_limits(options.previous) if options.previous else None
     assessments = run_study(study, options)
 
-    from assess.reporting import admb, exports
+    from assess.reporting.formats import admb, exports
     from assess.reporting.study_report import study_report
 
     report = study_report(study, assessments, "run", recorded(options, "ml_only", "previous"), previous)
@@ -62,7 +65,7 @@ def run(options: argparse.Namespace) -> Status:
 
 def compare(options: argparse.Namespace) -> Status:
     """Weigh scenarios against one another by Bayes factor, and average Nmin over them."""
-    from assess.inputs.study_file import study_of_models
+    from assess.inputs.studies.file import study_of_models
     from assess.reporting.study_report import study_report
 
     study = study_of_models(options.files)
@@ -100,7 +103,7 @@ def deliver(
     assessments: Sequence["Assessment"] = (),
 ) -> Status:
     """Print and save a report, and say on standard error which fits need attention."""
-    from assess.reporting.summary import alarms
+    from assess.reporting.tables.summary import alarms
 
     save_report(report, options.out or Path("reports", name), options.lang, inputs)
     print_report(report, options.lang)

@@ -48,7 +48,7 @@ def print_result(report: "Report", frame: "pd.DataFrame", options: argparse.Name
 
 
 def _as_data(frame: "pd.DataFrame", form: str) -> str:
-    from assess.reporting.plain import as_csv
+    from assess.reporting.formats.plain import as_csv
 
     dates = {name: frame[name].dt.strftime("%Y-%m-%d") for name in frame.select_dtypes("datetime").columns}
     frame = frame.assign(**dates).convert_dtypes()  # 184 animals, not 184.0

@@ -52,7 +52,7 @@ def check(options: argparse.Namespace) -> Status:
     result = check_mortality(options.file, limits, years=options.years, sheet=options.sheet)
     charts = []
     if options.out:
-        from assess.reporting.check_charts import check_charts
+        from assess.reporting.charts.check import check_charts
 
         charts = check_charts(result)
     report = check_report(result, options.warn_from, charts)
@@ -68,7 +68,7 @@ def nmin(options: argparse.Namespace) -> Status:
 
     from assess.inputs.tables import Records
     from assess.management.estimates import read_estimates, with_limits
-    from assess.reporting.monitoring_tables import nmin_report
+    from assess.reporting.tables.monitoring import nmin_report
 
     one = (options.abundance, options.cv)
     if options.file and one == (None, None):

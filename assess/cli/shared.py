@@ -78,13 +78,13 @@ def progress(steps: Iterable[Step], total: int, unit: str) -> Iterable[Step]:
 
 
 def print_report(report: "Report", lang: str) -> None:
-    from assess.reporting.plain import as_text
+    from assess.reporting.formats.plain import as_text
 
     print(as_text(report, lang), flush=True)
 
 
 def save_report(report: "Report", folder: Path, lang: str, inputs: Iterable[Path] = ()) -> None:
-    from assess.reporting.folder import save
+    from assess.reporting.formats.folder import save
 
     save(report, folder, lang, inputs)
     warn([Text("Report: {file}", file=folder / "report.html")], lang)

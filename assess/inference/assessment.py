@@ -9,7 +9,6 @@ import pandas as pd
 from assess.errors import Caveat, InputError
 from assess.inference.likelihood import Fit, fit
 from assess.inference.posterior import Posterior, sample
-from assess.inference.result import Result
 from assess.inputs.scenario import Scenario
 from assess.management.projection import Projection, projections
 from assess.models.stock import Stock
@@ -33,7 +32,7 @@ class Assessment:
         return self.scenario.id, self.stock.name
 
     @property
-    def estimators(self) -> list[Result]:
+    def estimators(self) -> list[Fit | Posterior]:
         return [result for result in (self.fit, self.posterior) if result]
 
     @property

@@ -85,7 +85,7 @@ class Fit(Result):
 
 @single_threaded
 def fit(scenario: Scenario, start: Mapping[str, float] | None = None) -> Fit:
-    """Search from many starts or, given `start` with a value for each estimated parameter, from that alone."""
+    """Maximum likelihood from many starts, or only from `start`, which gives each estimated parameter."""
     model = scenario.model
     objective = Objective(model)
     optima = search(objective, None if start is None else _start_vector(model, start))

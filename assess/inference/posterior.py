@@ -175,7 +175,8 @@ def _shortfalls(scenario: Scenario, tally: Tally) -> Iterator[Caveat]:
         wanted = min(scenario.sampling.sml_error * NMIN_PER_SML, max(RELATIVE_ERROR * nmin, 1e-6))
         if error > wanted:
             text = Text(
-                "Sampling stopped with the SML's Monte Carlo error at {error:.2g}, above the {wanted:.2g} wanted. "
+                "Sampling stopped with the SML's Monte Carlo error at {error:.2g}, above the {wanted:.2g}"
+                " wanted. "
                 "Raise sampling.max_draws.",
                 error=error / NMIN_PER_SML,
                 wanted=wanted / NMIN_PER_SML,
@@ -183,7 +184,8 @@ def _shortfalls(scenario: Scenario, tally: Tally) -> Iterator[Caveat]:
             yield Caveat("imprecise", text)
     if tally.log_evidence_error > EVIDENCE_ERROR:
         text = Text(
-            "Sampling stopped with the log evidence's Monte Carlo error at {error:.2g}. Raise sampling.max_draws.",
+            "Sampling stopped with the log evidence's Monte Carlo error at {error:.2g}. Raise "
+            "sampling.max_draws.",
             error=tally.log_evidence_error,
         )
         yield Caveat("imprecise_evidence", text)

@@ -41,7 +41,8 @@ def failures(
         return [Caveat("hessian", text)]
     if (step := curvature.remaining_step).max(initial=0) > CONVERGED:
         text = Text(
-            "The search stopped with the gradient not yet zero in {names}. Narrow the bounds, or give a start.",
+            "The search stopped with the gradient not yet zero in {names}. Narrow the bounds, or give a "
+            "start.",
             names=_along(objective, step[:, None] / step.max()),
         )
         return [Caveat("gradient", text)]
@@ -74,7 +75,8 @@ def doubts(objective: Objective, optima: Optima, curvature: Curvature, searched:
     chi2, dof, p = chi_square(model, x)
     if p < REJECTED:
         text = Text(
-            "The model fits badly (chi-square {chi2:.1f} on {dof} degrees of freedom), so its SDs and Nmin are "
+            "The model fits badly (chi-square {chi2:.1f} on {dof} degrees of freedom), so its SDs and "
+            "Nmin are "
             "not to be trusted. Run `assess diagnose`.",
             chi2=chi2,
             dof=dof,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from assess.errors import Caveat
-from assess.inputs.scenario_schema import Sampling
+from assess.inputs.scenarios.schema import Sampling
 from assess.models.model import Model
 from assess.models.stock import Stock
 

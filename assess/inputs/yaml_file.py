@@ -123,7 +123,8 @@ class _Builder:
         self.count = 0
 
     def build(self, events: Iterator[yaml.Event]) -> Any:
-        self.events, roots = events, []
+        self.events = events
+        roots: list[Any] = []
         for event in events:
             if isinstance(event, yaml.NodeEvent):
                 if roots:

@@ -58,7 +58,8 @@ def projections(
 
 def _summarise(policy: str, kill: np.ndarray, paths: Values, future: Future) -> Projection:
     years = pd.RangeIndex(future.years.start, future.years.stop + 1, name="year")
-    columns, results = {"mortality": np.append(kill, math.nan)}, {}
+    columns = {"mortality": np.append(kill, math.nan)}
+    results: dict[str, float] = {}
     for name, path in paths.items():
         wanted = SUMMARY | FAN
         for part, values in zip(wanted, np.quantile(path, list(wanted.values()), axis=1), strict=True):
@@ -68,7 +69,7 @@ def _summarise(policy: str, kill: np.ndarray, paths: Values, future: Future) -> 
         recovered = np.logical_or.accumulate(paths["N_over_mnpl"] >= 1)
         chance = columns["p_recovered"] = recovered.mean(axis=1)
         for part, probability in SUMMARY.items():
-            waited = np.searchsorted(chance, probability)
+            waited = int(np.searchsorted(chance, probability))
             results[f"years_to_mnpl_{policy}_{part}"] = waited if waited < len(years) else math.inf
         results |= {f"p_recovered_{policy}_{year}": chance[year - years[0]] for year in future.recovery_by}
     return Projection(policy, pd.DataFrame(columns, years), results)

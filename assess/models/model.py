@@ -55,7 +55,7 @@ class Model:
 
     @property
     def parameter_count(self) -> int:
-        """For AIC and degrees of freedom. A deviate brings its own term to the likelihood, so it is left out."""
+        """For AIC and degrees of freedom. A deviate brings its own likelihood term, so it is left out."""
         return len(self.priors) + len(self.solved_q)
 
     @property

@@ -40,7 +40,7 @@ def solve_size(dynamics: Dynamics, name: str, p: Values, forcing: Forcing, targe
             closer = (point[1] < 0) & (point[0] > low[0])
             lower, low = np.where(closer, low, lower), np.where(closer, point, low)
             high = np.where(point[1] >= 0, np.minimum(point[0], high), high)
-        # Abundance levels off at K above the root, but is nearly straight below it: when far, come from below.
+        # Abundance levels off above the root, but is nearly straight below it: when far, come from below.
         from_below = low[0] - low[1] * (low[0] - lower[0]) / (low[1] - lower[1])
         size = np.where((apart < 0.5) | np.isnan(from_below), guess, from_below)
         size -= np.copysign(1e-7, new[1]) / secant  # a little past, so that two points never coincide

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from assess.inference.assessment import Assessment
 from assess.inference.diagnostics.finding import Finding
-from assess.reporting.diagnostic_charts import TITLES, diagnostic_chart
+from assess.reporting.charts.diagnostics import TITLES, diagnostic_chart
 from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes
-from assess.reporting.frames import Columns, frame_table
 from assess.reporting.labels import full_name
 from assess.reporting.report import Chart, Section, Table
+from assess.reporting.tables.frames import Columns, frame_table
 from assess.text import Text
 
 VERDICTS = {True: Text("pass"), False: Text("CHECK"), None: Text("no verdict")}

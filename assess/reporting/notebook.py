@@ -8,10 +8,10 @@ from assess.inference.likelihood import Fit
 from assess.inference.posterior import Posterior
 from assess.inference.simulation.experiment import Simulation
 from assess.inference.survey_plan import SurveyPlan
-from assess.reporting.diagnostic_charts import diagnostic_chart
+from assess.reporting.charts.diagnostics import diagnostic_chart
+from assess.reporting.charts.stock import fit_chart, posterior_chart
+from assess.reporting.charts.style import as_figure
 from assess.reporting.simulation_report import simulation_chart
-from assess.reporting.stock_charts import fit_chart, posterior_chart
-from assess.reporting.style import as_figure
 from assess.reporting.survey_report import survey_chart
 
 

@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from assess.inference.simulation.experiment import Simulation
-from assess.reporting.axes import name_axes
 from assess.reporting.cells import show
+from assess.reporting.charts.axes import name_axes
+from assess.reporting.charts.style import COLOURS, GREY, legend
 from assess.reporting.footnotes import spelt_out
-from assess.reporting.frames import Columns, frame_table
-from assess.reporting.plain import as_csv
+from assess.reporting.formats.plain import as_csv
 from assess.reporting.provenance import provenance, reproduction
 from assess.reporting.report import Chart, Report, Section
-from assess.reporting.style import COLOURS, GREY, legend
+from assess.reporting.tables.frames import Columns, frame_table
 from assess.text import Text, join
 
 COLUMNS: Columns = {
@@ -93,9 +93,10 @@ def _draw(simulation: Simulation, figure: Figure, lang: str) -> None:
     axes, final = figure.subplots(), simulation.replicates.query("quantity == 'N'").dropna(subset="estimate")
     errors = 100 * (final["estimate"] / final["truth"] - 1)
     edges = np.histogram_bin_edges(errors.clip(*errors.quantile([0.002, 0.998])), 30)
-    groups = errors.clip(edges[0], edges[-1]).groupby([final["estimator"], final["stock"]])
-    for (key, these), colour, dashes in zip(groups, cycle(COLOURS), cycle(["-", "--", ":"])):
-        label = show(", ".join(key[: 1 + (final["stock"].nunique() > 1)]), lang)
+    names = final["estimator"] + (", " + final["stock"] if final["stock"].nunique() > 1 else "")
+    groups = errors.clip(edges[0], edges[-1]).groupby(names)
+    for (name, these), colour, dashes in zip(groups, cycle(COLOURS), cycle(["-", "--", ":"])):
+        label = show(str(name), lang)
         axes.stairs(
             100 * np.histogram(these, edges)[0] / len(these),
             edges,

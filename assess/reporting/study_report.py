@@ -5,13 +5,14 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from assess.inference.assessment import Assessment
-from assess.inputs.study_file import Item, Study
-from assess.inputs.study_schema import TableSpec
-from assess.reporting import exports, summary
+from assess.inputs.studies.file import Item, Study
+from assess.inputs.studies.schema import TableSpec
+from assess.reporting.charts.study import study_charts, usual_charts
+from assess.reporting.formats import exports
 from assess.reporting.provenance import provenance, reproduction
 from assess.reporting.report import Chart, Report, Section, Table
-from assess.reporting.study_charts import study_charts, usual_charts
-from assess.reporting.study_tables import of, study_table
+from assess.reporting.tables import summary
+from assess.reporting.tables.study import of, study_table
 from assess.text import Text
 
 

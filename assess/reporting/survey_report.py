@@ -8,15 +8,15 @@ from matplotlib.figure import Figure
 
 from assess.inference.survey_plan import SurveyPlan
 from assess.inputs.stocks import stock_name
-from assess.inputs.study_file import Study
-from assess.reporting.axes import Scale, abundance_by_year, band, name_axes
+from assess.inputs.studies.file import Study
 from assess.reporting.cells import show
+from assess.reporting.charts.axes import Scale, abundance_by_year, band, name_axes
+from assess.reporting.charts.style import GREEN, VERMILION, group_thousands, legend
 from assess.reporting.footnotes import NOT_OFFICIAL, spelt_out
-from assess.reporting.frames import Columns, frame_table
-from assess.reporting.plain import as_csv
+from assess.reporting.formats.plain import as_csv
 from assess.reporting.provenance import provenance, reproduction
 from assess.reporting.report import Chart, Report, Section
-from assess.reporting.style import GREEN, VERMILION, group_thousands, legend
+from assess.reporting.tables.frames import Columns, frame_table
 from assess.text import Text
 
 DRIFT: Columns = {
@@ -88,7 +88,8 @@ def survey_report(study: Study, plans: Sequence[SurveyPlan], options: Mapping[st
 
 def survey_chart(plan: SurveyPlan, name: str) -> Chart:
     caption = Text(
-        "Abundance and Nmin with no new survey, and the middle 50% and 90% of the SMLs that a survey could bring."
+        "Abundance and Nmin with no new survey, and the middle 50% and 90% of the SMLs that a survey "
+        "could bring."
     )
     return Chart(name, caption, partial(_draw, plan), (7.5, 3.6), [NOT_OFFICIAL, *spelt_out(plan.caveats)])
 

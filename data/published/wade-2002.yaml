@@ -12,3 +12,7 @@ note:
     incluye sus datos ni sus distribuciones a priori. Sus intervalos de K varían además entre tablas de un
     mismo modelo, por lo que K debe compararse por su mediana. Los factores de Bayes publicados se comparan
     por su tamaño, sea cual sea el modelo que favorezcan.
+remarks:  # on single figures, which name one in their `note` column
+  index_scale:
+    en: the paper's q and trend multiply the index, while these multiply abundance.
+    es: la q y la tendencia del documento multiplican el índice; estas multiplican la abundancia.

@@ -78,7 +78,7 @@ def test_peels_and_forecasts_use_no_later_data(line):
     logs = WOBBLE + 0.03 * (YEARS - 2000)
     mohn, skill = retrospective(assess.fit(line(logs)))
     lines = {
-        last: np.polynomial.Polynomial.fit(YEARS[YEARS <= last], logs[YEARS <= last], 1)
+        last: np.polynomial.Polynomial.fit(YEARS[last >= YEARS], logs[last >= YEARS], 1)
         for last in range(2007, 2012)
     }
     lasts = (2010, 2009, 2008, 2007)

@@ -11,7 +11,7 @@ from assess.bundle import ROOT, SCENARIOS
 from assess.inference.simulation import workers
 from assess.inference.simulation.experiment import summarise
 from assess.inference.simulation.replicate import Score, Simulator
-from assess.inputs.experiment_file import load_experiment
+from assess.inputs.experiment import load_experiment
 
 STANDARD = SCENARIOS / "northeastern_spotted" / "standard.yaml"
 

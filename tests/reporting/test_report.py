@@ -14,7 +14,7 @@ import pytest
 
 import assess
 from assess.bundle import DATA, SCENARIOS
-from assess.reporting.folder import replace_files
+from assess.reporting.formats.folder import replace_files
 
 STANDARD = SCENARIOS / "northeastern_spotted" / "standard.yaml"
 

@@ -7,10 +7,10 @@ import pytest
 
 import assess
 from assess.bundle import DATA, SCENARIOS
-from assess.inputs.study_file import load_study
-from assess.reporting.plain import as_markdown
+from assess.inputs.studies.file import load_study
+from assess.reporting.charts.style import as_png
+from assess.reporting.formats.plain import as_markdown
 from assess.reporting.study_report import study_report
-from assess.reporting.style import as_png
 from assess.study import run_fits
 
 PUBLISHED = pd.read_csv(DATA / "published" / "wade-2002.csv")
@@ -37,11 +37,11 @@ def pairs(fits, table, quantity):
 @pytest.mark.parametrize("table", [*MEDIANS, 15, 32])
 def test_medians(fits, table):
     [(N, published)] = pairs(fits, table, "N_median")
-    assert N / 1000 == pytest.approx(published, rel=0.04 if table in MEDIANS else 0.05)
+    assert pytest.approx(published, rel=0.04 if table in MEDIANS else 0.05) == N / 1000
     [(r, published)] = pairs(fits, table, "r_median")
     assert r == pytest.approx(published, abs=0.005)
     for K, published in pairs(fits, table, "K_median") if table in MEDIANS else []:
-        assert K / 1000 == pytest.approx(published, rel=0.08)
+        assert pytest.approx(published, rel=0.08) == K / 1000
 
 
 @pytest.mark.parametrize("table", [11, 28])

@@ -1,1 +1,1 @@
-"""Whether to trust a fit. Each diagnostic is a plain function of the fit or the posterior, in its own file."""
+"""Whether to trust a fit. Each diagnostic is a plain function of the fit or the posterior."""

@@ -24,7 +24,7 @@ OF_POSTERIOR = ("predictive", "leave_one_out", "other_priors", "bounds", "mcmc")
 
 
 def diagnose(scenario: Scenario, seed: int = 1, stock: str | None = None) -> dict[str, Finding]:
-    """The checklist, by name. Each finding has `passed`, `text` and a `table`. A joint fit needs a `stock`."""
+    """The checklist, by name. A finding has `passed`, `text` and `table`. A joint fit needs a `stock`."""
     found = [each for each in assess(scenario, seed) if stock in (None, each.stock.name)]
     if len(found) != 1:
         raise ValueError(f"Choose a stock of {scenario.id}: {', '.join(sorted(scenario.stocks))}.")

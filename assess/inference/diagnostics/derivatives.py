@@ -47,7 +47,8 @@ def derivatives(fit: Fit, seed: int) -> Finding:
     text = Text("The gradient and Hessian agree with numdifftools to {worst:.0e}.", worst=worst)
     if not worst < TOLERANCE:
         text = Text(
-            "The derivatives differ from numdifftools by {worst:.0e}: the likelihood has a kink here, so distrust the SDs.",
+            "The derivatives differ from numdifftools by {worst:.0e}: the likelihood has a kink here, so "
+            "distrust the SDs.",
             worst=worst,
         )
     return Finding("derivatives", worst < TOLERANCE, text, table, {"derivative_error": worst})

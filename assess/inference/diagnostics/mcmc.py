@@ -58,7 +58,8 @@ def mcmc(posterior: Posterior) -> Finding:
         )
     elif not passed:
         text = Text(
-            "emcee and the main sampler differ on {name} by {z:.1f} Monte Carlo errors. One has missed part of the posterior.",
+            "emcee and the main sampler differ on {name} by {z:.1f} Monte Carlo errors. One has missed "
+            "part of the posterior.",
             name=worst[0],
             z=abs(worst[-1]),
         )

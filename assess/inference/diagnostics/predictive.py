@@ -27,7 +27,6 @@ def predictive(posterior: Posterior) -> Finding:
         text = Text(
             "The model cannot account for {names}. Check those values, or allow an extra_cv.", names=names
         )
-    results = {
-        f"predictive_p_{row.series}_{row.year}": float(table.at[row.Index, "p"]) for row in table.itertuples()
-    }
+    keys = "predictive_p_" + table["series"] + "_" + table["year"].astype(str)
+    results = dict(zip(keys, table["p"], strict=True))
     return Finding("predictive", outlying.empty, text, table, results)

@@ -22,7 +22,7 @@ AGREEMENT = 0.25  # between the ends of the two intervals, as a share of the pro
 class Pulled(Objective):
     """The objective with a stiff spring that pulls one quantity toward `target`.
 
-    Wherever the spring lets it settle, the other parameters are at their best, so that point is on the profile.
+    Wherever it settles, the other parameters are at their best, so that point is on the profile.
     """
 
     def __init__(self, fit: Fit, name: str, slack: float) -> None:
@@ -62,13 +62,14 @@ def profiles(fit: Fit) -> Finding:
         text = Text("A profile found a better optimum than the fit's. Give a start there, and fit again.")
     elif not close:
         text = Text(
-            "The profile interval for the last abundance differs from the Hessian's. Use the profile or the posterior."
+            "The profile interval for the last abundance differs from the Hessian's. Use the profile or "
+            "the posterior."
         )
     return Finding("profiles", bool(close and not better), text, table, results, detail)
 
 
 def _trace(fit: Fit, name: str, direction: int) -> Iterator[tuple[float, float]]:
-    """Values and the objective's rise at each, outward from the estimate until it is past 95%, or at a bound."""
+    """Values and the objective's rise at each, outward from the estimate until past 95% or at a bound."""
     model, prior, value = fit.scenario.model, fit.stock.priors.get(name), fit.value(name)
     width = float(prior.quantile(0.99) - prior.quantile(0.01)) if prior else value
     step = float(np.fmin(fit.sd(name) or np.nan, width / 10)) / 3

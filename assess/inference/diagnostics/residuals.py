@@ -22,7 +22,8 @@ def residuals(fit: Fit) -> Finding:
     text = Text("The residuals' signs look random (runs test, p = {p:.2f}).", p=p)
     if p < LEVEL:
         text = Text(
-            "The residuals of {series} come in runs (p = {p:.2g}): the model misses a trend. Try a change in r or K.",
+            "The residuals of {series} come in runs (p = {p:.2g}): the model misses a trend. Try a change"
+            " in r or K.",
             series=name.removeprefix("runs_p_"),
             p=p,
         )

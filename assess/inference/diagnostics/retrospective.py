@@ -58,7 +58,7 @@ def _mohn(table: pd.DataFrame, paths: pd.DataFrame) -> Finding:
 
 
 def _forecasts(full: Fit, peel: Fit, year: int) -> list[tuple[str, int, float, float, float]]:
-    """For each series observed in `year`: the observation, the peel's forecast, and the observation before."""
+    """For each series observed in `year`: the observation, the peel's forecast, and the one before."""
     model, rows = peel.scenario.model, []
     history = model.history(peel.x[:, None], peel.stock)
     for series in (

@@ -12,7 +12,7 @@ from assess.errors import Caveat
 from assess.inference.simulation.replicate import Simulator
 from assess.inference.simulation.store import Store
 from assess.inference.simulation.workers import on_cluster, on_cores
-from assess.inputs.experiment_file import Experiment, load_experiment
+from assess.inputs.experiment import Experiment, load_experiment
 
 TASK_SIZE = 10  # replicates
 

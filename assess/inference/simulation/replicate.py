@@ -12,7 +12,7 @@ from assess.inference.likelihood import Z95, Fit, fit
 from assess.inference.posterior import Posterior, sample
 from assess.inference.result import single_threaded
 from assess.inference.samplers import draw_from_priors
-from assess.inputs.experiment_file import Experiment
+from assess.inputs.experiment import Experiment
 from assess.inputs.scenario import Scenario
 from assess.models.model import Model
 from assess.models.stock import Stock
@@ -107,7 +107,7 @@ class Simulator:
             return None
 
     def _truth(self, rng: np.random.Generator) -> tuple[Model, np.ndarray]:
-        """From the priors, given the reported mortality; or as fitted, with the reported mortality redrawn."""
+        """From the priors, given the reported mortality; or as fitted, with that mortality redrawn."""
         model = self.experiment.truth.model
         count = len(model.priors)
         for _ in range(ATTEMPTS):

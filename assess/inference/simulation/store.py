@@ -9,13 +9,14 @@ import pandas as pd
 from assess import __version__
 from assess.errors import InputError
 from assess.inference.simulation.replicate import Score
-from assess.inputs.experiment_file import Experiment
+from assess.inputs.experiment import Experiment
 
+COLUMNS = ", ".join(Score._fields)
 NUMBERS = ["truth", "estimate", "lower", "upper", "nmin"]
 
 
 class Store:
-    """Rows are filed under a fingerprint of all that they depend on, so a changed experiment starts afresh."""
+    """Rows are filed under a fingerprint of all they depend on, so a changed experiment starts afresh."""
 
     def __init__(self, file: Path | None, experiment: Experiment, seed: int) -> None:
         design = experiment.design
@@ -27,9 +28,9 @@ class Store:
             file.parent.mkdir(parents=True, exist_ok=True)
         try:
             self._database = sqlite3.connect(file or ":memory:")
-            columns, key = ", ".join(Score._fields), ", ".join(Score._fields[:4])
+            key = ", ".join(Score._fields[:4])
             self._database.execute(
-                f"CREATE TABLE IF NOT EXISTS scores (run, {columns}, PRIMARY KEY (run, {key})) WITHOUT ROWID"
+                f"CREATE TABLE IF NOT EXISTS scores (run, {COLUMNS}, PRIMARY KEY (run, {key})) WITHOUT ROWID"
             )
         except sqlite3.DatabaseError as error:
             raise InputError(
@@ -53,7 +54,7 @@ class Store:
             )
 
     def scores(self) -> pd.DataFrame:
-        query = f"SELECT {', '.join(Score._fields)} FROM scores WHERE run = ? AND replicate < ? ORDER BY 1, 2, 3, 4"
+        query = f"SELECT {COLUMNS} FROM scores WHERE run = ? AND replicate < ? ORDER BY 1, 2, 3, 4"
         parts = pd.read_sql_query(query, self._database, params=(self._run, self._wanted), chunksize=2000)
         return pd.concat([part.astype(dict.fromkeys(NUMBERS, float)) for part in parts], ignore_index=True)
 

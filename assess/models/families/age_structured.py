@@ -96,7 +96,7 @@ class AgeStructured(Dynamics):
         selectivity = p.get("selectivity", np.ones_like(self._ages))
         selectivity = selectivity / selectivity.max(axis=0)
         calves = FEMALE * self._fecundity(depletion, 1, p) * self._breeding(p)
-        low, high = 0.0, 1.0
+        low, high = np.zeros(1), np.ones(1)
         for _ in range(30):
             rate = (low + high) / 2
             spared = np.cumprod(1 - rate * selectivity, axis=0) / (1 - rate * selectivity)

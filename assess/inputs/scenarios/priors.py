@@ -1,0 +1,95 @@
+"""A parameter as written, to a fixed value or a prior."""
+
+import math
+
+from assess.inputs.scenarios.schema import Parameter
+from assess.models.dynamics import POSITIVE, Domain
+from assess.models.priors import (
+    Exponential,
+    LogNormal,
+    LogUniform,
+    Normal,
+    Prior,
+    Uniform,
+    WholeUniform,
+    log_variance,
+)
+
+SETTINGS: dict[str, list[set[str]]] = {
+    "uniform": [set()],
+    "loguniform": [set()],
+    "normal": [{"mean", "sd"}],
+    "lognormal": [{"median", "cv"}, {"median", "sdlog"}, {"mean", "cv"}, {"mean", "sd"}],
+    "exponential": [{"mean"}],
+}
+LARGEST = 1e15
+
+
+def value_or_prior(spec: Parameter, domain: Domain) -> float | Prior:
+    """Raises ValueError with the cause and the remedy."""
+    if spec.value is not None:
+        if spec.model_fields_set != {"value"}:
+            raise ValueError("it is both fixed and estimated. Give a number alone, or remove `value`.")
+        _check_inside([spec.value], domain)
+        return float(spec.value)
+
+    kind = spec.prior or "uniform"
+    if spec.model_fields_set - {"prior", "bounds", "start"} not in SETTINGS[kind]:
+        wanted = "; or ".join(" and ".join(sorted(keys)) or "only bounds" for keys in SETTINGS[kind])
+        raise ValueError(f"a {kind} prior takes {wanted}. Add what is missing, and remove the rest.")
+    if domain.whole and kind != "uniform":
+        raise ValueError("a year or an age takes only a uniform prior. Write [first, last].")
+    lower, upper = _bounds(spec, kind, domain)
+    if spec.start is not None and not lower <= spec.start <= upper:
+        raise ValueError(f"the start, {spec.start:g}, is outside the bounds. Move one or the other.")
+    prior = _prior(spec, kind, domain, lower, upper)
+    if not prior.mass > (0 if kind.endswith("uniform") else 1e-6):
+        raise ValueError("almost none of the prior lies within the bounds. Check its units.")
+    return prior
+
+
+def _bounds(spec: Parameter, kind: str, domain: Domain) -> tuple[float, float]:
+    if spec.bounds is None and kind.endswith("uniform"):
+        raise ValueError(f"a {kind} prior needs bounds. Add `bounds: [lowest, highest]`.")
+    lower, upper = spec.bounds or (domain.lower, domain.upper)
+    if kind == "loguniform" and lower <= 0:
+        raise ValueError("a loguniform prior needs a lower bound above 0. Raise it.")
+    if kind in ("lognormal", "exponential") and lower <= 0:
+        lower = POSITIVE.lower if kind == "lognormal" else 0
+    if lower == 0 and domain == POSITIVE:
+        lower = POSITIVE.lower
+    if lower >= upper:
+        raise ValueError("the bounds leave no room. Widen them, or fix the parameter with a single number.")
+    if spec.bounds:
+        _check_inside([lower, upper], domain)
+    return lower, upper
+
+
+def _prior(spec: Parameter, kind: str, domain: Domain, lower: float, upper: float) -> Prior:
+    common: dict = {"lower": lower, "upper": upper, "start": spec.start}
+    if kind == "uniform":
+        return WholeUniform(**common) if domain.whole else Uniform(**common)
+    if kind == "loguniform":
+        return LogUniform(**common)
+    centre = spec.median or spec.mean or 0.0
+    if kind == "normal":
+        return Normal(mean=centre, sd=spec.sd or 0, **common)
+    if not 1 / LARGEST < centre < LARGEST:
+        raise ValueError(f"the mean of a {kind} prior must be above 0. Give it in the parameter's own units.")
+    if kind == "exponential":
+        return Exponential(mean=centre, **common)
+    sdlog = spec.sdlog or math.sqrt(log_variance((spec.cv or (spec.sd or 0) / centre) ** 2))
+    if not 1e-6 < sdlog < 10:
+        raise ValueError("the prior's spread is out of all proportion. Check its units.")
+    return LogNormal(mean=math.log(centre) - (0 if spec.median else sdlog**2 / 2), sd=sdlog, **common)
+
+
+def _check_inside(values: list[float], domain: Domain) -> None:
+    for value in values:
+        if not domain.lower <= value <= min(domain.upper, LARGEST):
+            low = "above 0" if domain == POSITIVE else f"at least {domain.lower:g}"
+            raise ValueError(
+                f"{value:g} is not possible. Keep it {low} and at most {min(domain.upper, LARGEST):g}."
+            )
+        if domain.whole and value != int(value):
+            raise ValueError(f"{value:g} is not a whole number. Round it.")

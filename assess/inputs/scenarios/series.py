@@ -1,0 +1,108 @@
+"""The `mortality`, `surveys`, `indices` and `projections` of a scenario, as parts of a model."""
+
+import numpy as np
+
+from assess.inputs.scenario import Future
+from assess.inputs.scenarios.data import Data
+from assess.inputs.scenarios.parameters import resolve
+from assess.inputs.scenarios.schema import Index, Projections, ScenarioFile, Surveys, YearlyFile
+from assess.inputs.schema import span
+from assess.inputs.yaml_file import Key
+from assess.models.bycatch import Bycatch
+from assess.models.dynamics import NOT_NEGATIVE, POSITIVE, Domain
+from assess.models.observations import SURVEYS, Series
+from assess.models.priors import LogUniform, Prior
+
+SERIES_DOMAINS = {"q": POSITIVE, "extra_cv": NOT_NEGATIVE, "trend": Domain(-1, 1), "sigma": POSITIVE}
+DEFAULT_SIGMA = LogUniform(lower=0.001, upper=3)
+
+
+def read_bycatch(data: Data, spec: ScenarioFile) -> Bycatch:
+    years, mortality = span(spec.years)[:-1], spec.mortality
+    for name in ("bias_years", "correlated_years"):
+        if (chosen := span(getattr(mortality, name))) and not set(chosen) & set(years):
+            cause = f"none of these years has a kill in the model. Choose from {years[0]}-{years[-1]}."
+            raise data.document.error(("mortality", name), cause)
+    rows = data.mortality(("mortality",), mortality, years)
+    bycatch = Bycatch(
+        years,
+        rows["mortality"].to_numpy(float),
+        rows["cv"].fillna(0).to_numpy(float),
+        known=mortality.error == "none",
+        mean_unbiased=spec.lognormal == "mean",
+        bias_years=span(mortality.bias_years),
+        correlated_years=span(mortality.correlated_years),
+    )
+    if mortality.correlated_years and (bycatch.known or not bycatch.sigma.any()):
+        cause = "mortality is exact here, so it has no errors to correlate. Remove this, or give it CVs."
+        raise data.document.error(("mortality", "correlated_years"), cause)
+    return bycatch
+
+
+def read_series(data: Data, spec: ScenarioFile) -> tuple[tuple[Series, ...], dict[str, float | Prior]]:
+    """The surveys and indices, and their parameters."""
+    if not spec.surveys and not spec.indices:
+        raise data.document.error((), "there is nothing to fit to. Add `surveys` or `indices`.")
+    for name in spec.indices.keys() & {SURVEYS, "mortality"}:
+        raise data.document.error(("indices", name), "this name is taken. Call the index something else.")
+    sections: dict[Key, Surveys] = {(SURVEYS,): spec.surveys} if spec.surveys else {}
+    sections |= {("indices", name): index for name, index in spec.indices.items()}
+    found: dict[str, Series] = {}
+    parameters: dict[str, float | Prior] = {}
+    for key, section in sections.items():
+        series = found[str(key[-1])] = _series(data, key, section, spec, found.get(SURVEYS))
+        given = {kind: getattr(section, kind, None) for kind in SERIES_DOMAINS}
+        specs = {series.parameter(k): ((*key, k), v, SERIES_DOMAINS[k]) for k, v in given.items() if v}
+        if not series.cv.any() and not section.extra_cv:
+            parameters[series.parameter("sigma")] = DEFAULT_SIGMA
+        parameters |= resolve(data.document, specs)
+    return tuple(found.values()), parameters
+
+
+def _series(data: Data, key: Key, section: Surveys, spec: ScenarioFile, surveys: Series | None) -> Series:
+    rows, error = data.abundance(key, section, span(spec.years)), data.document.error
+    index = section if isinstance(section, Index) else None
+    blank = rows["cv"].isna()
+    has_extra = section.extra_cv is not None and section.extra_cv.value != 0
+    needs_no_cvs = blank.all() and (has_extra or (index and not section.extra_cv))
+    if not needs_no_cvs and len(bad := rows[blank | ((rows["cv"] == 0) & (not has_extra))]):
+        cause = f"{data.locate(bad)}: this estimate has no CV above 0. Give it one, as a fraction."
+        raise error((*key, "file"), cause)
+    if index and index.sigma and (index.extra_cv or not blank.all()):
+        raise error((*key, "sigma"), "sigma is for an index with no CVs and no extra_cv. Remove it.")
+    if index and index.trend_from is not None and not index.trend:
+        raise error((*key, "trend_from"), "this has no effect without trend. Add that, or remove this.")
+    if index and index.yield_to_surveys and (not surveys or (blank.all() and not has_extra)):
+        raise error((*key, "yield_to_surveys"), "this needs surveys, and CVs or an extra_cv for the index.")
+    return Series(
+        str(key[-1]),
+        rows["year"].to_numpy(int),
+        rows["estimate"].to_numpy(float),
+        rows["cv"].fillna(0).to_numpy(float),
+        mean_unbiased=spec.lognormal == "mean",
+        trend_from=index.trend_from if index and index.trend_from else int(rows["year"].min()),
+        yields_to=surveys if index and index.yield_to_surveys else None,
+    )
+
+
+def read_future(data: Data, spec: Projections, bycatch: Bycatch) -> Future:
+    years = range(bycatch.years.stop, bycatch.years.stop + spec.years)
+    if not all(years.start <= year <= years.stop for year in spec.recovery_by):
+        cause = f"the projection covers {years.start}-{years.stop}. Choose years within it."
+        raise data.document.error(("projections", "recovery_by"), cause)
+    kills: dict[str, np.ndarray | None] = {}
+    for i, policy in enumerate(spec.mortality):
+        key, kill = ("projections", "mortality", i), None
+        if len(policy.model_fields_set - {"sheet"}) != 1:
+            raise data.document.error(key, "give none, last, sml, pbr, a number of animals, or {file: ...}.")
+        if policy.file:
+            kill = data.mortality(key, YearlyFile(file=policy.file, sheet=policy.sheet), years)["mortality"]
+            name = data.files[-1].stem
+        else:
+            name = policy.rule or f"{policy.animals:.10g}"
+            kill = {"none": 0.0, "last": bycatch.reported[-1]}.get(name, policy.animals)
+        if name in kills:
+            raise data.document.error(key, f'"{name}" is listed twice. Keep one.')
+        kills[name] = None if kill is None else np.full(len(years), kill, float)
+    settings = spec.model_dump(include={"rmax", "recovery_factor"}, exclude_none=True)
+    return Future(years, kills, tuple(spec.recovery_by), settings)

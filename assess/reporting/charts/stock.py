@@ -1,0 +1,177 @@
+"""The charts of one stock: its fit, its posterior and its future."""
+
+import math
+from functools import partial
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from assess.inference.assessment import Assessment
+from assess.inference.likelihood import Z95, Fit
+from assess.inference.posterior import Posterior
+from assess.inference.tally import Marginal
+from assess.management.projection import Projection
+from assess.models.observations import SURVEYS
+from assess.models.priors import WholeUniform
+from assess.reporting.cells import show
+from assess.reporting.charts.axes import (
+    Scale,
+    abundance_by_year,
+    band,
+    by_year,
+    heading,
+    observations,
+    quantity_axis,
+)
+from assess.reporting.charts.style import BLUE, COLOURS, VERMILION, legend, panels
+from assess.reporting.footnotes import spelt_out
+from assess.reporting.labels import POLICIES, full_name
+from assess.reporting.report import Chart
+from assess.text import Text, join
+
+PARAMETER_COLUMNS = 3
+
+
+def fit_chart(name: str, assessment: Assessment) -> Chart | None:
+    if not (fit := assessment.fit) or not np.isfinite(fit.trajectory["N"]).all():
+        return None
+    caption = Text(
+        "Abundance by maximum likelihood, with its normal 95% interval, and the observations with theirs."
+    )
+    draw = partial(_draw_fit, fit, full_name(assessment))
+    return Chart(name, caption, draw, (7, 3.8), spelt_out(fit.caveats))
+
+
+def posterior_chart(name: str, assessment: Assessment) -> Chart | None:
+    if not (posterior := assessment.posterior) or not posterior.converged:
+        return None
+    caption = Text("Posterior abundance, and the prior and posterior of each parameter.")
+    rows = math.ceil(len(_plotted(posterior)) / PARAMETER_COLUMNS)
+    draw = partial(_draw_posterior, posterior, full_name(assessment))
+    return Chart(name, caption, draw, (7.5, 3.3 + 1.7 * rows), spelt_out(posterior.caveats))
+
+
+def projection_chart(name: str, assessment: Assessment) -> Chart | None:
+    if not (posterior := assessment.posterior) or not assessment.projections:
+        return None
+    caption = Text(
+        "Projected abundance under each level of mortality, and the probability of having reached MNPL."
+    )
+    count = len(assessment.projections) + ("p_recovered" in assessment.projections[0].yearly)
+    draw = partial(_draw_projections, assessment, posterior, count)
+    return Chart(name, caption, draw, (7.5, 0.8 + 2.6 * math.ceil(count / 2)), spelt_out(posterior.caveats))
+
+
+def _draw_fit(fit: Fit, title: str, figure: Figure, lang: str) -> None:
+    axes, trajectory = figure.subplots(), fit.trajectory
+    scale = Scale.to_fit(trajectory["N"].max(), fit.scenario.units)
+    N, sd = (trajectory[name].to_numpy() / scale.divisor for name in ("N", "sd"))
+    axes.plot(trajectory.index, N, color=BLUE, label=show(Text("Estimate"), lang))
+    interval = show(Text("{level} interval", level="95%"), lang)
+    axes.plot(
+        trajectory.index, np.c_[N - Z95 * sd, N + Z95 * sd], "--", color=BLUE, lw=0.9, label=[interval] * 2
+    )
+    _draw_observations(axes, fit, fit.x[:, None], scale, lang)
+    heading(axes, title, lang)
+    abundance_by_year(axes, scale, lang)
+    legend(figure)
+
+
+def _draw_observations(axes: Axes, result: Fit | Posterior, x: np.ndarray, scale: Scale, lang: str) -> None:
+    """An index is drawn as the abundance that it implies, at the median over the columns of `x`."""
+    model, stock = result.scenario.model, result.stock
+    history = model.history(x, stock)
+    for series, colour, marker in zip(stock.series, cycle(COLOURS[1:]), cycle("os^vD")):
+        expected, abundance = history.expected[series.name], history.abundance[series.years - stock.years[0]]
+        ratio = np.median(
+            np.exp(expected.mean + series.mean_unbiased * expected.sigma**2 / 2) / abundance, axis=1
+        )
+        name = Text("Surveys") if series.name == SURVEYS else series.name
+        name = name if np.allclose(ratio, 1) else Text("{name}, scaled to abundance", name=name)
+        implied, sigma = series.estimate / ratio / scale.divisor, np.median(expected.sigma, axis=1)
+        observations(axes, series.years, implied, sigma, color=colour, marker=marker, label=show(name, lang))
+
+
+def _plotted(posterior: Posterior) -> list[str]:
+    """The estimated parameters, and a K or r that follows from them."""
+    varying = {
+        name
+        for (stock, name), m in posterior.marginals.items()
+        if stock == posterior.stock.name and isinstance(m, Marginal)
+    }
+    return list(dict.fromkeys([*posterior.stock.priors, *(name for name in ("K", "r") if name in varying)]))
+
+
+def _draw_posterior(posterior: Posterior, title: str, figure: Figure, lang: str) -> None:
+    names, trajectory = _plotted(posterior), posterior.trajectory
+    rows = math.ceil(len(names) / PARAMETER_COLUMNS)
+    grid = figure.add_gridspec(1 + rows, PARAMETER_COLUMNS, height_ratios=[2, *[1] * rows])
+    axes, scale = (
+        figure.add_subplot(grid[0, :]),
+        Scale.to_fit(trajectory["N_q975"].max(), posterior.scenario.units),
+    )
+    band(axes, trajectory, scale.divisor, lang)
+    _draw_observations(axes, posterior, posterior.x[:, :200], scale, lang)
+    heading(axes, title, lang)
+    abundance_by_year(axes, scale, lang)
+    for i, name in enumerate(names):
+        axes = figure.add_subplot(grid[1 + i // PARAMETER_COLUMNS, i % PARAMETER_COLUMNS])
+        _draw_parameter(axes, posterior, name, scale, lang)
+    legend(figure)
+
+
+def _draw_parameter(axes: Axes, posterior: Posterior, name: str, scale: Scale, lang: str) -> None:
+    prior, marginal = posterior.stock.priors.get(name), posterior.marginals[posterior.stock.name, name]
+    assert isinstance(marginal, Marginal)
+    low, high = posterior.quantile(name, 0.002), posterior.quantile(name, 0.998)
+    if prior:  # as much of the prior as leaves the posterior legible
+        room = (high - low) / 2
+        low, high = max(low - room, prior.quantile(0.0)), min(high + room, prior.quantile(1.0))
+    whole = isinstance(prior, WholeUniform)
+    edges = np.arange(round(low) - 0.5, round(high) + 1) if whole else np.linspace(low, high, 31)
+    shown = edges / quantity_axis(axes, name, scale, lang)
+    chance = 100 * np.diff(marginal.cdf(edges))
+    axes.stairs(chance, shown, fill=True, color=BLUE, alpha=0.6, label=show(Text("Posterior"), lang))
+    if prior:
+        axes.stairs(
+            100 * np.diff(prior.cdf(edges)),
+            shown,
+            baseline=None,
+            color=VERMILION,
+            lw=1.5,
+            label=show(Text("Prior"), lang),
+        )
+    axes.set_ylabel(show(Text("Probability (%)"), lang), fontsize="small")
+    axes.yaxis.set_major_locator(MaxNLocator(3))
+
+
+def _draw_projections(
+    assessment: Assessment, posterior: Posterior, count: int, figure: Figure, lang: str
+) -> None:
+    past, futures = posterior.trajectory, assessment.projections
+    top = max(frame["N_q975"].max() for frame in (past, *(each.yearly for each in futures)))
+    scale, grid = Scale.to_fit(top, posterior.scenario.units), panels(figure, count)
+    for axes, projection in zip(grid, futures, strict=False):
+        band(axes, past, scale.divisor, lang)
+        band(axes, projection.yearly, scale.divisor, lang)
+        heading(axes, policy_name(projection), lang)
+        axes.set_ylim(top=1.05 * top / scale.divisor)
+        abundance_by_year(axes, scale, lang)
+    if count > len(futures):
+        for projection, colour, dashes in zip(futures, cycle(COLOURS[1:]), cycle(["-", "--", ":", "-."])):
+            name = show(policy_name(projection), lang)
+            grid[-1].plot(100 * projection.yearly["p_recovered"], color=colour, linestyle=dashes, label=name)
+        grid[-1].set_ylim(top=102)
+        by_year(grid[-1], Text("Reached MNPL (% probability)"), lang)
+    grid[0].set_title(
+        show(join([full_name(assessment), policy_name(futures[0])], ". "), lang).replace(". ", "\n"),
+        wrap=True,
+    )
+    legend(figure)
+
+
+def policy_name(projection: Projection) -> str:
+    return POLICIES.get(projection.policy, projection.policy)

@@ -1,0 +1,114 @@
+"""The figures that a study lists, and the charts that span several fits."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import cycle
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from assess.inference.assessment import Assessment
+from assess.inputs.schema import span
+from assess.inputs.stocks import stock_name
+from assess.inputs.studies.published import read_limits
+from assess.inputs.studies.schema import FigureSpec
+from assess.models.families.generalized_logistic import GeneralizedLogistic, production
+from assess.reporting.cells import show
+from assess.reporting.charts.axes import by_year
+from assess.reporting.charts.stock import fit_chart, posterior_chart, projection_chart
+from assess.reporting.charts.style import BLUE, COLOURS, GREY, ORANGE, PURPLE, legend, panels
+from assess.reporting.footnotes import NOT_OFFICIAL, SYMBOLS, spelt_out
+from assess.reporting.labels import PUBLISHED_LIMITS, names
+from assess.reporting.report import Chart
+from assess.text import Text, join
+
+ONE_STOCK = {"fit": fit_chart, "posterior": posterior_chart, "projection": projection_chart}
+
+
+def study_charts(spec: FigureSpec, fits: Sequence[Assessment]) -> Iterator[Chart]:
+    name = f"figure-{spec.id}"
+    if spec.kind in ONE_STOCK:
+        suffixes = [f"-{i + 1}" if len(fits) > 1 else "" for i in range(len(fits))]
+        charts = [
+            ONE_STOCK[spec.kind](name + suffix, each) for suffix, each in zip(suffixes, fits, strict=True)
+        ]
+    else:
+        charts = [
+            production_chart(name, fits) if spec.kind == "production" else _mortality_chart(name, fits, spec)
+        ]
+    for chart in filter(None, charts):
+        title = join([spec.title, chart.caption], ". ") if spec.title else chart.caption
+        yield replace(chart, caption=Text("Figure {id}. {title}", id=spec.id, title=title))
+
+
+def usual_charts(fits: Sequence[Assessment]) -> Iterator[Chart]:
+    """Everything there is to draw for these fits, when no study says which."""
+    for i, each in enumerate(fits, 1):
+        suffix = f"-{i}" if len(fits) > 1 else ""
+        yield from filter(None, (chart(kind + suffix, each) for kind, chart in ONE_STOCK.items()))
+        if not isinstance(each.stock.dynamics, GeneralizedLogistic):
+            yield from filter(None, [production_chart("production" + suffix, [each])])
+
+
+def production_chart(name: str, fits: Sequence[Assessment]) -> Chart | None:
+    """McAllister's check that the logistic curve can stand in for the age-structured model's."""
+    depletion = np.linspace(0, 1, 41)
+    curves: list[tuple[str, np.ndarray]] = []
+    posteriors = [each.posterior for each in fits if each.posterior and each.posterior.converged]
+    for title, posterior in (
+        zip(names(fits), posteriors, strict=False) if len(posteriors) == len(fits) else ()
+    ):
+        model, stock = posterior.scenario.model, posterior.stock
+        p = model.history(posterior.x[:, :300], stock).values
+        if stock.dynamics.surplus(0.5, p) is None:
+            continue
+        curves.append((title, np.array([np.median(stock.dynamics.surplus(d, p)) for d in depletion])))  # type: ignore[arg-type]
+        if len(fits) == 1 and {"r", "z"} <= p.keys():
+            logistic = np.median(production(depletion[:, None], p["r"], 1, p["z"]), axis=1)
+            curves.append((Text("Generalized logistic with the same r and z"), logistic))
+
+    def draw(figure: Figure, lang: str) -> None:
+        axes = figure.subplots()
+        for (title, surplus), colour, dashes in zip(curves, cycle(COLOURS), cycle(["-", "--", ":"])):
+            axes.plot(100 * depletion, 100 * surplus, color=colour, linestyle=dashes, label=show(title, lang))
+        axes.set_xlabel(show(Text("Abundance (% of K)"), lang))
+        axes.set_ylabel(show(Text("Surplus production (% of K a year)"), lang))
+        legend(figure)
+
+    notes = spelt_out(caveat for posterior in posteriors for caveat in posterior.caveats)
+    return Chart(name, Text("Posterior median production curves."), draw, notes=notes) if curves else None
+
+
+def _mortality_chart(name: str, fits: Sequence[Assessment], spec: FigureSpec) -> Chart | None:
+    if not fits:
+        return None
+    caption = Text("Reported mortality against the published and the recomputed limits.")
+    posteriors = [each.posterior for each in fits if each.posterior]
+    notes = [NOT_OFFICIAL] * bool(posteriors) + spelt_out(
+        c for each in fits for c in each.scenario.caveats[each.stock.name]
+    )
+    draw = partial(_draw_mortality, fits, span(spec.years))
+    return Chart(name, caption, draw, (7.5, 0.6 + 2.2 * math.ceil(len(fits) / 2)), notes)
+
+
+def _draw_mortality(fits: Sequence[Assessment], years: range, figure: Figure, lang: str) -> None:
+    published = {title: read_limits(name)["sml"] for name, title in PUBLISHED_LIMITS.items()}
+    for axes, each in zip(panels(figure, len(fits)), fits, strict=True):
+        stock, sources = each.stock, each.scenario.sources
+        reported = {y for s in sources if (s.stock, s.series) == (stock.name, "mortality") for y in s.years}
+        shown = np.isin(stock.bycatch.years, list(reported.intersection(years or reported)))
+        label = show(Text("Mortality"), lang)
+        axes.bar(np.array(stock.bycatch.years)[shown], stock.bycatch.reported[shown], color=BLUE, label=label)
+        limits = {title: smls.get(stock.name) for title, smls in published.items()}
+        limits[Text("Recomputed SML")] = each.results.get("sml")
+        for (title, sml), colour, dashes in zip(
+            limits.items(), (ORANGE, PURPLE, GREY), ("-", "--", ":"), strict=True
+        ):
+            if sml is not None:
+                axes.axhline(sml, color=colour, linestyle=dashes, label=show(title, lang))
+        marks = "".join(SYMBOLS.get(caveat.code, "") for caveat in each.caveats)
+        axes.set_title(f"{show(stock_name(stock.name), lang)} {marks}")
+        by_year(axes, Text("Mortality ({units})", units=each.scenario.units), lang)
+    legend(figure)

@@ -1,0 +1,1 @@
+"""A report, or its results, as files."""

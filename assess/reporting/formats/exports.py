@@ -1,0 +1,94 @@
+"""Results as CSV files, at full precision and in the input's units."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations
+
+import pandas as pd
+
+from assess.inference.assessment import Assessment
+from assess.reporting.cells import file_name
+from assess.reporting.formats.plain import as_csv
+
+
+def data_files(assessments: Sequence[Assessment]) -> dict[str, str]:
+    rows = [(*each.key, quantity, value) for each in assessments for quantity, value in each.results.items()]
+    results = pd.DataFrame(rows, columns=["scenario", "stock", "quantity", "value"]).dropna()
+    # Whole numbers are written as such, so that a script can read `sml` and `converged` as integers.
+    results["value"] = pd.Series(
+        [int(v) if v % 1 == 0 else v for v in results["value"]], results.index, object
+    )
+    parts: dict[str, list[pd.DataFrame]] = {"trajectories": [], "correlations": [], "projections": []}
+    for each in assessments:
+        if each.estimators:
+            yearly = pd.concat([result.trajectory for result in each.estimators], axis=1)
+            parts["trajectories"].append(labelled(yearly.reset_index(), each))
+        if each.fit:
+            parts["correlations"].append(labelled(_correlations(each), each))
+        for projection in each.projections:
+            parts["projections"].append(
+                labelled(projection.yearly.reset_index(), each, policy=projection.policy)
+            )
+    files = {f"{name}.csv": as_csv(pd.concat(frames)) for name, frames in parts.items() if frames}
+    return {"results.csv": as_csv(results), **files}
+
+
+def limits_file(fits: Sequence[Assessment]) -> dict[str, str]:
+    """For `assess check --limits`. A failed fit sets no limit."""
+    rows = [
+        (
+            each.stock.name,
+            each.results["N_median"],
+            each.results["nmin_bayes"],
+            each.results["sml"],
+            "recomputed",
+            " ".join(caveat.text for caveat in each.caveats),
+        )
+        for each in fits
+        if each.posterior and each.posterior.converged
+    ]
+    frame = pd.DataFrame(rows, columns=["stock", "N", "nmin", "sml", "status", "caveats"])
+    return {"limits.csv": as_csv(frame)} if rows else {}
+
+
+def draws_files(assessments: Sequence[Assessment]) -> dict[str, str]:
+    return {
+        f"draws-{stem}.csv": as_csv(each.posterior.draws.assign(caveats=_codes(each)))
+        for stem, each in by_file_name(assessments).items()
+        if each.posterior and each.posterior.converged
+    }
+
+
+def by_file_name(assessments: Sequence[Assessment]) -> dict[str, Assessment]:
+    """One for each scenario, under its id, with its stock too where ids repeat."""
+    firsts = [each for each in assessments if each.stock is each.scenario.model.stocks[0]]
+    ids = Counter(each.scenario.id for each in firsts)
+    named: dict[str, Assessment] = {}
+    for each in firsts:
+        stem = file_name(each.scenario.id if ids[each.scenario.id] == 1 else "-".join(each.key))
+        taken = stem.casefold() in map(str.casefold, named)
+        named[f"{stem}-{len(named)}" if taken else stem] = each
+    return named
+
+
+def labelled(frame: pd.DataFrame, assessment: Assessment, **more: str) -> pd.DataFrame:
+    """With the fit's name before it, and its caveats after."""
+    labels = pd.DataFrame(
+        {"scenario": assessment.scenario.id, "stock": assessment.stock.name, **more}, frame.index
+    )
+    return pd.concat([labels, frame], axis=1).assign(caveats=_codes(assessment))
+
+
+def _codes(assessment: Assessment) -> str:
+    return " ".join(
+        dict.fromkeys(["failed"] * assessment.failed + [caveat.code for caveat in assessment.caveats])
+    )
+
+
+def _correlations(assessment: Assessment) -> pd.DataFrame:
+    """Between the parameters and the last abundance, a pair to a row."""
+    assert assessment.fit
+    model, matrix = assessment.scenario.model, assessment.fit.correlations
+    names = [model.label(assessment.stock, name) for name in [*assessment.stock.priors, "N"]]
+    pairs = [(first, second, matrix.at[first, second]) for first, second in combinations(names, 2)]
+    return pd.DataFrame(pairs, columns=["first", "second", "correlation"])

@@ -1,0 +1,80 @@
+"""Reports as terminal text and as Markdown, and frames as CSV."""
+
+import re
+import textwrap
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import tabulate
+
+from assess.reporting.cells import numeric_columns, show
+from assess.reporting.report import Cell, Report, Table
+
+WIDTH = 110
+tabulate.MIN_PADDING = 0  # or two sets of limits side by side overflow the 120 columns of a Windows console
+
+
+def as_text(report: Report, lang: str) -> str:
+    """The printed sections, for a terminal."""
+
+    def paragraph(text: str) -> str:
+        return textwrap.fill(show(text, lang), WIDTH, break_on_hyphens=False, break_long_words=False)
+
+    parts = []
+    for block in (block for section in report.sections if section.printed for block in section.blocks):
+        if isinstance(block, Table):
+            lines = [paragraph(block.title), _terminal_grid(block, lang), *map(paragraph, block.notes)]
+            parts.append("\n".join(filter(None, lines)))
+        elif isinstance(block, str):
+            parts.append(paragraph(block))
+    return "\n\n".join(parts)
+
+
+def as_markdown(report: Report, lang: str) -> str:
+    """Every table and paragraph."""
+
+    def escaped(cell: Cell) -> str:
+        return re.sub(r"[\\`*|<\[&]|(?<![^\W_])_|^#", r"\\\g<0>", show(cell, lang))
+
+    parts = [f"# {escaped(report.title)}"]
+    for section in report.sections:
+        body = []
+        for block in section.blocks:
+            if isinstance(block, Table):
+                grid = _grid(block, escaped, list(map(escaped, block.header)), tablefmt="pipe")
+                body += [f"### {escaped(block.title)}", grid, *map(escaped, block.notes)]
+            elif isinstance(block, str):
+                body.append(escaped(block))
+        if body:
+            parts += [f"## {escaped(section.heading)}", *body]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def as_csv(frame: pd.DataFrame) -> str:
+    """Full precision, with an apostrophe before text that a spreadsheet would run as a formula."""
+
+    def harmless(cell: object) -> object:
+        return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
+
+    text = {str(name): frame[name].map(harmless) for name in frame.select_dtypes(exclude="number")}
+    return frame.assign(**text).rename(columns=harmless).to_csv(index=False, lineterminator="\n")
+
+
+def _terminal_grid(table: Table, lang: str) -> str:
+    """Headers wrap to the width of their column, and prose to the room that the other columns leave."""
+    widths = [max([0, *(len(show(row[i], lang)) for row in table.rows)]) for i in range(len(table.header))]
+    header = [
+        textwrap.fill(show(name, lang), max(width, 10), break_long_words=False, break_on_hyphens=False)
+        for name, width in zip(table.header, widths, strict=True)
+    ]
+    room = max(WIDTH - sum(sorted(widths)[:-1]) - 4 * len(widths), 45)
+    return _grid(table, lambda cell: textwrap.fill(show(cell, lang), room), header, tablefmt="simple")
+
+
+def _grid(table: Table, text: Callable[[Cell], str], header: list[str], **style: Any) -> str:
+    if not table.rows:
+        return ""
+    align = ["right" if numeric else "left" for numeric in numeric_columns(table)]
+    rows = [[text(cell) for cell in row] for row in table.rows]
+    return tabulate.tabulate(rows, header, colalign=align, disable_numparse=True, **style)

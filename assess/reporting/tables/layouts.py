@@ -1,0 +1,158 @@
+"""The layouts that a study's tables can take."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from assess.inference.assessment import Assessment
+from assess.inputs.comparable import same_likelihood
+from assess.inputs.stocks import stock_name
+from assess.inputs.studies.schema import Row, TableSpec
+from assess.management.limits import NMIN_PROBABILITY
+from assess.management.projection import SUMMARY
+from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes
+from assess.reporting.labels import label, last_year, names, number
+from assess.reporting.report import Cell, Number
+from assess.text import Text
+
+INTERVAL = [Text("Median"), "2.5%", "97.5%"]
+NO_POSTERIOR = Text("Bayesian values are blank where no posterior was sampled.")
+DOES_NOT_REACH = Text("does not reach")
+
+
+@dataclass
+class Grid:
+    """A table's body. `keys` says which scenario, stock and quantity is in a cell, by row and column."""
+
+    header: list[str]
+    rows: list[list[Cell]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    keys: dict[tuple[int, int], tuple[str, str, str]] = field(default_factory=dict)
+
+    def add(self, name: str, cells: Sequence[tuple[tuple[str, str, str], Cell]]) -> None:
+        self.keys |= {(len(self.rows), column): key for column, (key, _) in enumerate(cells, 1)}
+        self.rows.append([name, *(cell for _, cell in cells)])
+
+
+def estimates(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
+    """A column for each fit, and a row for each quantity."""
+    marks, rows = Footnotes(), spec.rows or _usual_rows(fits)
+    if any(row.quantity == "sml" for row in rows):
+        marks = Footnotes(without=())
+    grid = Grid(["", *map(marks.of, names(fits), fits)])
+    base = next((each for each in fits if sum(_comparable(each, other) for other in fits) > 1), fits[0])
+    values = [each.results | _against(each, base) for each in fits]
+    for row in rows:
+        cells = [number(row.quantity, _value(row, found), spec.thousands, row.decimals) for found in values]
+        keys = [(*each.key, row.quantity) for each in fits]
+        grid.add(row.label or label(row.quantity, last_year(fits)), list(zip(keys, cells, strict=True)))
+    shown = {row.quantity for row in rows}
+    if "delta_aic" in shown and not all("delta_aic" in found for found in values):
+        grid.notes.append(Text("AIC is compared only between fits with the same data and the same errors."))
+    if shown & {"nmin_bayes", "sml"} and not all(each.posterior for each in fits):
+        grid.notes.append(NO_POSTERIOR)
+    grid.notes += [*[NOT_OFFICIAL] * ("sml" in shown), *marks.notes]
+    return grid
+
+
+def posterior(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
+    """Medians and 95% intervals, for one fit after another."""
+    marks, grid = Footnotes(), Grid(["", *INTERVAL])
+    for name, each in zip(names(fits), fits, strict=True):
+        if not each.posterior:
+            return Grid([], notes=[NO_POSTERIOR])
+        if len(fits) == 1:
+            grid.header[0] = marks.of(name, each, bayesian=True)
+        else:
+            grid.rows.append([marks.of(name, each, bayesian=True), None, None, None])
+        usual = [Row(quantity=name) for name in each.posterior.estimates.index if name not in _fixed(each)]
+        for row in spec.rows or usual:
+            quantities = [f"{row.quantity}_{part}" for part in SUMMARY]
+            cells = [
+                number(row.quantity, each.results.get(q), spec.thousands, row.decimals) for q in quantities
+            ]
+            pairs = [((*each.key, q), finite(cell)) for q, cell in zip(quantities, cells, strict=True)]
+            grid.add(row.label or label(row.quantity, last_year([each])), pairs)
+    grid.notes += marks.notes
+    return grid
+
+
+def limits(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
+    """As the paper's Table 2: N by maximum likelihood, and the Bayesian Nmin and its SML."""
+    marks, quantities = Footnotes(without=()), ("N", "nmin_bayes", "sml")
+    grid = Grid([Text("Stock"), label("N", last_year(fits)), "Nmin", Text("SML")])
+    for name, each in zip(_stocks(fits), fits, strict=True):
+        cells = [((*each.key, q), number(q, each.results.get(q), spec.thousands)) for q in quantities]
+        grid.add(marks.of(name, each), cells)
+    grid.notes += [NOT_OFFICIAL if all(each.posterior for each in fits) else NO_POSTERIOR, *marks.notes]
+    return grid
+
+
+def yearly_nmin(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
+    last = max(each.stock.years[-1] for each in fits)
+    marks, years = Footnotes(), range(last - spec.last_years + 1, last + 1)
+    grid = Grid([Text("Stock"), *map(str, years)])
+    for name, each in zip(_stocks(fits), fits, strict=True):
+        if not each.posterior:
+            return Grid([], notes=[NO_POSTERIOR])
+        values = {f"nmin_bayes_{y}": each.posterior.quantile(f"N_{y}", NMIN_PROBABILITY) for y in years}
+        cells = [((*each.key, q), number(q, value, spec.thousands)) for q, value in values.items()]
+        grid.add(marks.of(name, each, bayesian=True), cells)
+    grid.notes += marks.notes
+    return grid
+
+
+def finite(cell: Number) -> Cell:
+    """Only a time to recovery can be infinite."""
+    return DOES_NOT_REACH if cell.value == math.inf else cell
+
+
+def _stocks(fits: Sequence[Assessment]) -> list[str]:
+    stocks = [stock_name(each.stock.name) for each in fits]
+    return stocks if len(set(stocks)) == len(stocks) else names(fits)
+
+
+def _fixed(assessment: Assessment) -> set[str]:
+    """Parameters that are not estimated, and a shape that follows from one of them."""
+    fixed = assessment.stock.parameters.keys() - assessment.stock.priors.keys()
+    return fixed | {"z", "mnpl"} if fixed & {"z", "mnpl"} else fixed
+
+
+def _usual_rows(fits: Sequence[Assessment]) -> list[Row]:
+    parameters = dict.fromkeys(name for each in fits for name in each.stock.parameters)
+    quantities = [
+        "nll",
+        "relative_parameters",
+        "delta_aic",
+        *parameters,
+        "N",
+        "sd",
+        "cv",
+        "nmin",
+        "nmin_bayes",
+    ]
+    return [Row(quantity=quantity) for quantity in quantities]
+
+
+def _value(row: Row, results: dict[str, float]) -> float | None:
+    if row.quantity in results or row.otherwise is None or "nll" not in results:
+        return results.get(row.quantity)
+    try:
+        return float(row.otherwise)
+    except ValueError:
+        return results.get(row.otherwise)
+
+
+def _comparable(one: Assessment, other: Assessment) -> bool:
+    fitted = all(each.fit and each.fit.converged for each in (one, other))
+    return fitted and same_likelihood(one.scenario, other.scenario)
+
+
+def _against(assessment: Assessment, base: Assessment) -> dict[str, float]:
+    if not _comparable(assessment, base):
+        return {}
+    return {
+        "relative_parameters": assessment.scenario.model.parameter_count
+        - base.scenario.model.parameter_count,
+        "delta_aic": assessment.results["aic"] - base.results["aic"],
+    }

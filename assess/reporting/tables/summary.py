@@ -1,0 +1,170 @@
+"""What a reader needs first, the limits and the cautions, and the tables that every run has."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import pandas as pd
+
+from assess.inference.assessment import Assessment
+from assess.inputs.stocks import stock_name
+from assess.inputs.studies.published import read_limits
+from assess.management.limits import NMIN_PER_SML
+from assess.management.projection import SUMMARY
+from assess.reporting.charts.stock import policy_name
+from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes
+from assess.reporting.labels import PUBLISHED_LIMITS, full_name, label, number
+from assess.reporting.report import Cell, Number, Table
+from assess.reporting.tables.layouts import INTERVAL, finite
+from assess.text import Text, join
+
+NOTICES = {
+    "stand_in": Text(
+        "† Some inputs are stand-ins, known not to be the values that the original assessment used. Results "
+        "that rest on them are marked, and differ from the published ones for that reason. Replace the rows "
+        "whose status is stand-in, with their status, and the marks go."
+    ),
+    "illustrative": Text(
+        "‡ Where the mortality or most surveys are stand-ins, results are only illustrative."
+    ),
+    "recalled": Text(
+        "Values with the status recalled come from a language model's memory, and are unchecked."
+    ),
+}
+
+
+def limits_table(fits: Sequence[Assessment], previous: pd.DataFrame | None) -> Table:
+    """`previous` holds an earlier set of SMLs, by stock."""
+    bayesian = any(each.posterior for each in fits)
+    others = {title: read_limits(name)["sml"] for name, title in PUBLISHED_LIMITS.items()}
+    others = {title: smls for title, smls in others.items() if any(each.stock.name in smls for each in fits)}
+    header = [Text("Stock"), Text("Year"), Text("Nmin by maximum likelihood")]
+    header += [Text("Bayesian Nmin"), Text("Recomputed SML"), Text("MC error of the SML")] * bayesian
+    header += [*others, *[Text("Previous SML"), Text("Change")] * (previous is not None)]
+    marks, rows = Footnotes(without=()), []
+    for each in fits:
+        stock, results = each.stock.name, each.results
+        row: list[Cell] = [marks.of(stock_name(stock), each), Number(each.stock.years[-1], grouped=False)]
+        row += [number(name, results.get(name)) for name in ["nmin", *["nmin_bayes", "sml"] * bayesian]]
+        row += [_sml_error(results)] * bayesian + [Number(smls.get(stock)) for smls in others.values()]
+        if previous is not None:
+            before = previous["sml"].get(stock, float("nan"))
+            row += [Number(before), Number(results.get("sml", float("nan")) - before, signed=True)]
+        rows.append(row)
+    note = NOT_OFFICIAL if bayesian else Text("There is no SML here, since it needs the posterior.")
+    return Table(Text("Limits"), Text("Nmin and Stock Mortality Limits"), header, rows, [note, *marks.notes])
+
+
+def cautions(assessments: Sequence[Assessment]) -> Iterator[str]:
+    """Each general point once. Those about one fit are footnotes to its numbers."""
+    if failed := [full_name(each) for each in assessments if each.failed]:
+        yield Text("FAILED, and not to be used: {fits}.", fits=join(failed, "; "))
+    data = dict.fromkeys(caveat for each in assessments for caveat in each.scenario.caveats[each.stock.name])
+    codes = {caveat.code for caveat in data}
+    notice: list[str] = [text for code, text in NOTICES.items() if code in codes]
+    if notice := notice + [caveat.text for caveat in data if caveat.code not in NOTICES]:
+        yield join(notice, " ")
+    if doubtful := sum(any(result.doubts for result in each.estimators) for each in assessments):
+        yield Text(
+            "Fits with a caveat on their estimation: {count} of {total}. Read the lettered footnotes.",
+            count=doubtful,
+            total=len(assessments),
+        )
+
+
+def alarms(assessments: Sequence[Assessment]) -> Iterator[str]:
+    """For standard error: fits that failed, and data that look to be in the wrong units."""
+    for each in assessments:
+        causes = [
+            *each.breakdown,
+            *(c for result in each.estimators if not result.converged for c in result.doubts),
+        ]
+        for caveat in causes:
+            yield Text("{fit} FAILED. {cause}", fit=each.scenario.files[0], cause=caveat.text)
+        yield from (
+            join([str(each.scenario.files[0]), c.text], ": ") for c in each.caveats if c.code == "units"
+        )
+
+
+def verdicts_table(assessments: Sequence[Assessment]) -> Table:
+    header = [
+        Text("Fit"),
+        Text("Maximum likelihood"),
+        Text("Starts that agree"),
+        Text("Posterior"),
+        Text("Effective draws"),
+        Text("MC error of the SML"),
+        Text("MC error of the log evidence"),
+    ]
+    marks, rows = Footnotes(), []
+    for each in assessments:
+        fit, posterior, results = each.fit, each.posterior, each.results
+        row: list[Cell] = [marks.of(full_name(each), each), None, None, None]
+        if fit:
+            doubt = Text("converged, with caveats") if fit.doubts else Text("converged")
+            row[1:3] = (
+                doubt if fit.converged else Text("FAILED"),
+                f"{fit.optima.agreeing}/{len(fit.optima.values)}",
+            )
+        if posterior:
+            row[3] = posterior.sampler if posterior.converged else Text("FAILED")
+        precision = Number(results.get("effective_draws")), _sml_error(results)
+        rows.append([*row, *precision, Number(results.get("log_evidence_mcse"), 3)])
+    return Table(Text("Verdicts"), Text("Convergence and precision"), header, rows, marks.notes)
+
+
+def estimates_table(assessment: Assessment) -> Table:
+    """One fit in full: maximum likelihood beside the posterior."""
+    results, year, marks = assessment.results, assessment.stock.years[-1], Footnotes()
+    header = [
+        "",
+        *[Text("Maximum likelihood"), "sd"] * bool(assessment.fit),
+        *INTERVAL * bool(assessment.posterior),
+    ]
+    suffixes = ["", "_sd"] * bool(assessment.fit) + [f"_{part}" for part in SUMMARY] * bool(
+        assessment.posterior
+    )
+    results = results | {"N_sd": results.get("sd", float("nan"))}
+    quantities = dict.fromkeys(name for result in assessment.estimators for name in result.estimates.index)
+    quantities.pop(f"N_{year}", None)  # as a parameter, it would repeat N
+    rows: list[list[Cell]] = [
+        [label(name, year), *(number(name, results.get(name + suffix)) for suffix in suffixes)]
+        for name in [*quantities, *["cv", "nll", "aic"] * bool(assessment.fit)]
+    ]
+    title = marks.of(full_name(assessment), assessment)
+    note = Text("AIC uses the full density, so it is not twice the likelihood shown plus a penalty.")
+    notes = [*[note] * bool(assessment.fit), *marks.notes]
+    return Table(Text("Estimates"), Text("Estimates. {name}", name=title), header, rows, notes)
+
+
+def projection_table(assessment: Assessment) -> Table:
+    future, marks = assessment.scenario.futures[assessment.stock.name], Footnotes()
+    end, results, rows = future.years.stop, assessment.results, []
+    titles = {f"projected_{name}": label(name, end) for name in ("N", "N_over_K", "N_over_mnpl")}
+    titles = {
+        name: title if name == "projected_N" else join([title, str(end)], " ")
+        for name, title in titles.items()
+    }
+    titles["years_to_mnpl"] = Text("Years to MNPL")
+    for projection in assessment.projections:
+        policy = projection.policy
+        body: list[list[Cell]] = [
+            [
+                Text("Mortality in {year}", year=future.years[0]),
+                Number(projection.yearly["mortality"].iloc[0]),
+                None,
+                None,
+            ]
+        ]
+        for name, title in titles.items():
+            if f"{name}_{policy}_median" in results:
+                quantities = (f"{name}_{policy}_{part}" for part in SUMMARY)
+                body.append([title, *(finite(number(q, results[q])) for q in quantities)])
+        for year in future.recovery_by:
+            if (chance := results.get(f"p_recovered_{policy}_{year}")) is not None:
+                body.append([Text("Probability of MNPL by {year}", year=year), Number(chance, 2), None, None])
+        rows += [[None if i else policy_name(projection), *row] for i, row in enumerate(body)]
+    title = Text("Projections. {name}", name=marks.of(full_name(assessment), assessment, bayesian=True))
+    return Table(Text("Projections"), title, [Text("Mortality"), "", *INTERVAL], rows, marks.notes)
+
+
+def _sml_error(results: Mapping[str, float]) -> Number:
+    return Number(results.get("nmin_bayes_mcse", float("nan")) / NMIN_PER_SML, 2)
