@@ -83,11 +83,14 @@ def init(options: argparse.Namespace) -> Status:
 
 
 def run_study(study: "Study", options: argparse.Namespace) -> list["Assessment"]:
+    from assess.inference.assessment import in_order
     from assess.study import run_fits
 
     warn(dict.fromkeys(text for scenario in study.scenarios for text in scenario.warnings), options.lang)
     fits = run_fits(study, options.seed, getattr(options, "ml_only", False), options.jobs)
-    return [each for found in progress(fits, len(study.scenarios), "fit") for each in found]
+    return in_order(
+        study.scenarios, [each for found in progress(fits, len(study.scenarios), "fit") for each in found]
+    )
 
 
 def recorded(options: argparse.Namespace, *more: str) -> dict[str, object]:

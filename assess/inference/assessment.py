@@ -1,5 +1,6 @@
 """All that a scenario asks for: its fit, its posterior and its projections."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -70,6 +71,13 @@ def assess(scenario: Scenario, seed: int, ml_only: bool = False) -> list[Assessm
         text = Text("The computation broke down ({cause}). Narrow the bounds.", cause=str(error))
         return [replace(each, breakdown=(Caveat("breakdown", text),)) for each in found]
     return found
+
+
+def in_order(entry: Sequence[object], assessments: Sequence[Assessment]) -> list[Assessment]:
+    """The assessments of the scenarios among these, in their order."""
+    by_key = {each.key: each for each in assessments}
+    scenarios = (each for each in entry if isinstance(each, Scenario))
+    return [by_key[scenario.id, stock.name] for scenario in scenarios for stock in scenario.model.stocks]
 
 
 def project(posterior: Posterior) -> pd.DataFrame:

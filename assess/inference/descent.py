@@ -10,10 +10,9 @@ import numpy as np
 
 from assess.inference.objective import Objective, Quadratic
 
-MAX_ITERATIONS = 600
-THINNING = 15  # iterations
+THINNING = 12  # iterations
 SETTLED = 1e-11  # the fall in the objective that a further step still promises
-PROBE = 0.02  # the share of a step at which its bend is measured
+PROBE = 0.001  # the share of a step at which its bend is measured
 
 
 class Ends(NamedTuple):
@@ -22,7 +21,9 @@ class Ends(NamedTuple):
     settled: np.ndarray  # False where the descent was cut short
 
 
-def descend(objective: Objective, points: np.ndarray, held: np.ndarray, fewest: int = 2) -> Ends:
+def descend(
+    objective: Objective, points: np.ndarray, held: np.ndarray, fewest: int = 2, iterations: int = 600
+) -> Ends:
     """The local minima below the rows of `points`. `held` coordinates do not move.
 
     From time to time the worse half of the points still moving are given up, down to the `fewest`.
@@ -31,7 +32,7 @@ def descend(objective: Objective, points: np.ndarray, held: np.ndarray, fewest: 
     here = objective.quadratic(points)
     damping, settled = np.full(len(points), 1e-2), np.zeros(len(points), bool)
     going, curving = np.flatnonzero(np.isfinite(here.value)), False
-    for iteration in range(1, MAX_ITERATIONS):
+    for iteration in range(1, iterations + 1):
         if iteration % THINNING == 0:
             going = going[np.argsort(here.value[going])[: max(len(going) // 2, fewest)]]
         now, start = Quadratic(*(part[going] for part in here)), points[going]
@@ -46,7 +47,7 @@ def descend(objective: Objective, points: np.ndarray, held: np.ndarray, fewest: 
         going, trial = going[keep], np.clip(start + step, objective.lower, objective.upper)[keep]
         there = objective.quadratic(trial)
         gain = (here.value[going] - there.value) / promised[keep]
-        damping[going] *= np.select([gain > 0.75, gain > 0.25, gain > 0], [0.3, 1, 2], 5)
+        damping[going] *= np.select([gain > 0.75, gain > 0.25, gain > 0], [0.4, 1, 2], 4)
         damping, better = np.maximum(damping, 1e-9), gain > 0
         curving = curving or not better.all()
         for old, new in zip((points, *here), (trial, *there), strict=True):

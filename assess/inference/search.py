@@ -9,7 +9,8 @@ from assess.inference.objective import Objective
 from assess.models.anchor import anchors, sizes_from_anchors
 from assess.models.priors import WholeUniform
 
-FIRST_STARTS, MORE_STARTS = 6, 48
+FIRST_STARTS, MORE_STARTS = 6, 30
+QUICK = 40  # iterations, within which the first starts settle on a well-behaved likelihood
 SCANNED_PER_START = 96
 SAME_OPTIMUM = 1e-3  # in the objective
 
@@ -38,11 +39,11 @@ def search(objective: Objective, start: np.ndarray | None = None) -> Optima:
         optima = optima.joined(descend(objective, objective.point(start[:, None]), objective.whole))
         return _try_whole_numbers(objective, optima)
     rng = np.random.default_rng(0)  # maximum likelihood does not depend on the user's seed
-    for count in (FIRST_STARTS, MORE_STARTS):
-        optima = optima.joined(descend(objective, _scan(objective, count, rng), objective.whole))
-        if optima.agreeing == len(optima.values) and np.isfinite(optima.values[0]):
-            break
-    return _try_whole_numbers(objective, optima)
+    first = descend(objective, _scan(objective, FIRST_STARTS, rng), objective.whole, FIRST_STARTS, QUICK)
+    if first.settled.all() and np.ptp(first.values) <= SAME_OPTIMUM:
+        return _try_whole_numbers(objective, optima.joined(first))
+    starts = np.vstack([first.points, _scan(objective, MORE_STARTS, rng)])
+    return _try_whole_numbers(objective, optima.joined(descend(objective, starts, objective.whole)))
 
 
 def _scan(objective: Objective, count: int, rng: np.random.Generator) -> np.ndarray:

@@ -92,19 +92,12 @@ def _truth(simulation: Simulation) -> str:
 def _draw(simulation: Simulation, figure: Figure, lang: str) -> None:
     axes, final = figure.subplots(), simulation.replicates.query("quantity == 'N'").dropna(subset="estimate")
     errors = 100 * (final["estimate"] / final["truth"] - 1)
-    edges = np.histogram_bin_edges(errors.clip(*errors.quantile([0.002, 0.998])), 30)
     names = final["estimator"] + (", " + final["stock"] if final["stock"].nunique() > 1 else "")
-    groups = errors.clip(edges[0], edges[-1]).groupby(names)
-    for (name, these), colour, dashes in zip(groups, cycle(COLOURS), cycle(["-", "--", ":"])):
-        label = show(str(name), lang)
-        axes.stairs(
-            100 * np.histogram(these, edges)[0] / len(these),
-            edges,
-            color=colour,
-            linestyle=dashes,
-            lw=1.5,
-            label=label,
+    for (name, these), colour, dashes in zip(errors.groupby(names), cycle(COLOURS), cycle(["-", "--", ":"])):
+        below = np.linspace(0.01, 0.99, 99)
+        axes.plot(
+            these.quantile(below), 100 * below, color=colour, linestyle=dashes, label=show(str(name), lang)
         )
     axes.axvline(0, color=GREY, lw=0.8)
-    name_axes(axes, Text("Error in N (% of the truth)"), Text("Replicates (%)"), lang)
+    name_axes(axes, Text("Error in N (% of the truth)"), Text("Replicates with a lower error (%)"), lang)
     legend(figure)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from assess.inference.assessment import Assessment
+from assess.inference.assessment import Assessment, in_order
 from assess.inputs.studies.file import Item, Study
 from assess.inputs.studies.schema import TableSpec
 from assess.reporting.charts.study import study_charts, usual_charts
@@ -12,7 +12,7 @@ from assess.reporting.formats import exports
 from assess.reporting.provenance import provenance, reproduction
 from assess.reporting.report import Chart, Report, Section, Table
 from assess.reporting.tables import summary
-from assess.reporting.tables.study import of, study_table
+from assess.reporting.tables.study import study_table
 from assess.text import Text
 
 
@@ -50,7 +50,7 @@ def study_report(
 def _limiting(study: Study, assessments: Sequence[Assessment]) -> list[Assessment]:
     """One for each stock, since a joint fit may repeat one that is listed alone."""
     firsts: dict[str, Assessment] = {}
-    for each in of(study.main, assessments):
+    for each in in_order(study.main, assessments):
         firsts.setdefault(each.stock.name, each)
     return list(firsts.values())
 
@@ -58,7 +58,9 @@ def _limiting(study: Study, assessments: Sequence[Assessment]) -> list[Assessmen
 def _charts(study: Study, assessments: Sequence[Assessment]) -> list[Chart]:
     if not study.figures:
         return list(usual_charts(assessments if not study.tables else _limiting(study, assessments)))
-    fits = ([each for entry in item.entries for each in of(entry, assessments)] for item in study.figures)
+    fits = (
+        [each for entry in item.entries for each in in_order(entry, assessments)] for item in study.figures
+    )
     return [
         chart
         for item, these in zip(study.figures, fits, strict=True)

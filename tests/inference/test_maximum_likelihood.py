@@ -1,3 +1,5 @@
+from functools import partial
+
 import numdifftools
 import numpy as np
 import pytest
@@ -5,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import assess
-from assess.inference import descent
+from assess.inference import descent, search
 from assess.inference.objective import Objective
 
 
@@ -201,7 +203,7 @@ def test_confounded_parameters_fail_and_are_named(variant):
 
 
 def test_a_search_cut_short_fails_on_its_gradient(standard, monkeypatch):
-    monkeypatch.setattr(descent, "MAX_ITERATIONS", 2)
+    monkeypatch.setattr(search, "descend", partial(descent.descend, iterations=1))
     assert codes(assess.fit(standard, {"K": 3.6e6, "r": 0.024})) == ["gradient"]
 
 

@@ -17,7 +17,7 @@ def deviance(fit: Fit) -> Finding:
             "deviance", None, Text("There are no more observations than parameters, so there is no test.")
         )
     results = {"chi2": chi2, "chi2_dof": dof, "chi2_p": p}
-    figures = Text("Chi-square {chi2:.2f} on {dof} degrees of freedom, p = {p:.2g}", chi2=chi2, dof=dof, p=p)
+    figures = Text("Chi-square {chi2:.2f} on {dof} degrees of freedom, p = {p:.3g}", chi2=chi2, dof=dof, p=p)
     passed: bool | None = REJECTED <= p <= 1 - REJECTED
     if p < REJECTED:
         text = Text(

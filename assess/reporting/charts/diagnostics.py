@@ -52,7 +52,7 @@ def diagnostic_chart(finding: Finding, name: str) -> Chart:
     heights = {"profiles": 0.6 + 2.2 * math.ceil(rows / 3)}
     heights |= dict.fromkeys(("leave_one_out", "other_priors", "bounds"), 1.6 + 0.22 * min(rows, 60))
     caption = join([TITLES[finding.name], finding.text], ". ")
-    return Chart(name, caption, draw, (7, heights.get(finding.name, 3)), spelt_out(finding.caveats))
+    return Chart(name, caption, draw, (7, heights.get(finding.name, 3.4)), spelt_out(finding.caveats))
 
 
 def _by_series(

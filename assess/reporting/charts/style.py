@@ -9,6 +9,7 @@ import matplotlib as mpl
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
@@ -44,12 +45,12 @@ def panels(figure: Figure, count: int, columns: int = 2) -> list[Axes]:
 
 
 def legend(figure: Figure) -> None:
-    """One for the whole figure, below it."""
+    """One for the whole figure, above it."""
     pairs = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
     handles = {label: handle for pair in pairs for handle, label in pair}
     if handles:
         figure.legend(
-            handles.values(), handles.keys(), loc="outside lower center", ncols=min(len(handles), 4)
+            handles.values(), handles.keys(), loc="outside upper center", ncols=min(len(handles), 4)
         )
 
 
@@ -60,7 +61,7 @@ class NotebookFigure(Figure):
         file = io.BytesIO()
         with mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type,unused-ignore]
             warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-            self.savefig(file, format="png", dpi=130, metadata={"Software": None})
+            FigureCanvasAgg(self).print_png(file, metadata={"Software": None})  # savefig would draw it twice
         return file.getvalue()
 
 
@@ -69,7 +70,7 @@ def as_figure(chart: Chart, lang: str) -> NotebookFigure:
         width, height = chart.size
         lines = [line for note in chart.notes for line in textwrap.wrap(show(note, lang), int(18 * width))]
         strip = NOTE_HEIGHT * (len(lines) + 0.5) if lines else 0
-        figure = NotebookFigure(figsize=(width, height + strip))
+        figure = NotebookFigure(figsize=(width, height + strip), dpi=130)
         figure.set_layout_engine(
             "constrained", rect=(0, strip / (height + strip), 1, height / (height + strip))
         )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from assess.inference.assessment import Assessment
+from assess.inference.assessment import Assessment, in_order
 from assess.inputs.scenario import Scenario
 from assess.inputs.stocks import stock_name
 from assess.inputs.studies.file import Item
@@ -42,13 +42,6 @@ def study_table(item: Item[TableSpec], assessments: Sequence[Assessment]) -> tup
     return _table(name, title, grid), _table(*other, beside(grid, printed))
 
 
-def of(entry: Sequence[Scenario | Path], assessments: Sequence[Assessment]) -> list[Assessment]:
-    """The assessments of these scenarios, in their order."""
-    by_key = {each.key: each for each in assessments}
-    scenarios = (each for each in entry if isinstance(each, Scenario))
-    return [by_key[scenario.id, stock.name] for scenario in scenarios for stock in scenario.model.stocks]
-
-
 def needs(entries: Sequence[Sequence[Scenario | Path]]) -> list[str]:
     awaited = dict.fromkeys(
         f"{each.parent.name}/{each.name}" for e in entries for each in e if isinstance(each, Path)
@@ -72,11 +65,11 @@ def _grid(item: Item[TableSpec], assessments: Sequence[Assessment]) -> Grid:
         return Grid([])
     if spec.layout == "bayes_factors":
         return comparisons.bayes_factors(
-            [(of(pair[:1], assessments), of(pair[1:], assessments)) for pair in ready]
+            [(in_order(pair[:1], assessments), in_order(pair[1:], assessments)) for pair in ready]
         )
     if spec.layout == "models":
-        return comparisons.models(spec, [of(entry, assessments) for entry in ready])
-    return LAYOUTS[spec.layout](spec, [each for entry in ready for each in of(entry, assessments)])
+        return comparisons.models(spec, [in_order(entry, assessments) for entry in ready])
+    return LAYOUTS[spec.layout](spec, [each for entry in ready for each in in_order(entry, assessments)])
 
 
 def _published_limits(name: str) -> Grid:
