@@ -8,6 +8,7 @@ import subprocess
 import sys
 from string import Formatter
 
+import pandas as pd
 import pytest
 
 import assess
@@ -116,3 +117,9 @@ def test_examples_run(page, command, tmp_path, monkeypatch):
             for program, *arguments in (shlex.split(line, comments=True) for line in code.splitlines()):
                 outcome = command(*arguments)
                 assert (program, outcome.status in (0, 1)) == ("assess", True), outcome.err
+
+
+def test_the_readmes_limits_are_current(standard_report):
+    shown = re.findall(r"([\d.]+) ± ([\d.]+) \|", (ROOT / "README.md").read_text("utf-8"))
+    limits = pd.read_csv(standard_report / "limits.csv")
+    assert [float(value) for value, _ in shown] == pytest.approx((limits["nmin"] / 1000).tolist(), abs=0.06)

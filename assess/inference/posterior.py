@@ -10,7 +10,7 @@ import pandas as pd
 
 from assess.errors import Caveat
 from assess.inference.result import Result, single_threaded
-from assess.inference.samplers import allowed, choose_sampler, draw_from_priors
+from assess.inference.samplers import allowed, choose_sampler, draw_from_priors, unique_sizes
 from assess.inference.sobol import SobolStream
 from assess.inference.tally import Marginal, Tally
 from assess.inputs.scenario import Scenario
@@ -148,7 +148,7 @@ def sample(scenario: Scenario, seed: int = 1, draws: int = 4000) -> Posterior:
     return Posterior(
         scenario=scenario,
         converged=True,
-        doubts=tuple(shortfalls),
+        doubts=(*shortfalls, *_ambiguous_sizes(model, rng)),
         seed=seed,
         sampler=sampler.name,
         anchored=bool(sampler.space.anchors),
@@ -189,6 +189,15 @@ def _shortfalls(scenario: Scenario, tally: Tally) -> Iterator[Caveat]:
             error=tally.log_evidence_error,
         )
         yield Caveat("imprecise_evidence", text)
+
+
+def _ambiguous_sizes(model: Model, rng: np.random.Generator) -> Iterator[Caveat]:
+    if any(stock.size not in stock.parameters for stock in model.stocks) and not unique_sizes(model, rng):
+        text = Text(
+            "The priors allow r (1 + z) of 1 or more, where one year's abundance may not settle K. "
+            "Lower the upper bound of r, or put the prior on K."
+        )
+        yield Caveat("ambiguous_K", text)
 
 
 def _borderline(posterior: Posterior) -> Iterator[Caveat]:

@@ -25,7 +25,7 @@ class Choice(NamedTuple):
 def choose_sampler(model: Model, rng: np.random.Generator) -> Choice:
     """Importance sampling with anchors, then without, then tempering in whichever space did better."""
     found = anchors(model)
-    if found and _unique_sizes(model, rng):
+    if found and unique_sizes(model, rng):
         spaces = [Space(model, found), Space(model, [])]
     else:
         spaces = [Space(model, [])]
@@ -56,7 +56,7 @@ def allowed(model: Model, x: Batch) -> Batch:
     return np.broadcast_to(violation == 0, x.shape[-1])
 
 
-def _unique_sizes(model: Model, rng: np.random.Generator) -> bool:
+def unique_sizes(model: Model, rng: np.random.Generator) -> bool:
     """Whether one year's abundance settles each stock's size, everywhere that the priors reach."""
     x = draw_from_priors(model, rng.random((len(model.priors), BATCH_SIZE)))
     x = x[:, allowed(model, x)]

@@ -104,6 +104,14 @@ def test_no_anchor_where_abundance_does_not_settle_k(variant):
     ).anchored
 
 
+def test_a_prior_on_abundance_says_when_it_may_not_settle_k(variant):
+    parameters = {"r": [0, 0.3], "K": None, "N_2000": [1e5, 2e6]}
+    posterior = assess.sample(
+        variant(parameters=parameters, mortality={"error": "none"}).sampled_roughly(2**14)
+    )
+    assert "ambiguous_K" in [caveat.code for caveat in posterior.caveats]
+
+
 def test_informative_deviates_move_to_tempering(write):
     """Each year's growth is measured closely, so almost no draw of the deviates from their prior fits."""
     growth = 1 + 0.1 * np.exp(0.8 * np.random.default_rng(1).standard_normal(12))
