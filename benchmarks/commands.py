@@ -9,6 +9,7 @@ from benchmarks.table import Row
 
 FIT = STANDARD_FIT.relative_to(ROOT).as_posix()
 STUDY = "run_all.py scenarios/standard.yaml --out {out}"
+SIMULATE = f"-m assess simulate {FIT} --out {{out}} --replicates"
 CHECK = "check data/mortality.csv --years 1998-2008"
 SLACK = 1.1  # on "the same" and "ten times", which two noisy runs cannot meet exactly
 
@@ -22,10 +23,9 @@ def measure() -> Iterator[Row]:
     yield _row("The study of Wade et al. (2002)", wade, 60, gigabytes=2)
     yield _row("`assess diagnose`, standard fit", command_cost(f"-m assess diagnose {FIT} --out {{out}}"), 30)
 
-    few, many = (
-        command_cost(f"-m assess simulate {FIT} --out {{out}} --replicates {n}") for n in (1000, 10000)
-    )
+    few = command_cost(f"{SIMULATE} 1000")
     yield _row("`assess simulate`, 1,000 replicates", few, 30)
+    many = command_cost(f"{SIMULATE} 10000")
     time, memory = many.seconds / few.seconds, many.megabytes / few.megabytes
     yield Row(
         "`assess simulate`, 10,000 replicates",

@@ -24,6 +24,7 @@ SLACK = 1.25  # on "linear" and "nearly flat"
 def measure() -> Iterator[Row]:
     sampling = _exactly(DRAWS[0])
     short, long = (_in_steps(steps, sampling) for steps in (1, 10))
+    assess.sample(short)  # the first call loads code, which would count as its memory
     years = f"{YEARS} to {10 * YEARS}"
     yield _row(f"Years, {years}: `fit`", *(call_cost(partial(assess.fit, each)) for each in (short, long)))
     yield _row(f"Years, {years}: `sample`, {DRAWS[0]:,} draws", *(_sampled(each) for each in (short, long)))
