@@ -23,10 +23,12 @@ class Curvature:
 
     @classmethod
     def at(cls, objective: Objective, point: np.ndarray) -> "Curvature":
-        gradient = objective.quadratic(point[None]).gradient[0]
-        hessian = np.nan_to_num(objective.hessian(point), posinf=0, neginf=0)
+        here = objective.quadratic(point[None])
+        gradient = here.gradient[0]
         on_bound = pressed_to_bound(objective, point, gradient) & ~objective.whole
         free = ~on_bound & ~objective.whole
+        with np.errstate(all="ignore"):
+            hessian = np.nan_to_num(objective.hessian(point, here, free), posinf=0, neginf=0)
         curvatures, vectors = np.linalg.eigh(hessian[np.ix_(free, free)])
         directions = np.eye(len(point))[:, free] @ vectors
         rising, falling = curvatures > FLAT, curvatures < -FLAT

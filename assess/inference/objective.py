@@ -11,6 +11,7 @@ from assess.models.model import Model, Prediction
 from assess.models.priors import Prior, WholeUniform
 
 VIOLATION_WEIGHT = 1e4
+RIDGE = 1e5  # the curvature above which a direction runs across a ridge
 
 
 class Quadratic(NamedTuple):
@@ -76,17 +77,21 @@ class Objective:
             gradient = (weights[:, None, :] @ jacobian)[:, 0]
             curvature = jacobian.swapaxes(1, 2) @ jacobian
         broken = ~np.isfinite(value + curvature.sum(axis=(1, 2)))
-        value[broken], gradient[broken], curvature[broken] = np.inf, 0, 0
+        value[broken], gradient[broken], curvature[broken], jacobian[broken] = np.inf, 0, 0, 0
         return Quadratic(value, gradient, curvature, terms, jacobian)
 
-    def hessian(self, point: np.ndarray) -> np.ndarray:
-        """J'J is exact. The rest is differenced in steps that J'J says are all of about one SD.
+    def hessian(self, point: np.ndarray, here: Quadratic, free: np.ndarray) -> np.ndarray:
+        """At a point where the objective is `here`, and at its minimum in the `free` coordinates.
 
-        Steps along the parameters themselves would cross a thin ridge, and put the SDs far out.
+        J'J is exact. The rest is differenced in steps that J'J says are all of about one SD, since steps
+        along the parameters themselves would cross a thin ridge, and put the SDs far out.
         """
-        terms, (jacobian,) = linearize(self.terms, point[None])
-        weights, squared = self._weights(terms)[0], jacobian[: self._squared]
-        _, lengths, axes = np.linalg.svd(np.nan_to_num(np.vstack([squared, np.eye(len(point))])), False)
+        weights, squared = self._weights(here.terms)[0], here.jacobian[0, : self._squared]
+        # On a curved ridge the least offset from the crest spoils the Hessian: take the crest's residuals.
+        stiff = squared[:, free].T @ squared[:, free]
+        stiff += np.diag(RIDGE + 1e-14 * np.diag(stiff))
+        weights[: self._squared] -= squared[:, free] @ np.linalg.solve(stiff, here.gradient[0, free])
+        _, lengths, axes = np.linalg.svd(np.vstack([squared, np.eye(len(point))]), full_matrices=False)
         rest = hessian(lambda z: weights @ self.terms(point[:, None] + axes.T / lengths @ z), 0 * point)
         return squared.T @ squared + axes.T * lengths @ rest @ (lengths[:, None] * axes)
 

@@ -204,10 +204,8 @@ def _borderline(posterior: Posterior) -> Iterator[Caveat]:
     exact, error = posterior.nmin / NMIN_PER_SML, posterior.nmin_mcse / NMIN_PER_SML
     if round(exact) > 0 and abs(exact - round(exact)) < 2 * error:
         text = Text(
-            "The SML before rounding, {exact:,.2f}, is within two Monte Carlo errors ({error:.2g} each) of a "
-            "whole number: another seed may change it. Lower sampling.sml_error to settle it.",
-            exact=exact,
-            error=error,
+            "The SML is within two Monte Carlo errors of a whole number, so another seed may change it. "
+            "Lower sampling.sml_error to settle it."
         )
         yield Caveat("sml_borderline", text)
 

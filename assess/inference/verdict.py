@@ -122,10 +122,9 @@ def _disagreement(objective: Objective, optima: Optima) -> Iterator[Caveat]:
     if len(rivals):
         offset = offsets[rivals[0], : objective.count, None]
         text = Text(
-            "Several optima: the next best differs in {names}, and its NLL is only {gap:.3f} higher. "
+            "Several optima: another, which differs in {names}, fits almost as well. "
             "Narrow the bounds to plausible values, or rely on the posterior.",
             names=_along(objective, offset / np.abs(offset).max()),
-            gap=gap[rivals[0]],
         )
         yield Caveat("several_optima", text)
     elif optima.agreeing == 1 and not objective.whole.any():

@@ -14,7 +14,7 @@ from pydantic import (
 )
 
 from assess.errors import InputError, suggestion
-from assess.inputs.yaml_file import Document
+from assess.inputs.yaml_file import Document, Key
 from assess.text import Bilingual
 
 MAX_YEARS = 500
@@ -75,7 +75,15 @@ def validate(schema: type[Schema], document: Document) -> Schema:
     errors = [
         e for e in errors if e["type"] != "missing" or f'Did you mean "{e["loc"][-1]}"?' not in misspelt
     ]
-    raise InputError(*(document.fault(error["loc"], _cause(error)) for error in errors))
+    raise InputError(*(document.fault(_as_written(error, document), _cause(error)) for error in errors))
+
+
+def _as_written(error: Any, document: Document) -> Key:
+    """The key at fault, less the `value` or `bounds` that only the long form of a setting has."""
+    key = error["loc"]
+    while error["type"] != "missing" and key and key not in document.places:
+        key = key[:-1]
+    return key or error["loc"]
 
 
 def _cause(error: Any) -> str:

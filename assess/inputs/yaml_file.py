@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -15,6 +16,7 @@ from assess.inputs.files import read_text
 
 MAX_BYTES, MAX_DEPTH, MAX_VALUES, MAX_EXTENDS = 200_000, 12, 20_000, 20
 WORDS = {"null": None, "~": None, "true": True, "false": False}
+NAMING_KEYS = {"id", "title", "label", "stock", "series", "sheet", "column"}  # where 1.10 is not 1.1
 NUMBER = re.compile(r"[-+]?((0|[1-9][0-9_]*)(\.[0-9_]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 QUOTED_PATH = re.compile(r'"[^"\n]*\.(csv|tsv|txt|xlsx|ya?ml)"', re.IGNORECASE)
 
@@ -97,7 +99,7 @@ def _merge(base: dict[str, Any], changes: dict[str, Any], own: Document, above: 
 
 
 def _events(file: Path) -> Iterator[yaml.Event]:
-    text = read_text(file, MAX_BYTES).replace("\N{NO-BREAK SPACE}", " ")
+    text = unicodedata.normalize("NFC", read_text(file, MAX_BYTES)).replace("\N{NO-BREAK SPACE}", " ")
     # In double quotes YAML would read the \n of "data\new.csv" as a line break.
     text = QUOTED_PATH.sub(lambda path: re.sub(r'(?<!")\\+|\\', "/", path[0]), text)
     try:
@@ -170,16 +172,14 @@ class _Builder:
         return mapping
 
     def _scalar(self, event: yaml.ScalarEvent, key: Key) -> Any:
-        """Fewer surprises than YAML 1.1: 1e6 is a number, while no, 010 and 1:30 are text."""
+        """Fewer surprises than YAML 1.1: 1e6 and "0.65" are numbers, while no, 010 and 1:30 are text."""
         text = event.value
-        if event.style:
-            return text
-        if not text and key:
+        if not text and not event.style and key:
             raise self.document.error(key, "there is no value. Give one, or write null to remove the key.")
-        if NUMBER.fullmatch(text) and len(text) < 40:
+        if NUMBER.fullmatch(text) and len(text) < 40 and not (key and key[-1] in NAMING_KEYS):
             digits = text.replace("_", "")
             return int(digits) if digits.lstrip("+-").isdigit() else float(digits)
-        return WORDS.get(text.lower(), text)
+        return text if event.style else WORDS.get(text.lower(), text)
 
     def _inside(self) -> Iterator[yaml.Event]:
         while not isinstance(event := next(self.events), yaml.CollectionEndEvent):

@@ -57,7 +57,7 @@ def test_gradient_and_hessian_agree_with_numdifftools(variant):
     assert objective.quadratic(point[None]).gradient[0] == pytest.approx(
         numdifftools.Gradient(value, step)(point), rel=1e-6, abs=1e-8
     )
-    assert objective.hessian(point) == pytest.approx(
+    assert objective.hessian(point, objective.quadratic(point[None]), np.zeros(9, bool)) == pytest.approx(
         numdifftools.Hessian(value, step)(point), rel=1e-4, abs=1e-3
     )
 
@@ -141,6 +141,15 @@ def test_the_search_finds_the_truth_without_a_start(own_stock, r, pressure, log_
     fit = assess.fit(scenario)
     assert fit.nll < 1e-8
     assert fit.value("N") == pytest.approx(path[-1], rel=1e-4)
+
+
+def test_sds_on_a_very_thin_ridge_do_not_depend_on_where_the_search_stopped(variant):
+    scenario = variant("northeastern_spotted/K_change")
+    best = assess.fit(scenario)
+    for seed in range(4):
+        nearby = best.x * np.random.default_rng(seed).normal(1, 1e-7, len(best.x))
+        again = assess.fit(scenario, dict(zip(scenario.model.names, nearby, strict=True)))
+        assert again.sd("r") == pytest.approx(best.sd("r"), rel=0.01)
 
 
 def test_r_on_a_bound_is_named_and_held(variant):
