@@ -81,7 +81,7 @@ def _study(count: int) -> Cost:
             variants.write(
                 Path(folder, f"fit_{i}.yaml"), title=f"MNPL {mnpl:.3f}", parameters={"mnpl": mnpl}
             ).name
-            for i, mnpl in enumerate(np.linspace(0.55, 0.75, count).tolist())
+            for i, mnpl in enumerate(np.linspace(0.55, 0.65, count).tolist())
         ]
         study = Path(folder, "study.yaml")
         study.write_text(yaml.safe_dump({"tables": [{"id": 1, "title": "MNPL", "fits": fits}]}))
