@@ -21,6 +21,7 @@ LAYERS = [
     "text",
     "errors",
     "bundle",
+    "workers",
     "models",
     "inputs",
     "management",

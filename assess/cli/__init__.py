@@ -4,6 +4,7 @@ Each command imports the library only when it runs, so that `--help` is instant.
 """
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -15,16 +16,19 @@ from assess.cli import analysis, assessment, monitoring
 from assess.cli.shared import Status, warn
 from assess.errors import InputError
 from assess.text import Text
+from assess.workers import Workers
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    gc.set_threshold(50_000)  # the default spends a tenth of the imports' time in finding no garbage
     options = parser().parse_args(arguments)
     lang = getattr(options, "lang", "en")
     try:
-        return int(options.command(options))
+        with Workers(getattr(options, "jobs", None)) as options.workers:
+            return int(options.command(options))
     except InputError as error:
         warn(error.faults, lang)
     except ModuleNotFoundError as error:

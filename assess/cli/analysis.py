@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from assess.cli.assessment import FITTING, deliver, recorded, run_study
+from assess.cli.assessment import FITTING, deliver, load, recorded, run_study
 from assess.cli.shared import Status, add_command, number, progress
 
 
@@ -47,12 +47,12 @@ def add_commands(commands: Any) -> None:
 
 def diagnose(options: argparse.Namespace) -> Status:
     """Say whether to trust a fit: a checklist, with a table and a figure for each line."""
+    study = load(options)
+
     from assess.inference.diagnostics.checklist import checklist
-    from assess.inputs.studies.file import load_study
     from assess.reporting.diagnostic_report import diagnostic_sections
     from assess.reporting.study_report import study_report
 
-    study = load_study(options.file)
     assessments = run_study(study, options)
     chosen = [each for each in assessments if each.scenario.files[0] in (s.files[0] for s in study.main)]
     checklists = [

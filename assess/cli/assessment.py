@@ -42,12 +42,12 @@ def add_commands(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> Status:
     """Fit a scenario or a study, print its tables and write its report."""
-    from assess.inputs.studies.file import load_study
-    from assess.inputs.studies.published import read_limits
-
     if options.ml_only and (options.draws or options.previous):
         raise InputError("--draws and --previous need the posterior. Leave out --ml-only.")
-    study = load_study(options.file)
+    study = load(options)
+
+    from assess.inputs.studies.published import read_limits
+
     previous = read_limits(options.previous) if options.previous else None
     assessments = run_study(study, options)
 
@@ -82,15 +82,27 @@ def init(options: argparse.Namespace) -> Status:
     return Status.DONE
 
 
+def load(options: argparse.Namespace) -> "Study":
+    from assess.inputs.yaml_file import read_document
+
+    if read_document(options.file).kind == "study":
+        options.workers.prepare("assess.study")
+
+    from assess.inputs.studies.file import load_study
+
+    return load_study(options.file)
+
+
 def run_study(study: "Study", options: argparse.Namespace) -> list["Assessment"]:
     from assess.inference.assessment import in_order
     from assess.study import run_fits
 
     warn(dict.fromkeys(text for scenario in study.scenarios for text in scenario.warnings), options.lang)
-    fits = run_fits(study, options.seed, getattr(options, "ml_only", False), options.jobs)
-    return in_order(
-        study.scenarios, [each for found in progress(fits, len(study.scenarios), "fit") for each in found]
-    )
+    fits = run_fits(study, options.seed, getattr(options, "ml_only", False), options.workers)
+    finished = [each for found in progress(fits, len(study.scenarios), "fit") for each in found]
+    if len(study.scenarios) > 1:
+        options.workers.prepare("assess.reporting.study_report")
+    return in_order(study.scenarios, finished)
 
 
 def recorded(options: argparse.Namespace, *more: str) -> dict[str, object]:
@@ -108,7 +120,7 @@ def deliver(
     """Print and save a report, and say on standard error which fits need attention."""
     from assess.reporting.tables.summary import alarms
 
-    save_report(report, options.out or Path("reports", name), options.lang, inputs)
+    save_report(report, options.out or Path("reports", name), options.lang, inputs, options.workers)
     print_report(report, options.lang)
     warn(alarms(assessments), options.lang)
     return Status.FIT_FAILED if any(each.failed for each in assessments) else Status.DONE

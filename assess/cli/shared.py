@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from assess.text import LANGUAGES, Text, translate
+from assess.workers import Workers
 
 if TYPE_CHECKING:
     from assess.reporting.report import Report
@@ -83,8 +84,10 @@ def print_report(report: "Report", lang: str) -> None:
     print(as_text(report, lang), flush=True)
 
 
-def save_report(report: "Report", folder: Path, lang: str, inputs: Iterable[Path] = ()) -> None:
+def save_report(
+    report: "Report", folder: Path, lang: str, inputs: Iterable[Path] = (), workers: Workers | None = None
+) -> None:
     from assess.reporting.formats.folder import save
 
-    save(report, folder, lang, inputs)
+    save(report, folder, lang, inputs, workers)
     warn([Text("Report: {file}", file=folder / "report.html")], lang)

@@ -22,7 +22,7 @@ class Ends(NamedTuple):
 
 
 def descend(
-    objective: Objective, points: np.ndarray, held: np.ndarray, fewest: int = 2, iterations: int = 600
+    objective: Objective, points: np.ndarray, held: np.ndarray, fewest: int = 2, iterations: int = 2000
 ) -> Ends:
     """The local minima below the rows of `points`. `held` coordinates do not move.
 

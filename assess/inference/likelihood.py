@@ -6,19 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from assess.errors import Caveat, InputError, suggestion
+from assess.errors import InputError, suggestion
 from assess.inference.curvature import Curvature
 from assess.inference.derivatives import linearize
 from assess.inference.objective import Objective
 from assess.inference.result import Result, single_threaded
 from assess.inference.search import Optima, search
-from assess.inference.verdict import doubts, failures
+from assess.inference.verdict import Verdict
 from assess.inputs.scenario import Scenario
 from assess.management import limits
 from assess.models.batch import Batch
 from assess.models.model import Model
-from assess.models.stock import EXTINCT
-from assess.text import Text
 
 Z95 = 1.959964
 
@@ -91,38 +89,35 @@ def fit(scenario: Scenario, start: Mapping[str, float] | None = None) -> Fit:
     optima = search(objective, None if start is None else _start_vector(model, start))
     point = optima.points[0]
     curvature = Curvature.at(objective, point)
-    keys: list[tuple[str, str]] = []
+    verdict = Verdict(objective, optima, curvature)
+    keys = list(model.quantities(verdict.prediction))
 
-    def everything(u: Batch) -> Batch:
+    def tracked(u: Batch) -> Batch:
         x = objective.matrix(u)
-        prediction = model.predict(x)
-        quantities = model.quantities(prediction)
-        keys[:] = quantities
-        return np.vstack([np.broadcast_arrays(*quantities.values(), prediction.misfit), x])
+        return np.vstack([x, np.broadcast_arrays(*model.quantities(model.predict(x)).values())])
 
-    (values,), (jacobian,) = linearize(everything, point[None])
+    (values,), (jacobian,) = linearize(tracked, point[None])
+    x, row_of = values[: len(point)], {key: len(point) + i for i, key in enumerate(keys)}
+    finals = [row_of[stock.name, "N"] for stock in model.stocks]
     with np.errstate(all="ignore"):
         sd = curvature.sd(values, jacobian)
-    finals = [keys.index((stock.name, "N")) for stock in model.stocks]
-    failed = failures(objective, optima, curvature, sd[finals])
-    sd[(sd == 0) | bool(failed)] = np.nan  # a value held fixed has no SD, and neither has a failed fit
-    sd[finals] = np.nan if failed else np.nan_to_num(sd[finals])
-    found = {key: (float(values[i]), float(sd[i])) for i, key in enumerate(keys)}
-    misfit, x = values[len(keys)], values[len(keys) + 1 :]
-    nll = float(misfit + np.sum(x[objective.count :] ** 2) / 2)
-    tracked = np.vstack([jacobian[len(keys) + 1 :], jacobian[finals]])
-    caveats = failed or [*doubts(objective, optima, curvature, start is None), *_biology(model, found)]
+        slopes = jacobian[[*range(len(x)), *finals]]
+        covariance = slopes @ curvature.covariance @ slopes.T
+    if failure := verdict.failure(sd[finals]):
+        sd[:] = covariance[:] = np.nan
+    sd[(sd == 0) & ~np.isin(range(len(sd)), finals)] = np.nan  # a value that is held fixed has no SD
+    misfit = float(verdict.prediction.misfit[0] + np.sum(x[objective.count :] ** 2) / 2)
     return Fit(
         scenario=scenario,
-        converged=not failed,
-        doubts=tuple(caveats),
-        nll=nll + model.nll_constant,
-        aic=2 * (nll + model.density_constant) + 2 * model.parameter_count,
+        converged=not failure,
+        doubts=(failure,) if failure else tuple(dict.fromkeys(verdict.doubts(searched=start is None))),
+        nll=misfit + model.nll_constant,
+        aic=2 * (misfit + model.density_constant) + 2 * model.parameter_count,
         x=x,
         optima=optima,
         curvature=curvature,
-        found=found,
-        covariance=tracked @ curvature.covariance @ tracked.T * (np.nan if failed else 1),
+        found={key: (float(values[row]), float(sd[row])) for key, row in row_of.items()},
+        covariance=covariance,
     )
 
 
@@ -135,14 +130,3 @@ def _start_vector(model: Model, start: Mapping[str, float]) -> np.ndarray:
     for i, prior in enumerate(model.priors.values()):
         x[i] = np.clip(x[i], prior.lower, prior.upper)
     return x
-
-
-def _biology(model: Model, found: dict[tuple[str, str], tuple[float, float]]) -> list[Caveat]:
-    caveats = []
-    for stock in model.stocks:
-        p = {name: value for (owner, name), (value, _) in found.items() if owner == stock.name}
-        caveats += stock.dynamics.doubts(p)
-        if p["N"] <= 2 * EXTINCT * p[f"N_{stock.years[0]}"]:
-            text = Text("The stock dies out after it was last seen. Check the mortality of the later years.")
-            caveats.append(Caveat("extinct", text))
-    return caveats

@@ -45,7 +45,7 @@ class Objective:
         self.upper = self.point(np.array([*(prior.upper for prior in priors), *free])[:, None])[0]
         self.whole = np.zeros(len(model.names), bool)
         self.whole[: self.count] = [isinstance(prior, WholeUniform) for prior in priors]
-        penalised = sum(prior.penalty(1.0) is not None for prior in priors)
+        penalised = sum(prior.penalises for prior in priors)
         self._squared = model.observation_count + 1 + penalised + springs + len(free)
 
     def point(self, x: Batch) -> np.ndarray:
@@ -76,7 +76,7 @@ class Objective:
             value = self._total(terms.T)
             gradient = (weights[:, None, :] @ jacobian)[:, 0]
             curvature = jacobian.swapaxes(1, 2) @ jacobian
-        broken = ~np.isfinite(value + curvature.sum(axis=(1, 2)))
+            broken = ~np.isfinite(value + curvature.sum(axis=(1, 2)))
         value[broken], gradient[broken], curvature[broken], jacobian[broken] = np.inf, 0, 0, 0
         return Quadratic(value, gradient, curvature, terms, jacobian)
 
@@ -92,16 +92,18 @@ class Objective:
         stiff += np.diag(RIDGE + 1e-14 * np.diag(stiff))
         weights[: self._squared] -= squared[:, free] @ np.linalg.solve(stiff, here.gradient[0, free])
         _, lengths, axes = np.linalg.svd(np.vstack([squared, np.eye(len(point))]), full_matrices=False)
-        rest = hessian(lambda z: weights @ self.terms(point[:, None] + axes.T / lengths @ z), 0 * point)
+        steps, weights = (axes.T / lengths).astype(complex), weights.astype(complex)
+        rest = hessian(lambda z: weights @ self.terms(point[:, None] + steps @ z), 0 * point)
         return squared.T @ squared + axes.T * lengths @ rest @ (lengths[:, None] * axes)
 
     def terms(self, u: Batch) -> Batch:
         """The residuals, then the ln sigma terms."""
         x = self.matrix(u)
         prediction = self.model.predict(x)
-        penalties = (prior.penalty(x[i]) for i, prior in enumerate(self.model.priors.values()))
-        extra = [VIOLATION_WEIGHT * prediction.violation, *(each for each in penalties if each is not None)]
-        extra += self.springs(prediction)
+        penalties = (
+            prior.penalty(x[i]) for i, prior in enumerate(self.model.priors.values()) if prior.penalises
+        )
+        extra = [VIOLATION_WEIGHT * prediction.violation, *penalties, *self.springs(prediction)]
         return np.vstack([prediction.residuals, *extra, x[self.count :], prediction.log_sigma])
 
     def springs(self, prediction: Prediction) -> list[Batch]:

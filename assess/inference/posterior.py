@@ -1,7 +1,6 @@
 """The posterior, sampled until Nmin and the evidence are as precise as the scenario asks."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,21 +8,15 @@ import numpy as np
 import pandas as pd
 
 from assess.errors import Caveat
+from assess.inference.posterior_verdict import LOST, NO_POSTERIOR, borderline, doubts, shortfalls
 from assess.inference.result import Result, single_threaded
-from assess.inference.samplers import allowed, choose_sampler, draw_from_priors, unique_sizes
-from assess.inference.sobol import SobolStream
+from assess.inference.samplers import choose_sampler, prior_mass
 from assess.inference.tally import Marginal, Tally
 from assess.inputs.scenario import Scenario
 from assess.management import limits
-from assess.management.limits import NMIN_PER_SML, NMIN_PROBABILITY
+from assess.management.limits import NMIN_PROBABILITY
 from assess.management.projection import SUMMARY
-from assess.models.dynamics import Dynamics
-from assess.models.model import Model
 from assess.models.priors import WholeUniform
-from assess.text import Text
-
-RELATIVE_ERROR = 0.0025  # of Nmin; this is what binds for a small stock
-EVIDENCE_ERROR = 0.01
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -66,7 +59,10 @@ class Posterior(Result):
     @property
     def caveats(self) -> tuple[Caveat, ...]:
         views = [view for view in self.by_stock if self.converged and self.focus in (None, view.focus)]
-        return (*super().caveats, *(caveat for view in views for caveat in _borderline(view)))
+        return (
+            *super().caveats,
+            *(caveat for view in views for caveat in borderline(view.nmin, view.nmin_mcse)),
+        )
 
     @property
     def estimates(self) -> pd.DataFrame:
@@ -126,93 +122,37 @@ def sample(scenario: Scenario, seed: int = 1, draws: int = 4000) -> Posterior:
     """The posterior. Its summaries use every weighted draw; `draws` of them are kept for further work."""
     model, rng = scenario.model, np.random.default_rng(seed)
     sampler, batches = choose_sampler(model, rng)
-    pilot = next((each for each in batches if each.log_weight.max() > -np.inf), None)
-    if pilot is None:
-        text = Text(
-            "No draw from the priors could have given the data. Widen the priors, and check the units."
-        )
-        doubts, none = (Caveat("no_posterior", text),), np.empty((len(model.names), 0))
-        return Posterior(scenario=scenario, converged=False, doubts=doubts, seed=seed, sampler="", x=none)
+    common: dict[str, Any] = {"scenario": scenario, "seed": seed, "sampler": sampler.name}
+    failed = Posterior(converged=False, doubts=(NO_POSTERIOR,), x=np.empty((len(model.names), 0)), **common)
+    if not (pilot := next((each for each in batches if each.log_weight.max() > -np.inf), None)):
+        return failed
 
     tally, done = Tally(model, pilot, draws, rng), len(batches)
     while batches:
         tally.add(batches.pop(0))
     # Doubling keeps each replicate a power of two, where Sobol points are at their most even.
-    while (shortfalls := list(_shortfalls(scenario, tally))) or tally.count < 2 * draws:
+    while (imprecise := list(shortfalls(scenario, tally))) or tally.count < 2 * draws:
         if 2 * done * sampler.cost > scenario.sampling.max_draws:
             break
         for _ in range(done):
             tally.add(sampler.batch())
         done *= 2
+    if tally.log_evidence_error > LOST:
+        return failed
+
+    x, marginals = rng.permutation(tally.kept, axis=1), tally.marginals()
     abundances = [key for key in tally.keys if key[1] == "N" or key[1].removeprefix("N_").isdigit()]
+    log_mass, mass_error = prior_mass(model, rng)
     return Posterior(
-        scenario=scenario,
         converged=True,
-        doubts=(*shortfalls, *_ambiguous_sizes(model, rng)),
-        seed=seed,
-        sampler=sampler.name,
+        doubts=(*imprecise, *doubts(model, x[:, :500], marginals)),
         anchored=bool(sampler.space.anchors),
         evaluations=done * sampler.cost,
         effective_size=tally.effective_size,
-        log_evidence=tally.log_evidence - _log_prior_mass(model, rng),
-        log_evidence_mcse=tally.log_evidence_error,
-        x=rng.permutation(tally.kept, axis=1),
-        marginals={
-            key: tally.constants[key] if key in tally.constants else tally.marginal(key)
-            for key in model.quantities(pilot.prediction)
-        },
+        log_evidence=tally.log_evidence - log_mass,
+        log_evidence_mcse=math.hypot(tally.log_evidence_error, mass_error),
+        x=x,
+        marginals=marginals,
         errors={key: tally.quantile_error(key, NMIN_PROBABILITY) for key in abundances},
+        **common,
     )
-
-
-def _shortfalls(scenario: Scenario, tally: Tally) -> Iterator[Caveat]:
-    for stock in scenario.model.stocks:
-        key = stock.name, "N"
-        nmin, error = (
-            tally.marginal(key).quantile(NMIN_PROBABILITY),
-            tally.quantile_error(key, NMIN_PROBABILITY),
-        )
-        wanted = min(scenario.sampling.sml_error * NMIN_PER_SML, max(RELATIVE_ERROR * nmin, 1e-6))
-        if error > wanted:
-            text = Text(
-                "Sampling stopped with the SML's Monte Carlo error at {error:.2g}, above the {wanted:.2g}"
-                " wanted. "
-                "Raise sampling.max_draws.",
-                error=error / NMIN_PER_SML,
-                wanted=wanted / NMIN_PER_SML,
-            )
-            yield Caveat("imprecise", text)
-    if tally.log_evidence_error > EVIDENCE_ERROR:
-        text = Text(
-            "Sampling stopped with the log evidence's Monte Carlo error at {error:.2g}. Raise "
-            "sampling.max_draws.",
-            error=tally.log_evidence_error,
-        )
-        yield Caveat("imprecise_evidence", text)
-
-
-def _ambiguous_sizes(model: Model, rng: np.random.Generator) -> Iterator[Caveat]:
-    if any(stock.size not in stock.parameters for stock in model.stocks) and not unique_sizes(model, rng):
-        text = Text(
-            "The priors allow r (1 + z) of 1 or more, where one year's abundance may not settle K. "
-            "Lower the upper bound of r, or put the prior on K."
-        )
-        yield Caveat("ambiguous_K", text)
-
-
-def _borderline(posterior: Posterior) -> Iterator[Caveat]:
-    exact, error = posterior.nmin / NMIN_PER_SML, posterior.nmin_mcse / NMIN_PER_SML
-    if round(exact) > 0 and abs(exact - round(exact)) < 2 * error:
-        text = Text(
-            "The SML is within two Monte Carlo errors of a whole number, so another seed may change it. "
-            "Lower sampling.sml_error to settle it."
-        )
-        yield Caveat("sml_borderline", text)
-
-
-def _log_prior_mass(model: Model, rng: np.random.Generator) -> float:
-    """Constraints cut away part of the prior. What is left must integrate to one, or the evidence is off."""
-    if not any(type(stock.dynamics).violation is not Dynamics.violation for stock in model.stocks):
-        return 0.0
-    points = SobolStream(len(model.priors), rng)
-    return math.log(np.mean([allowed(model, draw_from_priors(model, points.batch())) for _ in range(32)]))

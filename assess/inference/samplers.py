@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from assess.inference.importance import ImportanceSampler
+from assess.inference.sobol import REPLICATES, SobolStream
 from assess.inference.space import Draws, Space
+from assess.inference.tally import standard_error
 from assess.inference.tempering import TemperedSampler
 from assess.inference.weights import efficiency, pareto_k
-from assess.models.anchor import anchors
+from assess.models.anchor import anchors, finds_every_size
 from assess.models.batch import BATCH_SIZE, Batch
+from assess.models.dynamics import Dynamics
 from assess.models.model import Model
 
 GOOD = 0.05  # an efficiency that needs no second opinion
@@ -24,11 +27,9 @@ class Choice(NamedTuple):
 
 def choose_sampler(model: Model, rng: np.random.Generator) -> Choice:
     """Importance sampling with anchors, then without, then tempering in whichever space did better."""
-    found = anchors(model)
-    if found and unique_sizes(model, rng):
-        spaces = [Space(model, found), Space(model, [])]
-    else:
-        spaces = [Space(model, [])]
+    found, x = anchors(model), allowed_draws(model, rng)
+    usable = found and all(finds_every_size(model, anchor, x) for anchor in found)
+    spaces = [Space(model, found), Space(model, [])] if usable else [Space(model, [])]
     trials = []
     for space in spaces:
         sampler = ImportanceSampler(space, rng)
@@ -56,8 +57,22 @@ def allowed(model: Model, x: Batch) -> Batch:
     return np.broadcast_to(violation == 0, x.shape[-1])
 
 
-def unique_sizes(model: Model, rng: np.random.Generator) -> bool:
-    """Whether one year's abundance settles each stock's size, everywhere that the priors reach."""
-    x = draw_from_priors(model, rng.random((len(model.priors), BATCH_SIZE)))
-    x = x[:, allowed(model, x)]
-    return all(np.all(s.dynamics.monotone(s.complete(model.unpack(x, s)[0]))) for s in model.stocks)
+def allowed_draws(model: Model, rng: np.random.Generator) -> Batch:
+    """A batch from the priors, with its deviates, less any draws that break a constraint."""
+    count = len(model.priors)
+    parameters = draw_from_priors(model, rng.random((count, BATCH_SIZE // 2)))
+    x = np.vstack([parameters, rng.standard_normal((len(model.names) - count, BATCH_SIZE // 2))])
+    return x[:, allowed(model, x)]
+
+
+def prior_mass(model: Model, rng: np.random.Generator) -> tuple[float, float]:
+    """The log of the share of the prior that its constraints leave, and the error of that.
+
+    What is left must be rescaled to one, or the evidence is too low.
+    """
+    if all(type(stock.dynamics).violation is Dynamics.violation for stock in model.stocks):
+        return 0.0, 0.0
+    points = SobolStream(len(model.priors), rng)
+    batches = [allowed(model, draw_from_priors(model, points.batch())) for _ in range(16)]
+    shares = np.reshape(batches, (len(batches), REPLICATES, -1)).mean(axis=(0, 2))
+    return float(np.log(shares.mean())), standard_error(shares / shares.mean())

@@ -36,14 +36,27 @@ def search(objective: Objective, start: np.ndarray | None = None) -> Optima:
     """From the parameter vector `start` alone, or from a few scanned starts and more if those disagree."""
     optima = Optima(np.empty((0, len(objective.whole))), np.empty(0), np.empty(0, bool))
     if start is not None:
-        optima = optima.joined(descend(objective, objective.point(start[:, None]), objective.whole))
+        optima = optima.joined(descend(objective, _onto_ridge(objective, start), objective.whole))
         return _try_whole_numbers(objective, optima)
     rng = np.random.default_rng(0)  # maximum likelihood does not depend on the user's seed
     first = descend(objective, _scan(objective, FIRST_STARTS, rng), objective.whole, FIRST_STARTS, QUICK)
-    if first.settled.all() and np.ptp(first.values) <= SAME_OPTIMUM:
+    if first.settled[first.values.argmin()] and np.ptp(first.values) <= SAME_OPTIMUM:
         return _try_whole_numbers(objective, optima.joined(first))
     starts = np.vstack([first.points, _scan(objective, MORE_STARTS, rng)])
     return _try_whole_numbers(objective, optima.joined(descend(objective, starts, objective.whole)))
+
+
+def _onto_ridge(objective: Objective, start: np.ndarray) -> np.ndarray:
+    """The start as a point. If it is far from the data, its size gives way to one that meets the surveys."""
+    model, x = objective.model, start[:, None]
+    if objective.value(objective.point(x).T)[0] < len(x) + model.observation_count:
+        return objective.point(x)
+    anchored, found = x.copy(), anchors(model)
+    for anchor in found:
+        anchored[anchor.row] = anchor.guess.quantile(0.5)
+    both = objective.point(np.hstack([x, sizes_from_anchors(model, found, anchored)[0]]))
+    both = np.clip(both, objective.lower, objective.upper)
+    return both[[objective.value(both.T).argmin()]]
 
 
 def _scan(objective: Objective, count: int, rng: np.random.Generator) -> np.ndarray:

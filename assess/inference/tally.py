@@ -1,5 +1,6 @@
 """Weighted draws, summed into histograms as they come, so that memory does not grow with their number."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,9 @@ from assess.models.model import Model
 
 BINS = 1024
 EDGES = np.linspace(-1, 1, BINS + 1)
+POSITIVE = re.compile(
+    r"(K|N|q)(2|_.+)?"
+)  # and liable to span orders of magnitude, so binned by their logarithm
 
 
 @dataclass(frozen=True)
@@ -23,15 +27,18 @@ class Marginal:
 
     centre: float
     scale: float
+    logged: bool  # the value is the logarithm of the quantity
     cumulative: np.ndarray  # the probability below each edge
 
     def quantile(self, probability: Batch) -> Batch:
         above = np.searchsorted(self.cumulative, probability).clip(1, BINS)
         low, high = self.cumulative[above - 1], self.cumulative[above]
         squashed = EDGES[above - 1] + (probability - low) / (high - low) * 2 / BINS
-        return self.centre + self.scale * squashed / np.maximum(1 - np.abs(squashed), 1e-9)
+        value = self.centre + self.scale * squashed / np.maximum(1 - np.abs(squashed), 1e-9)
+        return np.exp(np.minimum(value, 700)) if self.logged else value
 
-    def cdf(self, value: Batch) -> Batch:
+    def cdf(self, quantity: Batch) -> Batch:
+        value = _log(quantity) if self.logged else quantity
         return np.interp(_squash(value - self.centre, self.scale), EDGES, self.cumulative)
 
 
@@ -39,11 +46,13 @@ class Tally:
     def __init__(self, model: Model, pilot: Draws, keep: int, rng: np.random.Generator) -> None:
         self._model, self._keep, self._rng = model, keep, rng
         quantities = model.quantities(pilot.prediction)
-        self.constants = {key: float(np.mean(v)) for key, v in quantities.items() if np.size(v) == 1}
-        self.keys = [key for key in quantities if key not in self.constants]
+        self._fixed = {key: float(np.mean(v)) for key, v in quantities.items() if np.size(v) == 1}
+        self._order = list(quantities)
+        self.keys = [key for key in quantities if key not in self._fixed]
+        self._logged = np.array([bool(POSITIVE.fullmatch(name)) for _, name in self.keys])
         typical = np.sort(self._values(pilot)[:, resample(pilot.log_weight, 400, rng)], axis=1)
         self._centre = typical[:, 200]
-        self._scale = (typical[:, 380] - typical[:, 20]) / 3 + 1e-12 * np.abs(self._centre) + 1e-100
+        self._scale = (typical[:, 360] - typical[:, 40]) / 2.5 + 1e-12 * np.abs(self._centre) + 1e-12
         self._histograms = np.zeros((len(self.keys), REPLICATES, BINS))
         self._log_unit = -np.inf  # weights are held in this unit, the largest so far
         self._sums, self._squares = np.zeros(REPLICATES), 0.0
@@ -81,26 +90,32 @@ class Tally:
 
     @property
     def log_evidence_error(self) -> float:
-        return _standard_error(self._sums / self._sums.mean())
+        return standard_error(self._sums / self._sums.mean())
 
     def marginal(self, key: tuple[str, str]) -> Marginal:
         i = self.keys.index(key)
         cumulative = np.append(0, self._histograms[i].sum(axis=0).cumsum())
-        return Marginal(self._centre[i], self._scale[i], cumulative / cumulative[-1])
+        return Marginal(self._centre[i], self._scale[i], self._logged[i], cumulative / cumulative[-1])
+
+    def marginals(self) -> dict[tuple[str, str], Marginal | float]:
+        """Of every quantity, in the model's order. A fixed one is just its value."""
+        return {key: self._fixed[key] if key in self._fixed else self.marginal(key) for key in self._order}
 
     def quantile_error(self, key: tuple[str, str], probability: float) -> float:
         """From the spread between replicates of the weight below the quantile, over the density there."""
         marginal = self.marginal(key)
         edge = int(np.searchsorted(marginal.cumulative, probability))
         below = self._histograms[self.keys.index(key), :, :edge].sum(axis=1)
-        error = _standard_error((below - marginal.cumulative[edge] * self._sums) / self._sums.mean())
+        error = standard_error((below - marginal.cumulative[edge] * self._sums) / self._sums.mean())
         low, high = marginal.quantile(probability + np.array([-0.02, 0.02]))
         return float(error * (high - low) / 0.04)
 
     def _values(self, draws: Draws) -> Batch:
         quantities = self._model.quantities(draws.prediction)
         values = np.array([quantities[key] for key in self.keys])
-        values[:, draws.log_weight == -np.inf] = 0  # they may be NaN, and they carry no weight
+        values[:, draws.log_weight == -np.inf] = 1  # they may be NaN, and they carry no weight
+        for row in np.flatnonzero(self._logged):
+            values[row] = _log(values[row])
         return values
 
     def _merge(self, x: Batch, log_weight: np.ndarray) -> None:
@@ -110,9 +125,13 @@ class Tally:
         self.kept = np.hstack([self.kept, x])[:, chosen]
 
 
+def _log(quantity: Batch) -> Batch:
+    return np.log(np.maximum(quantity, 1e-300))
+
+
 def _squash(offset: Batch, scale: Batch) -> Batch:
     return offset / (scale + np.abs(offset))
 
 
-def _standard_error(replicates: np.ndarray) -> float:
+def standard_error(replicates: np.ndarray) -> float:
     return float(replicates.std(ddof=1) / np.sqrt(len(replicates)))

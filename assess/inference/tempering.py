@@ -18,6 +18,7 @@ from assess.text import Text
 
 MAX_STAGES, MAX_MOVES = 60, 30
 ACCEPTANCE = 0.3
+FEWEST_ALIVE = 40  # of the first particles; with fewer, copies of one would pass for a posterior
 
 
 class Stage(NamedTuple):
@@ -38,8 +39,8 @@ class TemperedSampler:
     def batch(self) -> Draws:
         """One run for each replicate, side by side. A particle's weight is its run's evidence."""
         v, log_likelihood = self._from_prior()
-        if not self._stages:  # the pilot found nothing possible
-            return self.space.evaluate(v)
+        if not self._stages:  # the pilot found too little that was possible
+            return self.space.evaluate(v)._replace(log_weight=np.full(BATCH_SIZE, -np.inf))
         size, power, log_evidence = BATCH_SIZE // REPLICATES, 0.0, np.zeros(REPLICATES)
         for stage in self._stages:
             log_weights = (stage.power - power) * log_likelihood.reshape(REPLICATES, size)
@@ -56,7 +57,7 @@ class TemperedSampler:
 
     def _adapt(self) -> None:
         v, log_likelihood = self._from_prior()
-        if not np.isfinite(log_likelihood).any():
+        if np.isfinite(log_likelihood).sum() < FEWEST_ALIVE:
             return
         power, stride = 0.0, 0.7
         while power < 1:

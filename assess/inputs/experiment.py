@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from assess.inputs.scenario import Scenario
-from assess.inputs.scenarios.file import EXPERIMENT_KEYS, listed, read_scenario
+from assess.inputs.scenarios.file import listed, read_scenario
 from assess.inputs.schema import Name, Strict, Title, validate
 from assess.inputs.yaml_file import Document, read_document
 
@@ -39,7 +39,7 @@ def load_experiment(path: Path, **changes: object) -> Experiment:
     """An experiment, or a scenario as its own truth and estimator. `changes` override the design."""
     document = read_document(path)
     changes = {name: value for name, value in changes.items() if value is not None}
-    if not EXPERIMENT_KEYS & document.data.keys():
+    if document.kind != "experiment":
         scenario = read_scenario(document)
         design = validate(Design, Document(path, changes))
         return Experiment(scenario.title, scenario, (scenario,), design, scenario.files)

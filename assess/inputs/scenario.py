@@ -29,9 +29,7 @@ class Future(NamedTuple):
     """The projections asked for."""
 
     years: range  # those with a kill
-    kills: dict[
-        str, np.ndarray | None
-    ]  # by policy; None for "sml" and "pbr", which follow from the posterior
+    kills: dict[str, np.ndarray | None]  # by policy; None where it follows from the posterior
     recovery_by: tuple[int, ...]
     pbr_settings: dict[str, float]
 

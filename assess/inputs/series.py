@@ -64,7 +64,10 @@ def draft_mortality(
         path, Request(required, optional, "mortality", column, gaps=["mortality"]), sheet
     )
     if frame["date"].isna().all():
-        cause = Text('the same stock and year appear more than once. Keep one, or add a "date" column.')
+        cause = Text(
+            "the same stock and year appear more than once. If the rows are parts of one count, add them "
+            'up, or give each a "date". If one repeats the other, remove it.'
+        )
         refuse_repeats(frame, ["stock", "year"], cause, findings)
         frame["mortality"] = frame["mortality"].fillna(frame["cumulative"])
     else:

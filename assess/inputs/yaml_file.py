@@ -15,6 +15,7 @@ from assess.errors import InputError, suggestion
 from assess.inputs.files import read_text
 
 MAX_BYTES, MAX_DEPTH, MAX_VALUES, MAX_EXTENDS = 200_000, 12, 20_000, 20
+KINDS = {"study": {"fits", "tables", "include"}, "experiment": {"truth", "estimators"}}
 WORDS = {"null": None, "~": None, "true": True, "false": False}
 NAMING_KEYS = {"id", "title", "label", "stock", "series", "sheet", "column"}  # where 1.10 is not 1.1
 NUMBER = re.compile(r"[-+]?((0|[1-9][0-9_]*)(\.[0-9_]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
@@ -37,6 +38,11 @@ class Document:
     places: dict[Key, Place] = field(default_factory=dict)
     files: list[Path] = field(default_factory=list)
 
+    @property
+    def kind(self) -> str:
+        """Told by its keys: "study", "experiment" or "scenario"."""
+        return next((kind for kind, keys in KINDS.items() if keys & self.data.keys()), "scenario")
+
     def place(self, key: Key) -> Place:
         """Of the key, or of the nearest key above it."""
         known = (self.places[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self.places)
@@ -53,7 +59,7 @@ class Document:
 
     def path(self, key: Key, written: str) -> Path:
         """A path is relative to the file that states it."""
-        path = self.place(key).file.parent / written.replace("\\", "/")
+        path = self.place(key).file.parent / written.replace("\\", "/").replace("\0", "?")
         tidy = Path(os.path.normpath(path))
         return tidy if os.path.realpath(tidy) == os.path.realpath(path) else path
 

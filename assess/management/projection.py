@@ -24,35 +24,22 @@ class Projection:
     results: dict[str, float]  # its rows of `results.csv`; an infinite time to MNPL is "does not reach"
 
 
-def future_abundance(
-    model: Model, stock: Stock, x: Batch, kill: np.ndarray, rng: np.random.Generator
-) -> tuple[Batch, Values]:
-    """Abundance from the last year on, under a kill for each coming year, and the parameters behind it."""
-    history = model.history(x, stock)
-    past, shape = history.forcing, (len(kill), x.shape[-1])
-    shock = stock.shock(rng.standard_normal(shape)) if stock.process_error else np.ones((len(kill), 1))
-    forcing = Forcing(
-        range(past.years.start, past.years.stop + len(kill)),
-        np.vstack([past.kill, np.broadcast_to(kill[:, None], shape)]),
-        np.vstack([past.shock, shock]),
-    )
-    with np.errstate(all="ignore"):
-        path = alive(np.nan_to_num(stock.dynamics.project(history.values, forcing)))
-    return path[len(past.years) :], history.values
-
-
 def projections(
     model: Model, stock: Stock, x: Batch, nmin: float, future: Future, seed: int
 ) -> list[Projection]:
     """One for each policy. The SML and PBR stay at the values that today's Nmin gives."""
-    quotas = {"sml": limits.sml(nmin), "pbr": limits.pbr(nmin, **future.pbr_settings)}
-    found = []
+    history, found = model.history(x, stock), []
+    past, shape = history.forcing, (len(future.years), x.shape[-1])
+    rules = {"last": past.kill[-1], "sml": limits.sml(nmin), "pbr": limits.pbr(nmin, **future.pbr_settings)}
+    deviates = np.random.default_rng(seed).standard_normal(shape if stock.process_error else (shape[0], 1))
+    shock = np.vstack([past.shock, stock.shock(deviates)])
     for policy, given in future.kills.items():
-        kill = np.full(len(future.years), quotas[policy], float) if given is None else given
-        abundance, p = future_abundance(model, stock, x, kill, np.random.default_rng(seed))
-        found.append(
-            _summarise(policy, kill, {"N": abundance, **status(abundance, p, future.years[0])}, future)
-        )
+        kill = np.broadcast_to(rules[policy] if given is None else given[:, None], shape)
+        forcing = Forcing(range(past.years.start, future.years.stop), np.vstack([past.kill, kill]), shock)
+        with np.errstate(all="ignore"):
+            abundance = alive(stock.dynamics.project(history.values, forcing))[len(past.years) :]
+        paths = {"N": abundance, **status(abundance, history.values, future.years[0])}
+        found.append(_summarise(policy, np.median(kill, axis=1), paths, future))
     return found
 
 
@@ -66,7 +53,8 @@ def _summarise(policy: str, kill: np.ndarray, paths: Values, future: Future) -> 
             columns[f"{name}_{part}"] = values
         results |= {f"projected_{name}_{policy}_{part}": columns[f"{name}_{part}"][-1] for part in SUMMARY}
     if "N_over_mnpl" in paths:
-        recovered = np.logical_or.accumulate(paths["N_over_mnpl"] >= 1)
+        # A stock that is above MNPL, but on its way down, has not recovered.
+        recovered = np.logical_and.accumulate(paths["N_over_mnpl"][::-1] >= 1)[::-1]
         chance = columns["p_recovered"] = recovered.mean(axis=1)
         for part, probability in SUMMARY.items():
             waited = int(np.searchsorted(chance, probability))

@@ -11,7 +11,7 @@ import numpy as np
 from assess.models.batch import Batch
 from assess.models.model import Model
 from assess.models.priors import LogNormal, Prior
-from assess.models.size import solve_size
+from assess.models.size import final_abundance, solve_size
 from assess.models.stock import Stock
 
 
@@ -32,8 +32,11 @@ def anchors(model: Model) -> list[Anchor]:
             continue
         weights = 1 / (surveys.cv**2 + 0.01)
         year = round(np.average(surveys.years, weights=weights))
-        if "K2" in p:  # after the change, abundance may say little about the first K
-            year = max(min(year, int(_quantile(p["change_year"], 0))), stock.years[0])
+        if "K2" in p:
+            # After the change a stock of any size may have crashed to K2: anchor before it, or not at all.
+            year = min(year, int(_quantile(p["change_year"], 0)))
+            if year < surveys.years.min():
+                continue
         q = _quantile(p.get(surveys.parameter("q"), 1.0), 0.5)
         level = np.average(np.log(surveys.estimate / q), weights=weights)
         guess = LogNormal(mean=level, sd=0.7, lower=0, upper=np.inf)
@@ -52,6 +55,21 @@ def sizes_from_anchors(model: Model, anchors: list[Anchor], x: Batch) -> tuple[B
             x[row], slope = solve_size(stock.dynamics, stock.size, p, forcing, x[row])
         log_jacobian = log_jacobian - np.log(slope)
     return x, log_jacobian
+
+
+def finds_every_size(model: Model, anchor: Anchor, x: Batch) -> bool:
+    """Whether abundance leads back to the size, for these draws from the prior. If not, roots are lost."""
+    stock = anchor.stock
+    estimated, deviates = model.unpack(x, stock)
+    with np.errstate(all="ignore"):
+        p = stock.complete(estimated)
+        if np.all(stock.dynamics.monotone(p)) and not stock.process_error:
+            return True
+        forcing = stock.forcing(p, deviates).before(anchor.year)
+        abundance = final_abundance(stock.dynamics, p, forcing)
+        alive = abundance > anchor.guess.quantile(1e-6)
+        back, _ = solve_size(stock.dynamics, stock.size, p, forcing, np.where(alive, abundance, np.nan))
+    return bool(np.allclose(back[alive], x[anchor.row, alive], rtol=0.01))
 
 
 def _quantile(parameter: float | Prior, probability: float) -> float:

@@ -112,6 +112,12 @@ class Model:
         """The full density of the logged observations; minus infinity for an impossible history."""
         with np.errstate(all="ignore"):
             value = -prediction.misfit - self.density_constant
+            for stock, history in zip(self.stocks, prediction.histories, strict=True):
+                # A solved q is integrated out, under a flat prior on its logarithm.
+                for sigma in (
+                    e.sigma for name, e in history.expected.items() if (stock.name, name) in self.solved_q
+                ):
+                    value = value + LOG_SQRT_2PI - np.log((1 / sigma**2).sum(axis=0)) / 2
         return np.where((prediction.violation == 0) & np.isfinite(value), value, -np.inf)
 
     def quantities(self, prediction: Prediction) -> dict[tuple[str, str], Batch]:

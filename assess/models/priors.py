@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -23,6 +24,7 @@ class Prior:
     lower: float
     upper: float
     start: float | None = None  # one more starting point for the search
+    penalises: ClassVar = False  # in maximum likelihood; otherwise it only sets bounds
 
     @cached_property
     def mass(self) -> float:
@@ -47,9 +49,9 @@ class Prior:
         with np.errstate(all="ignore"):
             return np.where(inside, self._log_density(value) - np.log(self.mass), -np.inf)
 
-    def penalty(self, value: Batch) -> Batch | None:
-        """The residual that this prior adds in maximum likelihood, or None if it only sets bounds."""
-        return None
+    def penalty(self, value: Batch) -> Batch:
+        """The residual that it adds to the objective."""
+        raise NotImplementedError
 
     def _cdf(self, value: Batch) -> Batch:
         raise NotImplementedError
@@ -107,6 +109,7 @@ class LogUniform(Prior):
 class Normal(Prior):
     mean: float
     sd: float
+    penalises: ClassVar = True
 
     def penalty(self, value: Batch) -> Batch:
         return (value - self.mean) / self.sd
@@ -144,6 +147,7 @@ class LogNormal(Normal):
 @dataclass(frozen=True, kw_only=True)
 class Exponential(Prior):
     mean: float
+    penalises: ClassVar = True
 
     def penalty(self, value: Batch) -> Batch:
         # Half its square is value/mean, plus a constant that keeps the root smooth at zero.
@@ -153,7 +157,8 @@ class Exponential(Prior):
         return -np.expm1(-value / self.mean)
 
     def _quantile(self, probability: Batch) -> Batch:
-        return -self.mean * np.log1p(-probability)
+        with np.errstate(divide="ignore"):
+            return -self.mean * np.log1p(-probability)
 
     def _log_density(self, value: Batch) -> Batch:
         return -value / self.mean - np.log(self.mean)

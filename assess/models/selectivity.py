@@ -35,6 +35,12 @@ class MatchedToKill:
     year: int
     # A fixed number of rounds keeps the result a smooth function of the parameters.
     rounds: ClassVar = 12
+    tolerance: ClassVar = 0.05  # a history with more of a mismatch could not have given that kill
+
+    def mismatch(self, selectivity: Batch, numbers: Batch, kill: Batch) -> Batch:
+        """The share of that year's kill that falls on the wrong ages."""
+        killed = numbers - after_kill(numbers, at_least(kill, 1e-6 * numbers.sum(axis=0)), selectivity)
+        return at_least(killed / killed.sum(axis=0) - self.by_age / self.by_age.sum(), 0).sum(axis=0)
 
     def improved(self, selectivity: Batch, numbers: Batch) -> Batch:
         """The next guess, from the `numbers` at age that the last one left for that year's kill."""

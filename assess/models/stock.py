@@ -70,6 +70,8 @@ class Stock:
     def observing(self, keep: Callable[[Series], np.ndarray]) -> "Stock":
         """With only the observations that `keep` marks. A series left empty goes, with its parameters."""
         series = [each.only(keep(each)) for each in self.series]
+        surveys = next((each for each in series if each.name == SURVEYS and len(each.years)), None)
+        series = [replace(each, yields_to=each.yields_to and surveys) for each in series]
         gone = {each.parameter(kind) for each in series if not len(each.years) for kind in KINDS}
         parameters = {name: value for name, value in self.parameters.items() if name not in gone}
         return replace(self, series=tuple(each for each in series if len(each.years)), parameters=parameters)
@@ -123,7 +125,13 @@ class Stock:
 
 
 def alive(path: Batch) -> Batch:
-    return at_least(path, EXTINCT * path[0])
+    """Held above zero. A stock that crashes so hard as to overflow is extinct too."""
+    floor = EXTINCT * path[0]
+    return np.where(path.real > floor.real, path, floor)
+
+
+def died_out(abundance: Batch) -> Batch:
+    return abundance[-1] <= EXTINCT * abundance[0]
 
 
 def status(abundance: Batch, p: Values, year: int) -> Values:

@@ -36,6 +36,9 @@ class Chart:
     draw: Callable[["Figure", str], None]  # onto a blank figure, in a language
     size: tuple[float, float] = (7, 4)  # inches
     notes: Sequence[str] = ()  # drawn into the picture, which may be pasted into a slide without its page
+    margins: tuple[float, float] | None = (
+        None  # left and bottom, in inches; fitting them to the labels is slow
+    )
 
 
 @dataclass

@@ -10,3 +10,5 @@ parameters:
   K: [100_000, 20_000_000]
   r: [0, 0.2]
   mnpl: 0.65
+sampling:
+  sml_error: 0.125  # in animals; the smaller it is, the less often the seed decides the SML

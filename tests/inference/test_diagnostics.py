@@ -171,3 +171,19 @@ def test_a_new_survey_narrows_a_lognormal_posterior_as_theory_says(line):
     )
     with pytest.raises(assess.InputError, match="Choose a year from 2012"):
         assess.plan_survey(scenario, 2005)
+
+
+def test_a_peel_equals_the_fit_to_the_earlier_data_when_an_index_yields_to_the_surveys(variant):
+    surveys = {
+        "year": [1986, 1990, 1995, 1999, 2000],
+        "estimate": [5e5, 4e5, 5e5, 6e5, 7e5],
+        "cv": [0.15] * 3 + [0.6] * 2,
+    }
+    full = assess.fit(variant("simulated/index_trend", surveys={"file": surveys}))
+    cut = variant(
+        "simulated/index_trend",
+        surveys={"file": surveys, "years": [1979, 1998]},
+        indices={"tvod": {"years": [1979, 1998]}},
+    )
+    peels = retrospective(full)[0].table.set_index("last_year")
+    assert peels.at[1998, "peeled"] == pytest.approx(assess.fit(cut).value("N_1998"), rel=1e-5)

@@ -168,3 +168,35 @@ def test_projections_against_a_plain_loop(variant):
             )
         assert frame.loc[policy, "N_median"].to_numpy() == pytest.approx(path, abs=1)
         assert frame.loc[policy, "p_recovered"].tolist() == (np.array(path) >= 0.65 * 3258526).tolist()
+
+
+def test_last_years_mortality_keeps_its_bias_and_a_falling_stock_has_not_recovered(variant):
+    scenario = variant(
+        "whitebelly_spinner/logistic",
+        mortality={"bias_years": [2005, 2009]},
+        parameters={"bycatch_scale": 200, "r": 0.02},
+        projections={"years": 100, "mortality": ["last"]},
+    )
+    future = assess.project(assess.sample(scenario)).loc["last"]
+    assert future["mortality"].iloc[0] == 200 * 171
+    assert future["N_over_mnpl_median"].iloc[0] > 1
+    assert future["p_recovered"].max() == 0
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"parameters": {"juvenile_survival": 0.8, "adult_survival": 0.9}},
+        {
+            "age_structure": {
+                "selectivity": {
+                    "match_kill": {"file": {"age": range(41), "count": [0] * 40 + [9]}, "year": 1965}
+                }
+            },
+            "parameters": {"N_2002": None, "K": 3.8e6},
+        },
+    ],
+)
+def test_an_impossible_life_history_or_kill_is_named_as_such(variant, changes):
+    fit = assess.fit(variant("simulated/truth", mortality={"error": "none"}, **changes))
+    assert (fit.converged, "No life history" in fit.doubts[0].text) == (False, True)

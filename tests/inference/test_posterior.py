@@ -5,6 +5,7 @@ from scipy import stats
 import assess
 from assess.inference import samplers
 from assess.inference.weights import pareto_k
+from assess.models.anchor import anchors, finds_every_size
 
 YEARS, ESTIMATES = np.array([2000, 2003, 2007, 2010]), np.array([100e3, 140e3, 130e3, 190e3])
 CV = np.array([0.1, 0.2, 0.15, 0.3])
@@ -98,16 +99,99 @@ def test_the_anchors_jacobian_leaves_the_posterior_as_it_is(variant, monkeypatch
     assert anchored.log_evidence == pytest.approx(plain.log_evidence, abs=4 * plain.log_evidence_mcse)
 
 
-def test_no_anchor_where_abundance_does_not_settle_k(variant):
-    assert not assess.sample(
-        variant(parameters={"r": [0, 0.3]}, mortality={"error": "none"}, sampling={"max_draws": 2**14})
-    ).anchored
+def test_the_anchor_stays_while_abundance_settles_k_and_goes_when_it_does_not(variant):
+    def anchored(**parameters):
+        scenario = variant(parameters=parameters, mortality={"error": "none"})
+        return bool(samplers.choose_sampler(scenario.model, np.random.default_rng(1)).sampler.space.anchors)
+
+    assert anchored(mnpl=0.75)
+    model = variant(parameters={"r": [0.6, 0.9]}).model
+    assert not finds_every_size(
+        model, anchors(model)[0], samplers.allowed_draws(model, np.random.default_rng(1))
+    )
+
+
+def test_a_large_stock_that_crashed_to_k2_before_the_surveys_is_not_missed(variant):
+    """Sampling straight from the prior gives a log evidence of -5.37, and K a 97.5% point of 13 million."""
+    parameters = {"r": [0, 0.08], "K2": [1e5, 5e6], "change_year": [1975, 1999]}
+    posterior = assess.sample(
+        variant(parameters=parameters, mortality={"error": "none"}).sampled_roughly(2**18)
+    )
+    assert posterior.log_evidence == pytest.approx(-5.37, abs=0.15)
+    assert posterior.quantile("K", 0.975) > 9e6
+
+
+def test_a_posterior_that_dies_out_has_an_nmin_of_zero_and_says_so(write):
+    mortality = {"year": [2000, 2001, 2002], "mortality": [0, 0, 95_000]}
+    surveys = {"year": [2001], "estimate": [1e5], "cv": [0.3]}
+    file = write(
+        model="exponential",
+        years=[2000, 2003],
+        mortality={"file": mortality},
+        surveys={"file": surveys},
+        parameters={"N_2000": [1e4, 1e6], "r": 0},
+    )
+    posterior = assess.sample(assess.load(file))
+    assert (posterior.sml, round(posterior.nmin)) == (0, 0)
+    assert "extinct" in [caveat.code for caveat in posterior.caveats]
+
+
+def test_quantiles_of_a_posterior_that_spans_orders_of_magnitude(write):
+    index = {"year": [2001, 2002], "estimate": [1, 1], "cv": 0.3}
+    prior = {"prior": "loguniform", "bounds": [1e3, 1e11]}
+    file = write(
+        model="exponential",
+        years=[2000, 2003],
+        mortality={"file": {"year": [2000], "mortality": [0]}},
+        indices={"i": {"file": index}},
+        parameters={"N_2000": prior, "r": 0},
+    )
+    assert assess.sample(assess.load(file)).estimates.loc["N"].tolist() == pytest.approx(
+        [1e7, 10**3.2, 10**10.8], rel=0.01
+    )
+
+
+def test_a_solved_q_gives_the_bayes_factor_of_a_flat_prior_on_its_logarithm(variant):
+    def factor(**q):
+        index = {"file": {"year": [1990, 1995, 2000], "estimate": [10, 11.5, 12]}, **q}
+        return np.subtract(
+            *(
+                assess.sample(
+                    variant(
+                        "wade2002/northeastern_spotted/exponential", indices={"i": index | {"sigma": sigma}}
+                    )
+                ).log_evidence
+                for sigma in (0.1, 0.4)
+            )
+        )
+
+    assert factor() == pytest.approx(factor(q={"prior": "loguniform", "bounds": [1e-6, 1e-4]}), abs=0.03)
+
+
+def test_a_posterior_alone_carries_a_poor_fit_and_a_bound_that_cuts_it_off(variant):
+    posterior = assess.sample(
+        variant(parameters={"r": [0.08, 0.1]}, mortality={"error": "none"}).sampled_roughly(2**14)
+    )
+    assert {"poor_fit", "posterior_bound"} <= {caveat.code for caveat in posterior.caveats}
+
+
+def test_tempering_from_a_handful_of_possible_draws_fails_openly(write, monkeypatch):
+    monkeypatch.setattr(samplers, "GOOD", 2)
+    monkeypatch.setattr(samplers, "USABLE", 2)
+    index = {"year": [2001, 2002], "estimate": [1, 1], "cv": 0.3}
+    file = write(
+        model="exponential",
+        years=[2000, 2003],
+        mortality={"file": {"year": [2000, 2001], "mortality": [9990, 0]}},
+        indices={"i": {"file": index}},
+        parameters={"N_2000": [1, 10_000], "r": 0},
+    )
+    assert not assess.sample(assess.load(file)).converged
 
 
 def test_a_prior_on_abundance_says_when_it_may_not_settle_k(variant):
-    parameters = {"r": [0, 0.3], "K": None, "N_2000": [1e5, 2e6]}
     posterior = assess.sample(
-        variant(parameters=parameters, mortality={"error": "none"}).sampled_roughly(2**14)
+        variant("whitebelly_spinner/logistic", parameters={"r": 1.1, "K": None, "N_2000": [1e5, 2e6]})
     )
     assert "ambiguous_K" in [caveat.code for caveat in posterior.caveats]
 

@@ -32,7 +32,7 @@ def faults(tmp_path):
         (" \n,,\n", "is empty"),
         ("year,mortality\n", "no records"),
         ("year,dead fish\n2025,3", 'row 1: no column is headed "mortality"'),
-        ("year,mortality,deaths\n2025,3,4", 'column "deaths": it holds the same thing as column "mortality"'),
+        ("year,mortality,deaths\n2025,3,4", 'column "deaths": this and column "mortality" could each be'),
         ("year,mortality (x100)\n2025,3", 'no column is headed "mortality"'),
         ("year,mortality (per set)\n2025,3", 'no column is headed "mortality"'),
         ("year,NE spotted,E spinner,CV\n2025,3,4,0.2", "not clear which counts"),

@@ -233,3 +233,8 @@ STANDARD, OLD = (
 )
 def test_a_mistake_in_a_study(write, table, message):
     assert message in refusal(write(tables=[{"id": 1, "title": "t", **table}]), load_study)
+
+
+def test_a_limit_long_after_the_last_survey_says_so(variant):
+    texts = [caveat.text for caveat in variant(years=[1959, 2026]).caveats["northeastern_spotted"]]
+    assert any("last observed in 2006, 20 years earlier" in text for text in texts)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from assess.models import density
@@ -84,6 +84,7 @@ def test_a_stock_that_dies_out_does_not_come_back(dynamics, p):
     assert np.isfinite(path).all()
 
 
+@example(0.0, 1000.0, 367.0)
 @given(st.floats(0, 0.2), st.floats(1e3, 3e6), st.floats(0, 1e5))
 def test_solved_size_hits_its_target_with_the_right_slope(r, target, kill):
     dynamics, p, drive = GeneralizedLogistic(), {"r": r, "z": 3.0}, forcing([kill] * 15 + [kill / 50] * 15)

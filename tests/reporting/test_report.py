@@ -63,6 +63,7 @@ def test_a_failed_fit_exits_3_and_the_rest_is_still_written(command, write, tmp_
     assert "FAILED" in outcome.out
     assert "FAILED" in (tmp_path / "out" / "report.html").read_text("utf-8")
     assert not (tmp_path / "out" / "bad.std").exists()
+    assert not (tmp_path / "out" / "limits.csv").exists()
 
 
 def test_bad_input_exits_2_with_no_traceback_and_no_report(command, write, tmp_path):

@@ -12,6 +12,7 @@ from assess.reporting.charts.style import as_png
 from assess.reporting.formats.plain import as_markdown
 from assess.reporting.study_report import study_report
 from assess.study import run_fits
+from assess.workers import Workers
 
 PUBLISHED = pd.read_csv(DATA / "published" / "wade-2002.csv")
 MEDIANS = [1, 2, 5, 6, 7, 8, 9, 10, 18, 19, 22, 23, 24, 25, 26, 27]
@@ -24,7 +25,8 @@ def study():
 
 @pytest.fixture(scope="module")
 def fits(study):
-    return {each.key: each for found in run_fits(study, 1, False, None) for each in found}
+    with Workers() as workers:
+        return {each.key: each for found in run_fits(study, 1, False, workers) for each in found}
 
 
 def pairs(fits, table, quantity):

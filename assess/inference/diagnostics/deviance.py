@@ -4,14 +4,14 @@ import pandas as pd
 
 from assess.inference.diagnostics.finding import Finding
 from assess.inference.likelihood import Fit
-from assess.inference.verdict import REJECTED, chi_square
+from assess.inference.misfit import REJECTED, chi_square
 from assess.text import Text
 
 
 def deviance(fit: Fit) -> Finding:
     """Over all the stocks of a joint fit."""
     model = fit.scenario.model
-    chi2, dof, p = chi_square(model, fit.x)
+    chi2, dof, p = chi_square(model, model.predict(fit.x[:, None]), fit.x[len(model.priors) :])
     if dof < 1:
         return Finding(
             "deviance", None, Text("There are no more observations than parameters, so there is no test.")

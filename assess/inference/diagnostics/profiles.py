@@ -1,6 +1,7 @@
 """Likelihood profiles, and the intervals that they give beside the Hessian's."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -33,30 +34,34 @@ class Pulled(Objective):
         return [(self.model.quantities(prediction)[self.key] - self.target) / self.slack]
 
 
+class Intervals(NamedTuple):
+    quantity: str
+    estimate: float
+    hessian_lower: float
+    hessian_upper: float
+    profile_lower: float
+    profile_upper: float
+
+
 def profiles(fit: Fit) -> Finding:
     rows, curves = [], []
+    results: dict[str, float] = {}
     for name in [*fit.stock.priors, "N"]:
-        value, sd = fit.value(name), fit.sd(name)
+        value, reach = fit.value(name), Z95 * fit.sd(name)
         if isinstance(fit.stock.priors.get(name), WholeUniform):
             curve = _over_whole_numbers(fit, name)
             lower, upper = curve["value"][curve["rise"] <= RISE_95].agg(["min", "max"])
         else:
             down, up = ([(value, 0.0), *_trace(fit, name, direction)] for direction in (-1, 1))
-            curve, lower, upper = (
-                pd.DataFrame(down[:0:-1] + up, columns=["value", "rise"]),
-                _end(down),
-                _end(up),
-            )
+            curve = pd.DataFrame(down[:0:-1] + up, columns=["value", "rise"])
+            lower, upper = _end(down), _end(up)
         curves.append(curve.assign(quantity=name))
-        rows.append((name, value, value - Z95 * sd, value + Z95 * sd, lower, upper))
-    ends = ["hessian_lower", "hessian_upper", "profile_lower", "profile_upper"]
-    table, detail = pd.DataFrame(rows, columns=["quantity", "estimate", *ends]), pd.concat(curves)
-    results = {f"{row[0]}_{end}": value for row in rows for end, value in zip(ends[2:], row[4:], strict=True)}
-    *_, low, high, lower, upper = rows[-1]
-    better, close = (
-        detail["rise"].min() < -10 * SAME_OPTIMUM,
-        max(abs(low - lower), abs(high - upper)) <= AGREEMENT * (upper - lower),
-    )
+        rows.append(Intervals(name, value, value - reach, value + reach, lower, upper))
+        results |= {f"{name}_profile_lower": lower, f"{name}_profile_upper": upper}
+    table, detail, final = pd.DataFrame(rows), pd.concat(curves), rows[-1]
+    better = detail["rise"].min() < -10 * SAME_OPTIMUM
+    gap = max(abs(final.hessian_lower - final.profile_lower), abs(final.hessian_upper - final.profile_upper))
+    close = gap <= AGREEMENT * (final.profile_upper - final.profile_lower)
     text = Text("The profile and Hessian intervals for the last abundance agree.")
     if better:
         text = Text("A profile found a better optimum than the fit's. Give a start there, and fit again.")

@@ -31,6 +31,8 @@ def leave_one_out(posterior: Posterior) -> Finding:
             without if each is stock else each for each in scenario.model.stocks
         )
     table, name, change = _changes(posterior, variants, "left_out")
+    if math.isnan(change):
+        return _unfinished("leave_one_out", table, name)
     passed = abs(change) < SURVEY_LEVEL
     text = Text(
         "No one survey decides the SML: without {year}, it changes by {change:+.1f}%.",
@@ -60,6 +62,8 @@ def other_priors(posterior: Posterior) -> Finding:
     if not variants:
         return Finding("other_priors", None, Text("Not run: no prior has an obvious alternative."))
     table, name, change = _changes(posterior, variants, "prior")
+    if math.isnan(change):
+        return _unfinished("other_priors", table, name)
     passed = abs(change) < PRIOR_LEVEL
     text = Text("Other priors change the SML by {change:+.1f}% at most.", change=change)
     if not passed:
@@ -100,3 +104,7 @@ def _changes(
     table = pd.DataFrame(rows, columns=[column, "nmin", "sml", "sml_mcse", "percent_change"])
     worst = max(rows, key=lambda row: abs(row[-1]) if math.isfinite(row[-1]) else math.inf)
     return table, worst[0], worst[-1]
+
+
+def _unfinished(name: str, table: pd.DataFrame, variant: str) -> Finding:
+    return Finding(name, None, Text("No posterior was found for the variant {name}.", name=variant), table)

@@ -21,7 +21,7 @@ TASK_SIZE = 10  # replicates
 class Simulation:
     summary: pd.DataFrame  # by estimator, stock and quantity
     replicates: pd.DataFrame
-    caveats: tuple[Caveat, ...]  # of the data behind the truth
+    caveats: tuple[Caveat, ...]  # of the truth, and of the data behind it
     experiment: Experiment
 
 
@@ -52,7 +52,7 @@ def simulate(
         frame = kept.scores()
     caveats = dict.fromkeys(caveat for each in experiment.truth.caveats.values() for caveat in each)
     summary = summarise(frame).loc[list(dict.fromkeys(each.id for each in experiment.estimators))]
-    return Simulation(summary, frame, tuple(caveats), experiment)
+    return Simulation(summary, frame, (*simulator.doubts, *caveats), experiment)
 
 
 def summarise(scores: pd.DataFrame) -> pd.DataFrame:

@@ -1,19 +1,21 @@
 """One replicate: a truth, the data that it gives, and what each estimator makes of them."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from assess.errors import InputError
+from assess.errors import Caveat, InputError
 from assess.inference.likelihood import Z95, Fit, fit
 from assess.inference.posterior import Posterior, sample
 from assess.inference.result import single_threaded
 from assess.inference.samplers import draw_from_priors
 from assess.inputs.experiment import Experiment
 from assess.inputs.scenario import Scenario
+from assess.management.projection import SUMMARY
 from assess.models.model import Model
 from assess.models.stock import Stock
 
@@ -40,6 +42,7 @@ class Simulator:
     seed: int
     fitted: np.ndarray | None  # the truth's own estimates, unless truths come from its priors
     starts: tuple[dict[str, float] | None, ...]  # for each estimator
+    doubts: tuple[Caveat, ...] = ()  # about the fit that is taken as the truth
 
     @classmethod
     def of(cls, experiment: Experiment, seed: int) -> "Simulator":
@@ -52,7 +55,7 @@ class Simulator:
             )
         fits = [truth if each is experiment.truth else fit(each) for each in experiment.estimators]
         starts = (dict(zip(f.scenario.model.names, f.x, strict=True)) if f.converged else None for f in fits)
-        return cls(experiment, seed, truth.x, tuple(starts))
+        return cls(experiment, seed, truth.x, tuple(starts), truth.doubts)
 
     @single_threaded
     def run(self, replicates: Iterable[int]) -> list[Score]:
@@ -63,44 +66,23 @@ class Simulator:
         model, x = self._truth(rng)
         truth = {key: float(np.mean(v)) for key, v in model.quantities(model.predict(x[:, None])).items()}
         data = {stock.name: stock for stock in model.observed_anew(x, rng)}
-        bycatch = {
-            name: e
-            for name, e in zip(model.names, x, strict=True)
-            if name not in model.priors and name.startswith("bycatch")
-        }
+        noise = {name: e for name, e in zip(model.names, x, strict=True) if re.match(r"bycatch_\d", name)}
         for estimator, start in zip(self.experiment.estimators, self.starts, strict=True):
-            scenario = estimator.with_stocks(
-                _given(stock, data[stock.name]) for stock in estimator.model.stocks
-            )
+            scenario = estimator.with_stocks(_given(s, data[s.name]) for s in estimator.model.stocks)
             # These deviates undo the noise in the reported mortality, which keeps the start on the ridge.
-            start = start and {name: bycatch.get(name, value) for name, value in start.items()}
+            start = start and {name: noise.get(name, value) for name, value in start.items()}
             result = self._estimate(scenario, start, int(rng.integers(2**32)))
             for stock in scenario.model.stocks:
-                view = result.of(stock.name) if result and result.converged else None
-                codes = (
-                    " ".join(c.code for c in result.doubts if c.code not in EXPECTED)
-                    if result
-                    else "breakdown"
-                )
-                for name in dict.fromkeys(["N", *stock.priors]):
-                    if (stock.name, name) in truth:
-                        numbers = _interval(view, name) if view else (math.nan,) * 4
-                        yield Score(
-                            replicate,
-                            estimator.id,
-                            stock.name,
-                            name,
-                            truth[stock.name, name],
-                            *numbers,
-                            codes,
-                        )
+                for name in (name for name in ["N", *stock.priors] if (stock.name, name) in truth):
+                    found = _outcome(result and result.of(stock.name), name)
+                    yield Score(replicate, estimator.id, stock.name, name, truth[stock.name, name], *found)
 
     def _estimate(
         self, scenario: Scenario, start: dict[str, float] | None, seed: int
     ) -> Fit | Posterior | None:
         try:
             if self.experiment.design.method == "posterior":
-                return sample(scenario.sampled_roughly(2**14), seed, draws=1)
+                return sample(scenario.sampled_roughly(2**14), seed, draws=50)
             quick = fit(scenario, start) if start else None
             return quick if quick and quick.converged else fit(scenario)
         except (ArithmeticError, np.linalg.LinAlgError):
@@ -146,10 +128,14 @@ def _given(stock: Stock, data: Stock) -> Stock:
     return replace(stock, series=tuple(series), bycatch=replace(stock.bycatch, reported=reported))
 
 
-def _interval(result: Fit | Posterior, name: str) -> tuple[float, float, float, float]:
-    """The estimate, the ends of its 95% interval, and Nmin if it is the last abundance."""
-    nmin = result.nmin if name == "N" else math.nan
+def _outcome(result: Fit | Posterior | None, name: str) -> tuple[float, float, float, float, str]:
+    """The estimate, the ends of its 95% interval, Nmin if it is the last abundance, and the caveats."""
+    codes = " ".join(c.code for c in result.doubts if c.code not in EXPECTED) if result else "breakdown"
+    if not (result and result.converged):
+        return math.nan, math.nan, math.nan, math.nan, codes
     if isinstance(result, Posterior):
-        return result.quantile(name, 0.5), result.quantile(name, 0.025), result.quantile(name, 0.975), nmin
-    value, sd = result.value(name), result.sd(name)
-    return value, value - Z95 * sd, value + Z95 * sd, nmin
+        estimate, lower, upper = (result.quantile(name, probability) for probability in SUMMARY.values())
+    else:
+        estimate, reach = result.value(name), Z95 * result.sd(name)
+        lower, upper = estimate - reach, estimate + reach
+    return estimate, lower, upper, result.nmin if name == "N" else math.nan, codes

@@ -15,6 +15,8 @@ def check_header(sheet: Sheet, header: Header, request: Request, findings: Findi
     row = sheet.rows[header.last]
     for name in header.missing:
         usual = Bilingual(name, COLUMNS[name].get("spanish", name))
+        if name == "year" and "date" in request.optional:
+            usual = Bilingual('year" or "date', 'año" ni "fecha')
         cause = Text(
             'no column is headed "{name}". The headings found are: {found}. Rename or add one.',
             name=request.column if name == request.value and request.column else usual,
@@ -31,7 +33,8 @@ def check_header(sheet: Sheet, header: Header, request: Request, findings: Findi
             findings.refuse(cause, row, heading.label)
         elif (twin := first[heading.name, heading.member]) is not heading:
             cause = Text(
-                'it holds the same thing as column "{other}". Remove or rename one.', other=quoted(twin.label)
+                'this and column "{other}" could each be the one to read. Keep the right one.',
+                other=quoted(twin.label),
             )
             findings.refuse(cause, row, heading.label)
     _warn_of_unread(sheet, header, request, findings)

@@ -11,7 +11,7 @@ from assess.inputs.scenarios.data import Data
 from assess.inputs.scenarios.parameters import read_parameters, resolve
 from assess.inputs.scenarios.schema import Estimation, JointFile, ScenarioFile
 from assess.inputs.scenarios.series import read_bycatch, read_future, read_series
-from assess.inputs.scenarios.standing import standing, units
+from assess.inputs.scenarios.standing import staleness, standing, units
 from assess.inputs.schema import MAX_YEARS, validate
 from assess.inputs.stocks import stock_id
 from assess.inputs.yaml_file import Document, Key, read_document
@@ -21,9 +21,6 @@ from assess.models.families.age_structured import AgeStructured
 from assess.models.model import CORRELATION, Model
 from assess.models.stock import Stock
 
-STUDY_KEYS = {"fits", "tables", "include"}
-EXPERIMENT_KEYS = {"truth", "estimators"}
-
 
 def load(path: str | Path) -> Scenario:
     """Read and check a scenario file, and the data that it names. Raises `InputError`."""
@@ -31,9 +28,9 @@ def load(path: str | Path) -> Scenario:
 
 
 def read_scenario(document: Document) -> Scenario:
-    if STUDY_KEYS & document.data.keys():
+    if document.kind == "study":
         raise document.error((), "this is a study of several fits. Name one of the scenarios that it lists.")
-    if EXPERIMENT_KEYS & document.data.keys():
+    if document.kind == "experiment":
         raise document.error((), "this is a simulation experiment. Run it with `assess simulate`.")
     return _joint(document) if "joint" in document.data else _single(document)
 
@@ -61,6 +58,10 @@ def _single(document: Document) -> Scenario:
         )
     if spec.projections and "posterior" not in spec.methods:
         raise document.error(("projections",), "projections need the posterior. Add it to `methods`.")
+    if spec.projections and spec.projections.recovery_by and "mnpl" not in family.domains:
+        raise document.error(
+            ("projections", "recovery_by"), f"the {spec.model} model has no MNPL. Remove this."
+        )
     parameters = read_parameters(document, spec, family)
 
     data = Data(document, spec.stock and stock_id(spec.stock))
@@ -77,7 +78,7 @@ def _single(document: Document) -> Scenario:
         model=Model((stock,)),
         files=tuple(dict.fromkeys(document.files + data.files)),
         sources=tuple(source._replace(stock=name) for source in data.sources),
-        caveats={name: [*standing(data.sources), *units(stock), *data.caveats]},
+        caveats={name: [*standing(data.sources), *units(stock), *staleness(stock), *data.caveats]},
         warnings=tuple(dict.fromkeys(data.warnings)),
         futures={name: future} if future else {},
     )

@@ -71,6 +71,11 @@ def _contradictions(spec: ScenarioFile, family: type[Dynamics]) -> Iterator[tupl
             yield ("parameters", chosen[-1]), cause
     if size == "K" and first in given and later:
         yield ("parameters", later[0]), f"a start away from K needs K itself. Give K in place of {later[0]}."
+    if later and "K2" in given:
+        yield (
+            ("parameters", later[0]),
+            f"with K2, a later abundance may not settle K. Give K in place of {later[0]}.",
+        )
     if later and (ages := spec.age_structure) and ages.selectivity and ages.selectivity.match_kill:
         yield ("parameters", later[0]), f"match_kill needs K itself. Give K in place of {later[0]}."
 

@@ -43,6 +43,8 @@ def value_or_prior(spec: Parameter, domain: Domain) -> float | Prior:
     if spec.start is not None and not lower <= spec.start <= upper:
         raise ValueError(f"the start, {spec.start:g}, is outside the bounds. Move one or the other.")
     prior = _prior(spec, kind, domain, lower, upper)
+    if not prior.quantile(0.01) < prior.quantile(0.99):
+        raise ValueError("the prior leaves no room. Check its units, or fix the parameter with a number.")
     if not prior.mass > (0 if kind.endswith("uniform") else 1e-6):
         raise ValueError("almost none of the prior lies within the bounds. Check its units.")
     return prior

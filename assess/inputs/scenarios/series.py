@@ -8,6 +8,7 @@ from assess.inputs.scenarios.parameters import resolve
 from assess.inputs.scenarios.schema import Index, Projections, ScenarioFile, Surveys, YearlyFile
 from assess.inputs.schema import span
 from assess.inputs.yaml_file import Key
+from assess.models.batch import Batch
 from assess.models.bycatch import Bycatch
 from assess.models.dynamics import NOT_NEGATIVE, POSITIVE, Domain
 from assess.models.observations import SURVEYS, Series
@@ -92,7 +93,8 @@ def read_future(data: Data, spec: Projections, bycatch: Bycatch) -> Future:
         raise data.document.error(("projections", "recovery_by"), cause)
     kills: dict[str, np.ndarray | None] = {}
     for i, policy in enumerate(spec.mortality):
-        key, kill = ("projections", "mortality", i), None
+        key = ("projections", "mortality", i)
+        kill: Batch | None
         if len(policy.model_fields_set - {"sheet"}) != 1:
             raise data.document.error(key, "give none, last, sml, pbr, a number of animals, or {file: ...}.")
         if policy.file:
@@ -100,7 +102,9 @@ def read_future(data: Data, spec: Projections, bycatch: Bycatch) -> Future:
             name = data.files[-1].stem
         else:
             name = policy.rule or f"{policy.animals:.10g}"
-            kill = {"none": 0.0, "last": bycatch.reported[-1]}.get(name, policy.animals)
+            kill = 0.0 if name == "none" else policy.animals
+        if 0 < (policy.animals or 0) < 1 and bycatch.reported.max() >= 100:
+            raise data.document.error(key, f"{name} looks like a rate. Give the number killed each year.")
         if name in kills:
             raise data.document.error(key, f'"{name}" is listed twice. Keep one.')
         kills[name] = None if kill is None else np.full(len(years), kill, float)

@@ -1,4 +1,4 @@
-"""Caveats that follow from the data: its `status` columns, and its units."""
+"""Caveats that follow from the data: its `status` columns, its units and its age."""
 
 import re
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from assess.models.observations import SURVEYS
 from assess.models.stock import Stock
 from assess.text import Text
 
+STALE = 8  # years
 STAND_IN = Caveat("stand_in", Text("Rests on stand-in values, so it is not the published result."))
 ILLUSTRATIVE = Caveat("illustrative", Text("Illustrative only: its mortality or most surveys are stand-ins."))
 RECALLED = Caveat(
@@ -53,3 +54,14 @@ def units(stock: Stock) -> Iterator[Caveat]:
             abundance=abundance,
         )
         yield Caveat("units", text)
+
+
+def staleness(stock: Stock) -> Iterator[Caveat]:
+    if (age := stock.years[-1] - stock.last_observed) >= STALE:
+        text = Text(
+            "Abundance was last observed in {year}, {age} years earlier. Any change since then is the "
+            "model's assumption.",
+            year=stock.last_observed,
+            age=age,
+        )
+        yield Caveat("old_observations", text)

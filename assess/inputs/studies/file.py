@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 from assess.errors import InputError, MissingFileError, suggestion
 from assess.inputs.comparable import difference
 from assess.inputs.scenario import Scenario
-from assess.inputs.scenarios.file import STUDY_KEYS, listed, read_scenario
+from assess.inputs.scenarios.file import listed, read_scenario
 from assess.inputs.schema import validate
 from assess.inputs.studies.published import PublishedValues, read_published
 from assess.inputs.studies.quantities import quantities
@@ -53,7 +53,7 @@ class Study:
 def load_study(path: Path) -> Study:
     """A study, or a scenario as a study of one fit."""
     document = read_document(path)
-    if STUDY_KEYS & document.data.keys():
+    if document.kind == "study":
         return _Reader(document).study
     scenario = read_scenario(document)
     return Study(report_name(path), scenario.title, list(scenario.files), [scenario])

@@ -1,6 +1,7 @@
 """A paper's figures as it printed them, to set beside the computed ones."""
 
 import re
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,7 +33,15 @@ class PublishedValues(NamedTuple):
 
 def read_limits(source: str) -> pd.DataFrame:
     """The SML by stock, with any N and Nmin, for "1999", "2009" or a file."""
-    path = DATA / "published" / f"limits_{source}.csv" if source in PUBLISHED else Path(source)
+    return _published_limits(source) if source in PUBLISHED else _limits(Path(source))
+
+
+@cache
+def _published_limits(name: str) -> pd.DataFrame:
+    return _limits(DATA / "published" / f"limits_{name}.csv")
+
+
+def _limits(path: Path) -> pd.DataFrame:
     limits = read_table(path, ["stock", "sml"], ["N", "nmin"]).frame.set_index("stock")
     if limits.index.has_duplicates:
         raise InputError(f"{path}: a stock has more than one limit. Keep one.")

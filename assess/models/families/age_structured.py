@@ -76,20 +76,26 @@ class AgeStructured(Dynamics):
     def violation(self, p: Values) -> Batch:
         low, high = self.r_range
         excesses = (p["juvenile_survival"] - p["adult_survival"], low - p["r"], p["r"] - high)
-        return sum(at_least(excess, 0) for excess in excesses)
+        mismatch = p.get("age_mismatch", 0) - MatchedToKill.tolerance
+        return sum(at_least(excess, 0) for excess in (*excesses, mismatch))
 
     def monotone(self, p: Values) -> Batch:
-        return p["r"] * (1 + p["z"]) < 1
+        return p["r"] * p["z"] < 1
 
     def calibrate(self, p: Values, forcing: Forcing) -> Values:
         if not isinstance(match := self.selectivity, MatchedToKill):
             return {}
-        found = {"selectivity": np.ones_like(self._ages, float)}
+        earlier, selectivity = forcing.before(match.year), np.ones_like(self._ages, float)
+
+        def exposed(selectivity: Batch) -> Batch:
+            """Numbers at age just before that year's kill."""
+            state = self.final_state(p | {"selectivity": selectivity}, earlier)
+            return self._before_kill(state, p, match.year, 1)
+
         for _ in range(match.rounds):
-            state = self.final_state(p | found, forcing.before(match.year))
-            numbers = self._before_kill(state, p, match.year, 1)
-            found["selectivity"] = match.improved(found["selectivity"], numbers)
-        return found
+            selectivity = match.improved(selectivity, exposed(selectivity))
+        mismatch = match.mismatch(selectivity, exposed(selectivity), forcing.kill[len(earlier.years)])
+        return {"selectivity": selectivity, "age_mismatch": mismatch}
 
     def surplus(self, depletion: Batch, p: Values) -> Batch:
         """Bisects for the kill rate at which a female just replaces herself, with no effect of sets."""

@@ -26,7 +26,8 @@ class GeneralizedLogistic(Dynamics):
         return both_shapes(p)
 
     def monotone(self, p: Values) -> Batch:
-        return at_least(p["r"], p.get("r2", 0)) * (1 + p["z"]) < 1
+        """The slope of next year's abundance on this year's is least at K, where it is 1 - r z."""
+        return at_least(p["r"], p.get("r2", 0)) * p["z"] < 1
 
     def doubts(self, p: Values) -> list[Caveat]:
         r = max(p["r"], p.get("r2", 0))

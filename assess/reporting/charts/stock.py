@@ -42,7 +42,7 @@ def fit_chart(name: str, assessment: Assessment) -> Chart | None:
         "Abundance by maximum likelihood, with its normal 95% interval, and the observations with theirs."
     )
     draw = partial(_draw_fit, fit, full_name(assessment))
-    return Chart(name, caption, draw, (7, 3.8), spelt_out(fit.caveats))
+    return Chart(name, caption, draw, (7, 3.9), spelt_out(fit.caveats), margins=(0.85, 0.5))
 
 
 def posterior_chart(name: str, assessment: Assessment) -> Chart | None:

@@ -90,7 +90,7 @@ def _mortality_chart(name: str, fits: Sequence[Assessment], spec: FigureSpec) ->
         c for each in fits for c in each.scenario.caveats[each.stock.name]
     )
     draw = partial(_draw_mortality, fits, span(spec.years))
-    return Chart(name, caption, draw, (7.5, 0.6 + 2.2 * math.ceil(len(fits) / 2)), notes)
+    return Chart(name, caption, draw, (7.5, 0.6 + 2.2 * math.ceil(len(fits) / 2)), notes, margins=(0.75, 0.5))
 
 
 def _draw_mortality(fits: Sequence[Assessment], years: range, figure: Figure, lang: str) -> None:

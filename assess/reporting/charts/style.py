@@ -71,12 +71,21 @@ def as_figure(chart: Chart, lang: str) -> NotebookFigure:
         lines = [line for note in chart.notes for line in textwrap.wrap(show(note, lang), int(18 * width))]
         strip = NOTE_HEIGHT * (len(lines) + 0.5) if lines else 0
         figure = NotebookFigure(figsize=(width, height + strip), dpi=130)
-        figure.set_layout_engine(
-            "constrained", rect=(0, strip / (height + strip), 1, height / (height + strip))
-        )
+        _lay_out(figure, chart.margins, strip)
         figure.text(0.01, 0.05 / height, "\n".join(lines), fontsize=7, color=GREY, va="bottom")
         chart.draw(figure, lang)
     return figure
+
+
+def _lay_out(figure: Figure, margins: tuple[float, float] | None, strip: float) -> None:
+    """Leaves a `strip` of so many inches for the notes."""
+    width, height = figure.get_size_inches()
+    if not margins:
+        figure.set_layout_engine("constrained", rect=(0, strip / height, 1, 1 - strip / height))
+        return
+    left, bottom = margins
+    top = 1 - 0.7 / height  # under a legend and a title of two lines
+    figure.subplots_adjust(left / width, (bottom + strip) / height, 1 - 0.2 / width, top, 0.3, 0.5)
 
 
 def as_png(chart: Chart, lang: str) -> bytes:

@@ -38,16 +38,15 @@ def limits_file(fits: Sequence[Assessment]) -> dict[str, str]:
     rows = [
         (
             each.stock.name,
-            each.results["N_median"],
             each.results["nmin_bayes"],
             each.results["sml"],
             "recomputed",
             " ".join(caveat.text for caveat in each.caveats),
         )
         for each in fits
-        if each.posterior and each.posterior.converged
+        if each.posterior and not each.failed
     ]
-    frame = pd.DataFrame(rows, columns=["stock", "N", "nmin", "sml", "status", "caveats"])
+    frame = pd.DataFrame(rows, columns=["stock", "nmin", "sml", "status", "caveats"])
     return {"limits.csv": as_csv(frame)} if rows else {}
 
 

@@ -5,6 +5,7 @@ import json
 import shutil
 import tempfile
 from collections.abc import Collection, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 
 from assess.errors import InputError
@@ -13,15 +14,21 @@ from assess.reporting.charts.style import as_png
 from assess.reporting.formats.page import as_html
 from assess.reporting.formats.plain import as_markdown
 from assess.reporting.formats.workbook import as_workbook
-from assess.reporting.report import Report
+from assess.reporting.report import Chart, Report
 from assess.text import Text
+from assess.workers import Workers
 
+MANY_CHARTS = 5  # enough to be worth sharing out
 MANIFEST = ".written.json"  # checksums of what the last report wrote: the only files that may be removed
 
 
-def save(report: Report, folder: Path, lang: str, inputs: Iterable[Path] = ()) -> None:
+def save(
+    report: Report, folder: Path, lang: str, inputs: Iterable[Path] = (), workers: Workers | None = None
+) -> None:
     """Write the page, the workbook, the Markdown tables, the figures and the report's own files."""
-    images = {chart.name: as_png(chart, lang) for chart in report.charts}
+    if not workers or len(report.charts) < MANY_CHARTS:
+        workers = Workers(1)
+    images = dict(sorted(workers.share(partial(_image, chart, lang) for chart in report.charts)))
     files = {
         "report.html": as_html(report, images, lang),
         "tables.md": as_markdown(report, lang),
@@ -64,6 +71,10 @@ def replace_files(folder: Path, files: Mapping[str, bytes], keep: Collection[Pat
         shutil.rmtree(stage)
         raise
     shutil.rmtree(stage)
+
+
+def _image(chart: Chart, lang: str) -> tuple[str, bytes]:
+    return chart.name, as_png(chart, lang)
 
 
 def _written_before(folder: Path) -> list[Path]:

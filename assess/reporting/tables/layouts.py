@@ -80,7 +80,8 @@ def posterior(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
 def limits(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
     """As the paper's Table 2: N by maximum likelihood, and the Bayesian Nmin and its SML."""
     marks, quantities = Footnotes(without=()), ("N", "nmin_bayes", "sml")
-    grid = Grid([Text("Stock"), label("N", last_year(fits)), "Nmin", Text("SML")])
+    N = Text("N {year} by maximum likelihood", year=last_year(fits))
+    grid = Grid([Text("Stock"), N, Text("Bayesian Nmin"), Text("Recomputed SML")])
     for name, each in zip(_stocks(fits), fits, strict=True):
         cells = [((*each.key, q), number(q, each.results.get(q), spec.thousands)) for q in quantities]
         grid.add(marks.of(name, each), cells)

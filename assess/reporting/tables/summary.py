@@ -64,7 +64,8 @@ def cautions(assessments: Sequence[Assessment]) -> Iterator[str]:
         yield join(notice, " ")
     if doubtful := sum(any(result.doubts for result in each.estimators) for each in assessments):
         yield Text(
-            "Fits with a caveat on their estimation: {count} of {total}. Read the lettered footnotes.",
+            "Fits with a caveat on their estimation: {count} of {total}. "
+            "The report lists them under Fit verdicts.",
             count=doubtful,
             total=len(assessments),
         )
@@ -163,7 +164,12 @@ def projection_table(assessment: Assessment) -> Table:
                 body.append([Text("Probability of MNPL by {year}", year=year), Number(chance, 2), None, None])
         rows += [[None if i else policy_name(projection), *row] for i, row in enumerate(body)]
     title = Text("Projections. {name}", name=marks.of(full_name(assessment), assessment, bayesian=True))
-    return Table(Text("Projections"), title, [Text("Mortality"), "", *INTERVAL], rows, marks.notes)
+    notes = [Text("MNPL counts as reached from the year after which the stock stays at or above it.")] * bool(
+        "p_recovered" in assessment.projections[0].yearly
+    )
+    if "unreported_rate" in assessment.stock.parameters:
+        notes.append(Text("Unreported mortality goes on, besides the mortality shown."))
+    return Table(Text("Projections"), title, [Text("Mortality"), "", *INTERVAL], rows, [*notes, *marks.notes])
 
 
 def _sml_error(results: Mapping[str, float]) -> Number:

@@ -1,0 +1,83 @@
+"""Tasks shared between this process and helper processes."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from queue import SimpleQueue
+from typing import TYPE_CHECKING, Self, TypeVar
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
+
+    from joblib.externals.loky import ProcessPoolExecutor
+
+Outcome = TypeVar("Outcome")
+Task = Callable[[], Outcome]
+
+
+class Workers:
+    """A new process spends longer on its imports than on several fits, so this one never waits for that."""
+
+    def __init__(self, jobs: int | None = None) -> None:
+        self._jobs = jobs
+        self._helpers: list[ProcessPoolExecutor] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for helper in self._helpers:
+            helper.shutdown(kill_workers=True)
+
+    def prepare(self, module: str) -> None:
+        """Have a helper import `module` while this process is busy with something else."""
+        for helper in self._hire(1):
+            with suppress(RuntimeError):
+                helper.submit(_import, module)
+
+    def share(self, tasks: Iterable[Task[Outcome]]) -> Iterator[Outcome]:
+        """Outcomes as they finish. This process works from the front, and the helpers from the back."""
+        waiting: deque[Task[Outcome]] = deque(tasks)
+        returned: SimpleQueue[Task[Outcome]] = SimpleQueue()
+        count = len(waiting)
+
+        def feed(helper: ProcessPoolExecutor, task: Task[Outcome] | None, done: Future[Outcome]) -> None:
+            if task:  # if the helper failed, this process does the task, and meets any error itself
+                returned.put(task if done.cancelled() or done.exception() else done.result)
+            if not (done.cancelled() or done.exception()) and (task := _take(waiting.pop)):
+                try:
+                    helper.submit(task).add_done_callback(partial(feed, helper, task))
+                except RuntimeError:  # it has died, or been shut down
+                    returned.put(task)
+
+        for helper in self._hire(count - 1):
+            with suppress(RuntimeError):
+                helper.submit(int).add_done_callback(partial(feed, helper, None))  # once it is free
+        for _ in range(count):
+            own = _take(waiting.popleft) if returned.empty() else None
+            yield (own or returned.get())()
+
+    def _hire(self, count: int) -> list[ProcessPoolExecutor]:
+        if count < 1 or self._jobs == 1:
+            return []
+        from joblib import cpu_count
+        from joblib.externals.loky import ProcessPoolExecutor
+
+        count = min(count, (self._jobs or cpu_count()) - 1)
+        self._helpers += [ProcessPoolExecutor(1) for _ in range(len(self._helpers), count)]
+        return self._helpers[:count]
+
+
+def _take(pop: Callable[[], Outcome]) -> Outcome | None:
+    try:
+        return pop()
+    except IndexError:
+        return None
+
+
+def _import(module: str) -> None:
+    import_module(module)
