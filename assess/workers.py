@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -68,7 +69,10 @@ class Workers:
         from joblib.externals.loky import ProcessPoolExecutor
 
         count = min(count, (self._jobs or cpu_count()) - 1)
-        self._helpers += [ProcessPoolExecutor(1) for _ in range(len(self._helpers), count)]
+        self._helpers += [
+            ProcessPoolExecutor(1, initializer=gc.set_threshold, initargs=gc.get_threshold())
+            for _ in range(len(self._helpers), count)
+        ]
         return self._helpers[:count]
 
 

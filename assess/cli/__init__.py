@@ -4,6 +4,7 @@ Each command imports the library only when it runs, so that `--help` is instant.
 """
 
 import argparse
+import atexit
 import gc
 import io
 import os
@@ -23,7 +24,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    gc.set_threshold(50_000)  # the default spends a tenth of the imports' time in finding no garbage
+    # The collector finds little here, but would spend a second looking: during imports, and again at exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     options = parser().parse_args(arguments)
     lang = getattr(options, "lang", "en")
     try:

@@ -70,8 +70,7 @@ def compare(options: argparse.Namespace) -> Status:
 
     study = study_of_models(options.files)
     assessments = run_study(study, options)
-    command = " ".join(["compare", *(file.name for file in options.files[1:])])
-    report = study_report(study, assessments, command, recorded(options))
+    report = study_report(study, assessments, "compare", recorded(options))
     return deliver(report, study.name, study.files, options, assessments)
 
 

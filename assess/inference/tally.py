@@ -13,9 +13,8 @@ from assess.models.model import Model
 
 BINS = 1024
 EDGES = np.linspace(-1, 1, BINS + 1)
-POSITIVE = re.compile(
-    r"(K|N|q)(2|_.+)?"
-)  # and liable to span orders of magnitude, so binned by their logarithm
+# These are positive, and liable to span orders of magnitude, so their logarithms are binned.
+POSITIVE = re.compile(r"(K|N|q)(2|_.+)?")
 
 
 @dataclass(frozen=True)

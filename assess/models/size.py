@@ -31,9 +31,8 @@ class Bracket(NamedTuple):
         from_below = low - self.low[1] / _secant(self.lower, self.low)
         near = np.maximum(np.abs(older[1]), np.abs(last[1])) < 0.5
         size = np.where(near | np.isnan(from_below), last[0] - last[1] / secant, from_below)
-        size -= (
-            np.where(last[1] < 0, -1e-7, 1e-7) / secant
-        )  # a little past, so that two points never coincide
+        # Aim a little past, so that two points never coincide.
+        size -= np.where(last[1] < 0, -1e-7, 1e-7) / secant
         bisecting = step >= PATIENCE  # a secant can creep along a sharp bend
         inside = (size > low) & (size < self.high) & (not (bisecting and step % 2))
         retreat = low + (0.5 if bisecting else 0.8) * (self.high - low)

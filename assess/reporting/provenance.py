@@ -4,16 +4,19 @@ import hashlib
 import json
 import os
 import platform
-from collections.abc import Iterable, Mapping, Sequence
-from importlib.metadata import version
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+
+import numpy
+import pandas
+import scipy
 
 from assess import __version__
 from assess.inputs.scenario import Scenario
 from assess.inputs.stocks import stock_name
 from assess.models.priors import Prior
 from assess.reporting.report import Cell, Section, Table
-from assess.text import Text, join, year_ranges
+from assess.text import Text, year_ranges
 
 STATUSES = {"published": Text("published"), "recalled": Text("recalled"), "stand-in": Text("stand-in")}
 
@@ -54,8 +57,9 @@ def reproduction(
     command: str, options: Mapping[str, object], scenarios: Sequence[Scenario], files: Sequence[Path]
 ) -> tuple[Section, str]:
     """A section for the report, and the same in full for `record.json`. The first file is the one run."""
+    folder = files[0].parent
     checksums = {
-        _relative(file, files[0].parent): hashlib.sha256(file.read_bytes()).hexdigest() for file in files
+        _relative(f, folder): hashlib.sha256(f.read_bytes()).hexdigest() for f in dict.fromkeys(files)
     }
     record = {
         "format": 1,
@@ -63,47 +67,33 @@ def reproduction(
         "command": command,
         **options,
         "python": platform.python_version(),
-        "libraries": {name: version(name) for name in ("numpy", "scipy", "pandas")},
+        "libraries": {library.__name__: library.__version__ for library in (numpy, scipy, pandas)},
         "sha256": checksums,
-        "settings": {_relative(s.files[0], files[0].parent): s.settings for s in scenarios},
+        "settings": {_relative(s.files[0], folder): s.settings for s in scenarios},
     }
-    given = {
-        f"--{name.replace('_', '-')}": value
-        for name, value in options.items()
-        if value not in (None, False) or type(value) is int
-    }
-    flags = [flag if value is True else f"{flag} {value}" for flag, value in given.items()]
-    how = Text(
-        "Made by assess {version} with: {command}",
-        version=__version__,
-        command=" ".join(["assess", command, files[0].name, *flags]),
-    )
-    parameters: list[list[Cell]] = [
-        [
-            scenario.id,
-            stock_name(stock.name),
-            join([f"{name} {_setting(p)}" for name, p in stock.parameters.items()], "; "),
-        ]
-        for scenario in scenarios
-        for stock in scenario.model.stocks
-    ]
-    tables = [
-        Table(
-            Text("Settings"),
-            Text("Parameters and priors"),
-            [Text("Fit"), Text("Stock"), Text("Parameters")],
-            parameters,
-        ),
-        Table(
-            Text("Inputs"),
-            Text("Input files"),
-            [Text("File"), Text("SHA-256 (start)")],
-            [[file, digest[:16]] for file, digest in checksums.items()],
-        ),
-    ]
-    return Section(Text("Settings"), [how, *tables], printed=False), json.dumps(
-        record, indent=1, default=str
-    ) + "\n"
+    named = [s.files[0] for s in scenarios] if command == "compare" else files[:1]
+    line = " ".join(["assess", command, *(_relative(file, folder) for file in named), *_flags(options)])
+    how = Text("Made by assess {version} with: {command}", version=__version__, command=line)
+    rows = [[file, digest[:16]] for file, digest in checksums.items()]
+    inputs = Table(Text("Inputs"), Text("Input files"), [Text("File"), Text("SHA-256 (start)")], rows)
+    section = Section(Text("Settings"), [how, _parameters(scenarios), inputs], printed=False)
+    return section, json.dumps(record, indent=1, default=str) + "\n"
+
+
+def _flags(options: Mapping[str, object]) -> Iterator[str]:
+    for name, value in options.items():
+        if value is not None and value is not False:
+            yield "--" + name.replace("_", "-") + ("" if value is True else f" {value}")
+
+
+def _parameters(scenarios: Sequence[Scenario]) -> Table:
+    rows = []
+    for scenario in scenarios:
+        for stock in scenario.model.stocks:
+            settings = "; ".join(f"{name} {_setting(value)}" for name, value in stock.parameters.items())
+            rows.append([scenario.id, stock_name(stock.name), settings])
+    header = [Text("Fit"), Text("Stock"), Text("Parameters")]
+    return Table(Text("Settings"), Text("Parameters and priors"), header, rows)
 
 
 def _setting(parameter: float | Prior) -> str:

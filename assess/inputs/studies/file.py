@@ -65,6 +65,8 @@ def study_of_models(paths: Sequence[Path]) -> Study:
     for path, scenario in zip(paths, scenarios, strict=True):
         if cause := _clash(scenario, scenarios) or _incomparable([scenarios[0]], [scenario]):
             raise InputError(f"{path}: {cause}")
+    if len(paths) < 2:
+        raise InputError(f"{paths[0]}: there is nothing to compare it with. Name two or more scenarios.")
     title = Text("Comparison of models")
     table = Item(TableSpec(id="1", title=title, layout="models"), [[each] for each in scenarios])
     files = [file for scenario in scenarios for file in scenario.files]
