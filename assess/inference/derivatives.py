@@ -17,7 +17,8 @@ def linearize(function: Callable[[Batch], Batch], points: np.ndarray) -> tuple[n
         return values, np.zeros((*values.shape, 0))
     outputs = _nudged(function, points, *np.divmod(np.arange(count * n), n))
     outputs = outputs.reshape(-1, count, n).swapaxes(0, 1)
-    return outputs[:, :, 0].real, outputs.imag / COMPLEX_STEP
+    with np.errstate(over="ignore"):
+        return outputs[:, :, 0].real, outputs.imag / COMPLEX_STEP
 
 
 def hessian(function: Callable[[Batch], Batch], point: np.ndarray) -> np.ndarray:

@@ -10,7 +10,8 @@ from assess.inference.weights import Spread, efficiency, tempering_power
 from assess.models.batch import BATCH_SIZE, Batch
 from assess.text import Text
 
-PILOT_SIZE, PILOT_ROUNDS = 1024, 12
+PILOT_SIZE, PILOT_ROUNDS, REFINEMENTS = 1024, 12, 4
+GOOD_ENOUGH = 0.3  # the efficiency expected of a proposal
 
 
 class ImportanceSampler:
@@ -48,7 +49,17 @@ class ImportanceSampler:
         if not efficiency(draws.log_weight):
             return exploring
         bulk = Spread.of(v, tempering_power(draws.log_weight, 0.02) * draws.log_weight)
-        return exploring._replace(components=[prior, roaming, bulk]).improved(v, draws.log_weight, exploring)
+        proposal = exploring._replace(components=[prior, roaming, bulk])
+        for _ in range(REFINEMENTS):
+            proposal, expected = proposal.improved(v, draws.log_weight, exploring)
+            if expected > GOOD_ENOUGH:
+                break
+            # An awkward shape: look again, as hard at each of its outskirts as at its bulk.
+            exploring = proposal._replace(shares=np.ones_like(proposal.shares) / len(proposal.shares))
+            v, draws = self._draw(exploring, points.batch())
+            if not efficiency(draws.log_weight):
+                break
+        return proposal
 
     def _draw(self, proposal: Proposal, uniform: Batch) -> tuple[Batch, Draws]:
         v = proposal.draw(uniform[: 1 + self.space.count])

@@ -26,7 +26,7 @@ class Posterior(Result):
     seed: int
     sampler: str
     anchored: bool = False  # whether it drew a surveyed year's abundance in place of the stock's size
-    evaluations: int = 0
+    evaluations: int = 0  # of the model, after the pilot
     effective_size: float = 0
     log_evidence: float = math.nan
     log_evidence_mcse: float = math.nan
@@ -114,6 +114,7 @@ class Posterior(Result):
             "log_evidence": self.log_evidence,
             "log_evidence_mcse": self.log_evidence_mcse,
             "effective_draws": self.effective_size,
+            "evaluations": self.evaluations,
         }
 
 
@@ -131,7 +132,7 @@ def sample(scenario: Scenario, seed: int = 1, draws: int = 4000) -> Posterior:
     while batches:
         tally.add(batches.pop(0))
     # Doubling keeps each replicate a power of two, where Sobol points are at their most even.
-    while (imprecise := list(shortfalls(scenario, tally))) or tally.count < 2 * draws:
+    while (imprecise := list(shortfalls(scenario, tally))) or tally.effective_size < 1.5 * draws:
         if 2 * done * sampler.cost > scenario.sampling.max_draws:
             break
         for _ in range(done):

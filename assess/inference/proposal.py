@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logit
 
-from assess.inference.weights import Spread, efficiency, tempering_power
+from assess.inference.weights import Spread, efficiency, normalised, tempering_power
 from assess.models.batch import Batch
 from assess.models.priors import LOG_SQRT_2PI
 
@@ -30,10 +30,14 @@ class Proposal(NamedTuple):
         """Its density, as a multiple of the standard normal's."""
         return self.shares @ self._densities(v)
 
-    def improved(self, v: Batch, log_weight: np.ndarray, drawn_from: "Proposal") -> "Proposal":
-        """With a new component wherever the weights would be largest, while that lowers their variance."""
+    def improved(self, v: Batch, log_weight: np.ndarray, drawn_from: "Proposal") -> tuple["Proposal", float]:
+        """With a new component wherever the weights would be largest, while that lowers their variance.
+
+        Also returns the efficiency to expect of it.
+        """
         # Summed over these draws, `need` over a proposal's density estimates its mean squared weight.
-        need = np.exp(2 * (log_weight - log_weight.max())) * drawn_from.over_prior(v)
+        weight = normalised(log_weight)
+        need = len(weight) * weight**2 * drawn_from.over_prior(v)
         best, variance = self._balanced(v, need)
         for _ in range(MORE_COMPONENTS):
             with np.errstate(divide="ignore"):
@@ -47,7 +51,7 @@ class Proposal(NamedTuple):
             if smaller > 0.97 * variance:
                 break
             best, variance = larger, smaller
-        return best
+        return best, 1 / variance
 
     def _balanced(self, v: Batch, need: np.ndarray) -> tuple["Proposal", float]:
         """With the shares that minimise the mean squared weight, and that minimum."""

@@ -33,7 +33,7 @@ def choose_sampler(model: Model, rng: np.random.Generator) -> Choice:
     trials = []
     for space in spaces:
         sampler = ImportanceSampler(space, rng)
-        batches = [sampler.batch() for _ in range(4)]
+        batches = [sampler.batch() for _ in range(2)]
         log_weight = np.concatenate([batch.log_weight for batch in batches])
         trials.append((efficiency(log_weight), log_weight, Choice(sampler, batches)))
         if trials[-1][0] > GOOD:

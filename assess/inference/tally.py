@@ -113,6 +113,7 @@ class Tally:
         quantities = self._model.quantities(draws.prediction)
         values = np.array([quantities[key] for key in self.keys])
         values[:, draws.log_weight == -np.inf] = 1  # they may be NaN, and they carry no weight
+        values.clip(-1e300, 1e300, out=values)  # a stock may overflow after it was last seen
         for row in np.flatnonzero(self._logged):
             values[row] = _log(values[row])
         return values

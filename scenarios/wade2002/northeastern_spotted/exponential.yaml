@@ -14,4 +14,4 @@ parameters:
   N_1978: [50_000, 3_000_000]
   r: [-0.10, 0.08]
 sampling:
-  sml_error: 1
+  sml_error: 0.5

@@ -18,4 +18,4 @@ projections:
   mortality: [none, last, sml, pbr]
   recovery_by: [2025, 2050, 2100]
 sampling:
-  sml_error: 1
+  sml_error: 0.5
