@@ -1,4 +1,8 @@
-"""Importance sampling: deviates from their prior, parameters from a proposal adapted to a pilot."""
+"""Importance sampling, from a proposal adapted to a pilot.
+
+The proposal draws the parameters, and the one mixture of the deviates that sets the total kill: a stock
+that was hardly depleted can be a mode of its own. The rest of the deviates come from their prior.
+"""
 
 import numpy as np
 from scipy.special import ndtri
@@ -8,6 +12,7 @@ from assess.inference.sobol import SobolStream
 from assess.inference.space import Draws, Space
 from assess.inference.weights import Spread, efficiency, tempering_power
 from assess.models.batch import BATCH_SIZE, Batch
+from assess.models.model import Model
 from assess.text import Text
 
 PILOT_SIZE, PILOT_ROUNDS, REFINEMENTS = 1024, 12, 4
@@ -20,6 +25,8 @@ class ImportanceSampler:
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self.space = space
+        self._turn = _total_kill_first(space.model)
+        self._count = space.count + min(len(self._turn), 1)  # of the coordinates that the proposal draws
         self._points = SobolStream(1 + space.size, rng)
         self._proposal = self._adapt(SobolStream(1 + space.size, rng))
 
@@ -31,7 +38,7 @@ class ImportanceSampler:
 
         The prior always keeps a share, so that no mode is missed and no weight is unbounded.
         """
-        count = self.space.count
+        count = self._count
         prior = bulk = Spread(np.zeros((count, 1)), np.eye(count))
         for _ in range(PILOT_ROUNDS):
             v, draws = self._draw(Proposal([prior, bulk], np.array([0.1, 0.9])), points.batch(PILOT_SIZE))
@@ -49,6 +56,7 @@ class ImportanceSampler:
         if not efficiency(draws.log_weight):
             return exploring
         bulk = Spread.of(v, tempering_power(draws.log_weight, 0.02) * draws.log_weight)
+        bulk.root[self.space.count :] *= 0.85  # the total kill's score is nearly normal, and needs no margin
         proposal = exploring._replace(components=[prior, roaming, bulk])
         for _ in range(REFINEMENTS):
             proposal, expected = proposal.improved(v, draws.log_weight, exploring)
@@ -62,6 +70,17 @@ class ImportanceSampler:
         return proposal
 
     def _draw(self, proposal: Proposal, uniform: Batch) -> tuple[Batch, Draws]:
-        v = proposal.draw(uniform[: 1 + self.space.count])
-        draws = self.space.evaluate(np.vstack([v, ndtri(uniform[1 + self.space.count :])]))
+        v = proposal.draw(uniform[: 1 + self._count])
+        scores = np.vstack([v, ndtri(uniform[1 + self._count :])])
+        scores[self.space.count :] = self._turn @ scores[self.space.count :]
+        draws = self.space.evaluate(scores)
         return v, draws._replace(log_weight=draws.log_weight - np.log(proposal.over_prior(v)))
+
+
+def _total_kill_first(model: Model) -> np.ndarray:
+    """A rotation of the deviates, whose first column is the direction that most raises the total kill."""
+    pull = []
+    for stock in model.stocks:
+        bycatch, unit = stock.bycatch, np.eye(len(stock.deviates))[: len(stock.bycatch.deviates)]
+        pull += list(bycatch.reported @ (bycatch.error(unit) - bycatch.error(-unit)))
+    return np.linalg.qr(np.c_[pull, np.eye(len(pull))])[0] if pull else np.eye(0)

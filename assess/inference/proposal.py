@@ -12,6 +12,8 @@ from assess.models.priors import LOG_SQRT_2PI
 LOGISTIC_SCALE = 0.7  # a quarter wider than a standard normal, which keeps the weights smooth in the tails
 LEAST_SHARE = 1 / 64
 MORE_COMPONENTS = 4
+BULK = 2  # its place among the components, after the prior and a roaming one
+SOBOL_GAIN = 0.95  # the share of the variance that it saves
 
 
 class Proposal(NamedTuple):
@@ -35,9 +37,12 @@ class Proposal(NamedTuple):
 
         Also returns the efficiency to expect of it.
         """
-        # Summed over these draws, `need` over a proposal's density estimates its mean squared weight.
+        # Summed over these draws, this over a proposal's density estimates its mean squared weight.
         weight = normalised(log_weight)
-        need = len(weight) * weight**2 * drawn_from.over_prior(v)
+        squares = len(weight) * weight**2 * drawn_from.over_prior(v)
+        # Sobol points take most of the error out of the bulk, and none out of a rare region beside it.
+        densities = self._densities(v)
+        need = squares * (1 - SOBOL_GAIN * densities[BULK] / densities[: BULK + 1].sum(axis=0))
         best, variance = self._balanced(v, need)
         for _ in range(MORE_COMPONENTS):
             with np.errstate(divide="ignore"):
@@ -51,7 +56,7 @@ class Proposal(NamedTuple):
             if smaller > 0.97 * variance:
                 break
             best, variance = larger, smaller
-        return best, 1 / variance
+        return best, float(1 / np.sum(squares / best.over_prior(v)))
 
     def _balanced(self, v: Batch, need: np.ndarray) -> tuple["Proposal", float]:
         """With the shares that minimise the mean squared weight, and that minimum."""

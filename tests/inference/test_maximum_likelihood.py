@@ -100,7 +100,7 @@ def test_three_hundred_animals_or_thirty_million_differ_only_in_scale(own_stock)
         )
         assert not fit.doubts
         shares.append([fit.nmin / K, assess.sample(scenario.sampled_roughly(2**14)).nmin / K])
-    assert shares[0] == pytest.approx(shares[1], rel=1e-4)
+    assert shares[0] == pytest.approx(shares[1], rel=2e-3)  # the Monte Carlo error
 
 
 def test_two_hundred_years(own_stock):

@@ -81,8 +81,9 @@ def test_fits_to_different_data_are_not_compared(conjugate, standard_posterior):
         assess.compare(assess.sample(conjugate()[0]), standard_posterior)
 
 
-def test_stated_errors_match_the_spread_over_seeds(variant):
-    scenario = variant(mortality={"correlated_years": [1959, 1985]}, sampling={"sml_error": 1})
+@pytest.mark.parametrize("stock", ["northeastern_spotted", "eastern_spinner"])
+def test_stated_errors_match_the_spread_over_seeds(variant, stock):
+    scenario = variant(stock=stock).sampled_roughly(2**14)
     runs = [assess.sample(scenario, seed) for seed in range(24)]
     for value, error in (("nmin", "nmin_mcse"), ("log_evidence", "log_evidence_mcse")):
         stated = np.sqrt(np.mean([getattr(run, error) ** 2 for run in runs]))
