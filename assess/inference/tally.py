@@ -103,9 +103,11 @@ class Tally:
     def quantile_error(self, key: tuple[str, str], probability: float) -> float:
         """From the spread between replicates of the weight below the quantile, over the density there."""
         marginal = self.marginal(key)
-        edge = int(np.searchsorted(marginal.cumulative, probability))
-        below = self._histograms[self.keys.index(key), :, :edge].sum(axis=1)
-        error = standard_error((below - marginal.cumulative[edge] * self._sums) / self._sums.mean())
+        histograms = self._histograms[self.keys.index(key)]
+        straddling = int(np.searchsorted(marginal.cumulative, probability)) - 1
+        part = np.interp(probability, marginal.cumulative[straddling : straddling + 2], [0, 1])
+        below = histograms[:, :straddling].sum(axis=1) + part * histograms[:, straddling]
+        error = standard_error((below - probability * self._sums) / self._sums.mean())
         low, high = marginal.quantile(probability + np.array([-0.02, 0.02]))
         return float(error * (high - low) / 0.04)
 

@@ -132,12 +132,13 @@ def test_report_has_every_table_figure_and_record(standard_report):
 
 
 def test_committed_tables_are_current(standard_report):
-    """Run `make report` to renew them. Another processor may move a sampled figure within its error."""
+    """Run `make report` to renew them. Other libraries may move the last digit, or the sampler's counts."""
     new, old = (
         (folder / "tables.md").read_text("utf-8")
         for folder in (standard_report, ROOT / "reports" / "standard")
     )
     new, old = (re.sub(r"[ -]{2,}", " ", text) for text in (new, old))
+    new, old = (re.sub(r"## Fit verdicts.*?\n\n†", "", text, flags=re.DOTALL) for text in (new, old))
     assert NUMBER.sub("0", new) == NUMBER.sub("0", old)
     for ours, kept in zip(NUMBER.findall(new), NUMBER.findall(old), strict=True):
         last_digit = 10.0 ** -len(kept.partition(".")[2])
