@@ -27,6 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The collector finds little here, but would spend a second looking: during imports, and again at exit.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would compete with the helpers
     options = parser().parse_args(arguments)
     lang = getattr(options, "lang", "en")
     try:
