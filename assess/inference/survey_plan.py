@@ -11,7 +11,7 @@ from assess.inference.posterior import Posterior, sample
 from assess.inference.result import single_threaded
 from assess.inputs.scenario import Scenario
 from assess.inputs.schema import MAX_YEARS
-from assess.management.limits import NMIN_PER_SML, NMIN_PROBABILITY, sml
+from assess.management.limits import NMIN_PROBABILITY, sml
 from assess.models.observations import SURVEYS, Series
 from assess.models.stock import Stock
 from assess.text import Text, year_ranges
@@ -58,7 +58,8 @@ def plan_survey(
     )
     without, rows = drift.at[year, "sml"], []
     for cv in cvs:
-        smls = _nmin_after_surveys(posterior, year, cv, np.random.default_rng(seed)) // NMIN_PER_SML
+        nmins = _nmin_after_surveys(posterior, year, cv, np.random.default_rng(seed))
+        smls = np.fromiter(map(sml, nmins), float)
         row = {f"sml_{name}": np.quantile(smls, p, method="inverted_cdf") for name, p in QUANTILES.items()}
         rows.append(row | {"mean_change": smls.mean() - without, "p_lower": np.mean(smls < without)})
     original = next(each for each in scenario.model.stocks if each.name == posterior.stock.name)

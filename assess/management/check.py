@@ -15,6 +15,7 @@ from assess.inputs.series import by_year, draft_mortality, refuse_unknown_stocks
 from assess.inputs.stocks import STOCKS
 from assess.inputs.tables import Records, accept
 from assess.inputs.vocabulary import TOTAL
+from assess.management.limits import lognormal_sigma
 from assess.management.season import SEASON, cumulative_mortality, with_season
 from assess.text import Text
 
@@ -89,7 +90,7 @@ def status(mortality: float, limit: float, complete: bool) -> str:
 
 def probability_above(mortality: float, cv: float, limit: float) -> float:
     """That true mortality is above the limit, if it is lognormal about its estimate, as Nmin assumes of N."""
-    sigma = math.sqrt(math.log1p(cv * cv))
+    sigma = lognormal_sigma(cv)
     if not (sigma > 0 and mortality > 0):
         return math.nan
     return NormalDist().cdf(math.log(mortality / limit) / sigma) if limit else 1.0

@@ -9,9 +9,14 @@ DEFAULT_RMAX = 0.04  # the US default for cetaceans
 DEFAULT_RECOVERY_FACTOR = 0.5
 
 
+def lognormal_sigma(cv: float) -> float:
+    """The SD of the logarithm of a lognormal estimate."""
+    return math.sqrt(math.log1p(cv * cv))
+
+
 def nmin(abundance: float, cv: float) -> float:
     """The 20th percentile of a lognormal estimate of abundance (Barlow et al. 1995)."""
-    return abundance / math.exp(NMIN_Z * math.sqrt(math.log1p(cv * cv)))
+    return abundance / math.exp(NMIN_Z * lognormal_sigma(cv))
 
 
 def sml(nmin: float) -> int:

@@ -58,7 +58,7 @@ class Model:
         """For AIC and degrees of freedom. A deviate brings its own likelihood term, so it is left out."""
         return len(self.priors) + len(self.solved_q)
 
-    @property
+    @cached_property
     def solved_q(self) -> list[tuple[str, str]]:
         """The stock and name of each index whose q comes in closed form."""
         return [

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from assess.inference.assessment import Assessment
 from assess.inference.diagnostics.finding import Finding
 from assess.reporting.charts.diagnostics import TITLES, diagnostic_chart
-from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes
+from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes, spelt_out
 from assess.reporting.labels import full_name
 from assess.reporting.report import Chart, Section, Table
 from assess.reporting.tables.frames import Columns, frame_table
@@ -69,7 +69,7 @@ def diagnostic_sections(checklists: Sequence[tuple[Assessment, list[Finding]]]) 
         )
         for finding in (finding for finding in findings if len(finding.table)):
             title = Text("{diagnostic}. {name}", diagnostic=TITLES[finding.name], name=full_name(assessment))
-            table = frame_table(TITLES[finding.name], title, finding.table, COLUMNS, finding.caveats)
-            table.notes = [finding.text, *[NOT_OFFICIAL] * ("sml" in finding.table), *table.notes]
+            notes = [finding.text, *[NOT_OFFICIAL] * ("sml" in finding.table), *spelt_out(finding.caveats)]
+            table = frame_table(TITLES[finding.name], title, finding.table, COLUMNS, notes)
             details += [table, diagnostic_chart(finding, finding.name + suffix)]
     return [Section(Text("Checklist"), lists), Section(Text("Diagnostics"), details, printed=False)]

@@ -50,15 +50,13 @@ def simulation_report(simulation: Simulation, seed: int, lang: str) -> Report:
         Text("Nmin, which should lie below the truth 80% of the time"),
         summary[summary["quantity"] == "N"],
         COUNTS,
-        (),
+        [Text("Failed fits are left out of every other figure."), *spelt_out(caveats)],
     )
     shown = summary.drop(columns="stock") if summary["stock"].nunique() == 1 else summary
-    errors = frame_table(Text("Bias"), Text("Bias, precision and coverage"), shown, COLUMNS, ())
-    counts.notes = [Text("Failed fits are left out of every other figure."), *spelt_out(caveats)]
-    errors.notes = [
-        Text("An estimate on a bound has no Hessian interval, and counts as not covering."),
-        *spelt_out(caveats),
-    ]
+    note = Text("An estimate on a bound has no Hessian interval, and counts as not covering.")
+    errors = frame_table(
+        Text("Bias"), Text("Bias, precision and coverage"), shown, COLUMNS, [note, *spelt_out(caveats)]
+    )
     how = join(
         [Text("Each replicate is a simulated set of data."), _truth(simulation), METHODS[design.method]], " "
     )

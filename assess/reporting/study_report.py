@@ -37,7 +37,7 @@ def study_report(
             Text("Tables"),
             tables + [summary.projection_table(each) for each in assessments if each.projections],
         ),
-        Section(Text("Figures"), _charts(study, assessments)),
+        Section(Text("Figures"), _charts(study, assessments, limiting)),
         Section(Text("Fit verdicts"), [summary.verdicts_table(assessments)], printed=False),
         Section(Text("Computed against published"), _against_published(study.tables, pairs), printed=False),
         provenance(study.scenarios),
@@ -55,9 +55,9 @@ def _limiting(study: Study, assessments: Sequence[Assessment]) -> list[Assessmen
     return list(firsts.values())
 
 
-def _charts(study: Study, assessments: Sequence[Assessment]) -> list[Chart]:
+def _charts(study: Study, assessments: Sequence[Assessment], limiting: Sequence[Assessment]) -> list[Chart]:
     if not study.figures:
-        return list(usual_charts(assessments if not study.tables else _limiting(study, assessments)))
+        return list(usual_charts(limiting if study.tables else assessments))
     fits = (
         [each for entry in item.entries for each in in_order(entry, assessments)] for item in study.figures
     )

@@ -48,18 +48,16 @@ def survey_report(study: Study, plans: Sequence[SurveyPlan], options: Mapping[st
                 Section(stock, [Text("{fit} FAILED. {cause}", fit=stock, cause=plan.caveats[0].text)])
             )
             continue
+        notes = [NOT_OFFICIAL, *spelt_out(plan.caveats)]
         title = Text("{stock}: the SML as the data age, with no new survey", stock=stock)
-        drift = frame_table(
-            Text("No survey"), title, plan.drift.reset_index()[list(DRIFT)], DRIFT, plan.caveats
-        )
+        drift = frame_table(Text("No survey"), title, plan.drift.reset_index()[list(DRIFT)], DRIFT, notes)
         title = Text(
             "{stock}: the SML of {year} after a survey that year. With none it is {sml}",
             stock=stock,
             year=year,
             sml=plan.drift.at[year, "sml"],
         )
-        outcome = frame_table(Text("New survey"), title, plan.outcomes.reset_index(), OUTCOMES, plan.caveats)
-        drift.notes = outcome.notes = [NOT_OFFICIAL, *drift.notes]
+        outcome = frame_table(Text("New survey"), title, plan.outcomes.reset_index(), OUTCOMES, notes)
         sections.append(
             Section(
                 stock, [drift, outcome, survey_chart(plan, f"survey-{i}" if len(plans) > 1 else "survey")]

@@ -6,11 +6,11 @@ import pandas as pd
 
 from assess.inputs.stocks import stock_name
 from assess.reporting.check_notes import data_status
-from assess.reporting.report import Cell, Number, Report, Section, Table
+from assess.reporting.report import Report, Section
+from assess.reporting.tables.frames import Columns, frame_table
 from assess.text import Text
 
-# The heading of each column that is shown, and its decimals unless it is text.
-HEADINGS: dict[str, tuple[str, int | None]] = {
+HEADINGS: Columns = {
     "stock": (Text("Stock"), None),
     "year": (Text("Year"), 0),
     "N": ("N", 0),
@@ -68,12 +68,7 @@ def risk_report(frame: pd.DataFrame) -> Report:
 
 def _report(title: str, frame: pd.DataFrame, notes: Sequence[str]) -> Report:
     shown = [column for column in frame if column in HEADINGS and frame[column].dropna().ne("").any()]
-    rows = [list(map(_cell, shown, row)) for row in frame[shown].itertuples(index=False)]
-    table = Table(Text("Results"), title, [HEADINGS[column][0] for column in shown], rows, notes)
+    if "stock" in shown:
+        frame = frame.assign(stock=pd.Series(list(map(stock_name, frame["stock"])), frame.index, object))
+    table = frame_table(Text("Results"), title, frame[shown], HEADINGS, notes)
     return Report(title, [Section(Text("Results"), [table])])
-
-
-def _cell(column: str, value: str | float) -> Cell:
-    if isinstance(value, str):
-        return stock_name(value)
-    return Number(value, HEADINGS[column][1] or 0, grouped=column != "year")
