@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from assess.cli.assessment import FITTING, deliver, load, recorded, run_study
-from assess.cli.shared import Status, add_command, number, progress
+from assess.cli.shared import Status, add_command, number, progress, warn
+from assess.text import Text
 
 
 def add_commands(commands: Any) -> None:
@@ -82,6 +83,14 @@ def simulate(options: argparse.Namespace) -> Status:
     }
     store, bar = options.out / "replicates.sqlite", partial(progress, unit="batch")
     simulation = experiment.simulate(options.file, store=store, progress=bar, **settings)
+    if simulation.set_aside:
+        notice = Text(
+            "{file} also holds {count:,} replicates of another version, seed or experiment. They are kept, "
+            "and not used.",
+            file=store,
+            count=simulation.set_aside,
+        )
+        warn([notice], options.lang)
     return deliver(
         simulation_report(simulation, options.seed, options.lang), "", simulation.experiment.files, options
     )

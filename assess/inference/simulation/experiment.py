@@ -23,6 +23,7 @@ class Simulation:
     replicates: pd.DataFrame
     caveats: tuple[Caveat, ...]  # of the truth, and of the data behind it
     experiment: Experiment
+    set_aside: int = 0  # replicates in the store that belong to another run
 
 
 def simulate(
@@ -49,10 +50,10 @@ def simulate(
         finished = on_cluster(simulator, tasks, dask) if dask else on_cores(simulator, tasks, jobs)
         for scores in progress(finished, len(tasks)):
             kept.add(scores)
-        frame = kept.scores()
+        frame, set_aside = kept.scores(), kept.count_of_others()
     caveats = dict.fromkeys(caveat for each in experiment.truth.caveats.values() for caveat in each)
     summary = summarise(frame).loc[list(dict.fromkeys(each.id for each in experiment.estimators))]
-    return Simulation(summary, frame, (*simulator.doubts, *caveats), experiment)
+    return Simulation(summary, frame, (*simulator.doubts, *caveats), experiment, set_aside)
 
 
 def summarise(scores: pd.DataFrame) -> pd.DataFrame:

@@ -46,6 +46,11 @@ class Store:
         }
         return [replicate for replicate in range(self._wanted) if replicate not in done]
 
+    def count_of_others(self) -> int:
+        """The replicates of another version, seed or experiment, which stay in the file unused."""
+        query = "SELECT COUNT(*) FROM (SELECT DISTINCT run, replicate FROM scores WHERE run != ?)"
+        return int(self._database.execute(query, [self._run]).fetchone()[0])
+
     def add(self, scores: list[Score]) -> None:
         with self._database:  # all or nothing
             slots = ", ?" * len(Score._fields)

@@ -1,0 +1,4 @@
+joint:
+  stocks: [bay.yaml, cape.yaml]
+  shared: [r]
+  survey_correlation: 0.3

@@ -1,0 +1,3 @@
+extends: bay.yaml
+stock: Cape
+projections: null

@@ -1,0 +1,2 @@
+extends: cape.yaml
+mortality: {error: none}

@@ -1,0 +1,3 @@
+extends: cape.yaml
+model: ricker
+parameters: {mnpl: null}
