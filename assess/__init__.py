@@ -11,19 +11,19 @@ __version__ = "1.1.0"
 
 _EXPORTS = {
     "errors": ["InputError"],
-    "inputs.scenario": ["Scenario"],
-    "inputs.scenarios.file": ["load"],
-    "inference.likelihood": ["Fit", "fit"],
-    "inference.posterior": ["Posterior", "sample"],
-    "inference.assessment": ["project"],
-    "inference.comparison": ["compare"],
-    "inference.diagnostics.checklist": ["diagnose"],
-    "inference.simulation.experiment": ["simulate"],
-    "inference.survey_plan": ["plan_survey"],
-    "management.limits": ["nmin", "pbr", "sml"],
-    "management.check": ["check_mortality"],
-    "management.observer": ["closure_risk", "estimate_mortality", "trips_to_observe"],
-    "reporting.notebook": ["plot"],
+    "inputs.scenarios.scenario": ["Scenario"],
+    "inputs.scenarios.load": ["load"],
+    "inference.likelihood.fit": ["Fit", "fit"],
+    "inference.posterior.sample": ["Posterior", "sample"],
+    "analyses.assessment": ["project"],
+    "analyses.comparison": ["compare"],
+    "analyses.diagnostics.checklist": ["diagnose"],
+    "analyses.simulation.experiment": ["simulate"],
+    "analyses.survey_plan": ["plan_survey"],
+    "limits": ["nmin", "pbr", "sml"],
+    "monitoring.check": ["check_mortality"],
+    "monitoring.observer": ["closure_risk", "estimate_mortality", "trips_to_observe"],
+    "reporting.plot": ["plot"],
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = list(_MODULES)

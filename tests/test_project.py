@@ -24,9 +24,10 @@ LAYERS = [
     "workers",
     "models",
     "inputs",
-    "management",
+    "limits",
+    "monitoring",
     "inference",
-    "study",
+    "analyses",
     "reporting",
     "cli",
 ]
@@ -51,6 +52,7 @@ def test_imports_run_one_way_and_only_the_command_line_prints():
     for file, node in nodes(ast.ImportFrom):
         if node.module.startswith("assess.") and layer(file) in LAYERS:
             assert LAYERS.index(node.module.split(".")[1]) <= LAYERS.index(layer(file)), (file, node.module)
+            assert (layer(file), node.module.split(".")[1]) != ("inference", "monitoring"), file
     assert {layer(file) for file, _ in calls("print")} == {"cli"}
 
 

@@ -50,9 +50,9 @@ def diagnose(options: argparse.Namespace) -> Status:
     """Say whether to trust a fit: a checklist, with a table and a figure for each line."""
     study = load(options)
 
-    from assess.inference.diagnostics.checklist import checklist
-    from assess.reporting.diagnostic_report import diagnostic_sections
-    from assess.reporting.study_report import study_report
+    from assess.analyses.diagnostics.checklist import checklist
+    from assess.reporting.documents.diagnose import diagnostic_sections
+    from assess.reporting.documents.study import study_report
 
     assessments = run_study(study, options)
     chosen = [each for each in assessments if each.scenario.files[0] in (s.files[0] for s in study.main)]
@@ -72,9 +72,9 @@ def diagnose(options: argparse.Namespace) -> Status:
 
 def simulate(options: argparse.Namespace) -> Status:
     """Draw data from a known truth, refit them, and score the estimates. An interrupted run resumes."""
-    from assess.inference.simulation import experiment
-    from assess.inputs.studies.file import report_name
-    from assess.reporting.simulation_report import simulation_report
+    from assess.analyses.simulation import experiment
+    from assess.inputs.studies.study import report_name
+    from assess.reporting.documents.simulate import simulation_report
 
     options.out = options.out or Path("reports", f"{report_name(options.file)}-simulate")
     settings = {
@@ -98,9 +98,9 @@ def simulate(options: argparse.Namespace) -> Status:
 
 def plan_survey(options: argparse.Namespace) -> Status:
     """Show how the SML drifts as the data age, and what SML a new survey might bring."""
-    from assess.inference import survey_plan
-    from assess.inputs.studies.file import load_study
-    from assess.reporting.survey_report import survey_report
+    from assess.analyses import survey_plan
+    from assess.inputs.studies.study import load_study
+    from assess.reporting.documents.plan_survey import survey_report
 
     study = load_study(options.file)
     stocks = [(scenario, stock.name) for scenario in study.main for stock in scenario.model.stocks]

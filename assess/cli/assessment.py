@@ -10,8 +10,8 @@ from assess.cli.shared import Status, add_command, print_report, progress, save_
 from assess.errors import InputError
 
 if TYPE_CHECKING:
-    from assess.inference.assessment import Assessment
-    from assess.inputs.studies.file import Study
+    from assess.analyses.assessment import Assessment
+    from assess.inputs.studies.study import Study
     from assess.reporting.report import Report
 
 FITTING = ("--out", "--seed", "--lang", "--jobs")
@@ -46,13 +46,13 @@ def run(options: argparse.Namespace) -> Status:
         raise InputError("--draws and --previous need the posterior. Leave out --ml-only.")
     study = load(options)
 
-    from assess.inputs.studies.published import read_limits
+    from assess.inputs.tables.limit_sets import read_limits
 
-    previous = read_limits(options.previous) if options.previous else None
+    previous = read_limits(options.previous).limits if options.previous else None
     assessments = run_study(study, options)
 
+    from assess.reporting.documents.study import study_report
     from assess.reporting.formats import admb, exports
-    from assess.reporting.study_report import study_report
 
     report = study_report(study, assessments, "run", recorded(options, "ml_only", "previous"), previous)
     if options.draws:
@@ -65,8 +65,8 @@ def run(options: argparse.Namespace) -> Status:
 
 def compare(options: argparse.Namespace) -> Status:
     """Weigh scenarios against one another by Bayes factor, and average Nmin over them."""
-    from assess.inputs.studies.file import study_of_models
-    from assess.reporting.study_report import study_report
+    from assess.inputs.studies.study import study_of_models
+    from assess.reporting.documents.study import study_report
 
     study = study_of_models(options.files)
     assessments = run_study(study, options)
@@ -82,25 +82,24 @@ def init(options: argparse.Namespace) -> Status:
 
 
 def load(options: argparse.Namespace) -> "Study":
-    from assess.inputs.yaml_file import read_document
+    from assess.inputs.yaml_document import read_document
 
     if read_document(options.file).kind == "study":
-        options.workers.prepare("assess.study")
+        options.workers.prepare("assess.analyses.assessment")
 
-    from assess.inputs.studies.file import load_study
+    from assess.inputs.studies.study import load_study
 
     return load_study(options.file)
 
 
 def run_study(study: "Study", options: argparse.Namespace) -> list["Assessment"]:
-    from assess.inference.assessment import in_order
-    from assess.study import run_fits
+    from assess.analyses.assessment import in_order, run_fits
 
     warn(dict.fromkeys(text for scenario in study.scenarios for text in scenario.warnings), options.lang)
     fits = run_fits(study, options.seed, getattr(options, "ml_only", False), options.workers)
     finished = [each for found in progress(fits, len(study.scenarios), "fit") for each in found]
     if len(study.scenarios) > 1:
-        options.workers.prepare("assess.reporting.study_report")
+        options.workers.prepare("assess.reporting.documents.study")
     return in_order(study.scenarios, finished)
 
 

@@ -44,9 +44,10 @@ def add_commands(commands: Any) -> None:
 
 def check(options: argparse.Namespace) -> Status:
     """Compare mortality with the Stock Mortality Limits."""
-    from assess.management.check import check_mortality
-    from assess.reporting.check_notes import cautions, origins, status_of_counts
-    from assess.reporting.check_report import check_report
+    from assess.monitoring.check import check_mortality
+    from assess.reporting.count_labels import status_of_counts
+    from assess.reporting.documents.check import check_report
+    from assess.reporting.documents.check_notes import cautions, origins
 
     limits = options.limits or []
     result = check_mortality(options.file, limits, years=options.years, sheet=options.sheet)
@@ -66,9 +67,9 @@ def nmin(options: argparse.Namespace) -> Status:
     """Nmin, SML and PBR from an estimate of abundance and its CV."""
     import pandas as pd
 
-    from assess.inputs.tables import Records
-    from assess.management.estimates import read_estimates, with_limits
-    from assess.reporting.tables.monitoring import nmin_report
+    from assess.inputs.tables.read import Records
+    from assess.monitoring.estimates import read_estimates, with_limits
+    from assess.reporting.documents.nmin_and_observer import nmin_report
 
     one = (options.abundance, options.cv)
     if options.file and one == (None, None):

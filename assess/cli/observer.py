@@ -52,8 +52,8 @@ def add_commands(commands: Any) -> None:
 
 def estimate(options: argparse.Namespace) -> Status:
     """The fleet's mortality and its CV, from the kill per day of observed trips."""
-    from assess.management.observer import estimate_mortality
-    from assess.reporting.tables.monitoring import estimate_report
+    from assess.monitoring.observer import estimate_mortality
+    from assess.reporting.documents.nmin_and_observer import estimate_report
 
     inputs = [options.trips, options.fleet]
     result = estimate_mortality(*inputs, sheet=options.sheet, fleet_sheet=options.fleet_sheet)
@@ -70,8 +70,8 @@ def estimate(options: argparse.Namespace) -> Status:
 
 def plan(options: argparse.Namespace) -> Status:
     """The trips to observe in each stratum, for a wanted CV."""
-    from assess.management.observer import sampling_plan
-    from assess.reporting.tables.monitoring import plan_report
+    from assess.monitoring.observer import sampling_plan
+    from assess.reporting.documents.nmin_and_observer import plan_report
 
     frame = sampling_plan(options.trips, options.cv, options.trip_cv)
     print_result(plan_report(frame), frame, options)
@@ -80,8 +80,8 @@ def plan(options: argparse.Namespace) -> Status:
 
 def risk(options: argparse.Namespace) -> Status:
     """The risk of closing a stock wrongly, or of failing to close it."""
-    from assess.management.observer import risk_table
-    from assess.reporting.tables.monitoring import risk_report
+    from assess.monitoring.observer import risk_table
+    from assess.reporting.documents.nmin_and_observer import risk_report
 
     frame = risk_table(options.mortality, options.limit, options.cv, options.shares)
     print_result(risk_report(frame), frame, options)

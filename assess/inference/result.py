@@ -10,7 +10,7 @@ import pandas as pd
 from threadpoolctl import ThreadpoolController
 
 from assess.errors import Caveat, suggestion
-from assess.inputs.scenario import Scenario
+from assess.inputs.scenarios.scenario import Scenario
 from assess.models.stock import Stock
 
 Arguments = ParamSpec("Arguments")

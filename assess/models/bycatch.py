@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from assess.models.batch import Batch, Values
-from assess.models.priors import log_variance
+from assess.models.lognormal import log_variance
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ DENSITY_DOMAINS = {
 }
 
 
-def room(abundance: Batch, K: Batch, z: Batch) -> Batch:
+def density_dependence(abundance: Batch, K: Batch, z: Batch) -> Batch:
     """The share of its greatest growth that is left to a stock: 1 - (N/K)^z."""
     return 1 - power(at_least(abundance / K, 1e-12), z)
 
@@ -24,7 +24,7 @@ def mnpl(z: Batch) -> Batch:
     return (z + 1) ** (-1 / z)
 
 
-def shape(mnpl: Batch) -> Batch:
+def z_for_mnpl(mnpl: Batch) -> Batch:
     """The z that gives this MNPL: the root of ln(1 + z) + z ln(MNPL), by Newton's method from above."""
     slope = np.log(mnpl)
     z = 1 / slope**2 - 1
@@ -33,8 +33,8 @@ def shape(mnpl: Batch) -> Batch:
     return z
 
 
-def both_shapes(p: Values) -> Values:
+def z_and_mnpl(p: Values) -> Values:
     """z and MNPL, from whichever is given."""
     if "z" in p:
         return {"z": p["z"], "mnpl": mnpl(p["z"])}
-    return {"z": shape(p["mnpl"]), "mnpl": p["mnpl"]}
+    return {"z": z_for_mnpl(p["mnpl"]), "mnpl": p["mnpl"]}

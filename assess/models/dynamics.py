@@ -103,7 +103,7 @@ class Dynamics(ABC):
         return deque(self.states(p, forcing), maxlen=1).pop()
 
 
-def current(name: str, p: Values, year: int) -> Batch:
+def in_force(name: str, p: Values, year: int) -> Batch:
     """r or K in the step that starts in `year`: from the change year on, r2 or K2 if there is one."""
     if f"{name}2" not in p:
         return p[name]

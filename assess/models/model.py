@@ -92,7 +92,7 @@ class Model:
         violation = sum(history.violation for history in histories)
         return Prediction(histories, residuals, np.concatenate([residuals[:0], *log_sigma]), violation)
 
-    def observed_anew(self, x: np.ndarray, rng: np.random.Generator) -> list[Stock]:
+    def simulate_observations(self, x: np.ndarray, rng: np.random.Generator) -> list[Stock]:
         """The stocks with fresh surveys and indices, drawn as the parameter vector `x` implies."""
         histories = self.predict(x[:, None]).histories
         errors = rng.standard_normal((self.observation_count, 1))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assess.models.batch import Batch, Values, at_least
-from assess.models.priors import log_variance
+from assess.models.lognormal import log_variance
 
 SURVEYS = "surveys"
 KINDS = ("q", "trend", "extra_cv", "sigma")  # of parameter that a series can have

@@ -12,11 +12,6 @@ from assess.models.batch import Batch
 LOG_SQRT_2PI = 0.5 * np.log(2 * np.pi)
 
 
-def log_variance(cv_squared: Batch) -> Batch:
-    """sigma^2 = ln(1 + CV^2), the variance of the logarithm of a lognormal quantity."""
-    return np.log(1 + cv_squared)
-
-
 @dataclass(frozen=True, kw_only=True)
 class Prior:
     """A subclass gives the uncut distribution: `_cdf`, its inverse `_quantile`, and `_log_density`."""

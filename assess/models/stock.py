@@ -9,8 +9,8 @@ import numpy as np
 
 from assess.models.batch import Batch, Values, at_least
 from assess.models.bycatch import Bycatch
-from assess.models.density import room
-from assess.models.dynamics import Dynamics, Forcing, current
+from assess.models.density import density_dependence
+from assess.models.dynamics import Dynamics, Forcing, in_force
 from assess.models.observations import KINDS, SURVEYS, Expectation, Series
 from assess.models.priors import Prior
 from assess.models.size import size_with_derivatives
@@ -67,7 +67,7 @@ class Stock:
     def with_parameters(self, changes: dict[str, float | Prior]) -> "Stock":
         return replace(self, parameters=self.parameters | changes)
 
-    def observing(self, keep: Callable[[Series], np.ndarray]) -> "Stock":
+    def keep_observations(self, keep: Callable[[Series], np.ndarray]) -> "Stock":
         """With only the observations that `keep` marks. A series left empty goes, with its parameters."""
         series = [each.only(keep(each)) for each in self.series]
         surveys = next((each for each in series if each.name == SURVEYS and len(each.years)), None)
@@ -100,7 +100,7 @@ class Stock:
             p[self.size] = size_with_derivatives(self.dynamics, self.size, p, forcing.before(year), target)
         p |= self.dynamics.calibrate(p, forcing)
         path = self.dynamics.project(p, forcing)
-        abundance = alive(path)
+        abundance = floor_at_extinction(path)
         first = self.years[0]
         expected = {series.name: series.expect(p, abundance[series.years - first]) for series in self.series}
         extinct_when_seen = at_least(-path[self.last_observed - first] / path[0], 0)
@@ -113,7 +113,7 @@ class Stock:
         found |= {s.parameter("q"): history.expected[s.name].q for s in self.series if s.name != SURVEYS}
         found |= {"N": final, **status(final, p, self.years[-1])}
         if "r2" in p and "z" in p:
-            found["r_at_mnpl"] = p["r2"] * room(p["mnpl"], 1, p["z"])
+            found["r_at_mnpl"] = p["r2"] * density_dependence(p["mnpl"], 1, p["z"])
         if "r2" in p:
             found |= {"r_drop": p["r"] - p["r2"], "production_drop": (p["r"] - p["r2"]) * final}
         return found | {f"N_{year}": N for year, N in zip(self.years, history.abundance, strict=True)}
@@ -124,8 +124,11 @@ class Stock:
         return [name for name in names if name not in yearly]
 
 
-def alive(path: Batch) -> Batch:
-    """Held above zero. A stock that crashes so hard as to overflow is extinct too."""
+def floor_at_extinction(path: Batch) -> Batch:
+    """Replace abundance at or below zero by a tiny positive number, so that its logarithm is finite.
+
+    A stock that crashes so hard as to overflow is extinct too.
+    """
     floor = EXTINCT * path[0]
     return np.where(path.real > floor.real, path, floor)
 
@@ -138,5 +141,5 @@ def status(abundance: Batch, p: Values, year: int) -> Values:
     """N/K and N/MNPL, against the K in force that year, as far as the family has them."""
     if "K" not in p:
         return {}
-    depletion = abundance / current("K", p, year)
+    depletion = abundance / in_force("K", p, year)
     return {"N_over_K": depletion} | ({"N_over_mnpl": depletion / p["mnpl"]} if "mnpl" in p else {})

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from string import ascii_lowercase
 
+from assess.analyses.assessment import Assessment
 from assess.errors import Caveat
-from assess.inference.assessment import Assessment
 from assess.text import Text, join
 
 SYMBOLS = {"stand_in": "†", "illustrative": "‡", "simulated": "§"}

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from assess.inference.assessment import Assessment
+from assess.analyses.assessment import Assessment
 from assess.inputs.stocks import stock_name
 from assess.reporting.report import Number
 from assess.text import Text, join

@@ -14,7 +14,7 @@ class NoNoise:
 
 def recovered(truth, **ranges):
     """The fit, with these parameters freed, to what a scenario of fixed parameters expects to see."""
-    (stock,) = truth.model.observed_anew(np.zeros(len(truth.model.names)), NoNoise)
+    (stock,) = truth.model.simulate_observations(np.zeros(len(truth.model.names)), NoNoise)
     free = {name: Uniform(lower=low, upper=high) for name, (low, high) in ranges.items()}
     fit = assess.fit(truth.with_stocks([stock.with_parameters(free)]))
     assert fit.converged
@@ -145,7 +145,9 @@ def test_a_shared_rate_lies_between_the_separate_ones_and_is_better_known(joint)
 def test_simulated_surveys_have_the_correlation_asked_for(joint):
     model, rng = joint(survey_correlation=0.7)[0].model, np.random.default_rng(0)
     x = np.append([3.4e6, 0.025, 1.6e6, 0.025], np.zeros(len(model.names) - 4))
-    logs = np.log([[stock.surveys.estimate[0] for stock in model.observed_anew(x, rng)] for _ in range(400)])
+    logs = np.log(
+        [[stock.surveys.estimate[0] for stock in model.simulate_observations(x, rng)] for _ in range(400)]
+    )
     assert np.corrcoef(logs.T)[0, 1] == pytest.approx(0.7, abs=0.08)
 
 

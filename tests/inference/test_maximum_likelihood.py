@@ -7,8 +7,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import assess
-from assess.inference import descent, search
-from assess.inference.objective import Objective
+from assess.inference.likelihood import descent, search
+from assess.inference.likelihood.objective import Objective
 
 
 def codes(result):
@@ -99,7 +99,7 @@ def test_three_hundred_animals_or_thirty_million_differ_only_in_scale(own_stock)
             (K, 0.04, path[-1]), rel=1e-4
         )
         assert not fit.doubts
-        shares.append([fit.nmin / K, assess.sample(scenario.sampled_roughly(2**14)).nmin / K])
+        shares.append([fit.nmin / K, assess.sample(scenario.with_low_precision(2**14)).nmin / K])
     assert shares[0] == pytest.approx(shares[1], rel=2e-3)  # the Monte Carlo error
 
 

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 import assess
-from assess.inference import samplers
-from assess.inference.weights import pareto_k
+from assess.inference.posterior import samplers
+from assess.inference.posterior.weights import pareto_k
 from assess.models.anchor import anchors, finds_every_size
 
 YEARS, ESTIMATES = np.array([2000, 2003, 2007, 2010]), np.array([100e3, 140e3, 130e3, 190e3])
@@ -83,7 +83,7 @@ def test_fits_to_different_data_are_not_compared(conjugate, standard_posterior):
 
 @pytest.mark.parametrize("stock", ["northeastern_spotted", "eastern_spinner"])
 def test_stated_errors_match_the_spread_over_seeds(variant, stock):
-    scenario = variant(stock=stock).sampled_roughly(2**14)
+    scenario = variant(stock=stock).with_low_precision(2**14)
     runs = [assess.sample(scenario, seed) for seed in range(24)]
     for value, error in (("nmin", "nmin_mcse"), ("log_evidence", "log_evidence_mcse")):
         stated = np.sqrt(np.mean([getattr(run, error) ** 2 for run in runs]))
@@ -116,7 +116,7 @@ def test_a_large_stock_that_crashed_to_k2_before_the_surveys_is_not_missed(varia
     """Sampling straight from the prior gives a log evidence of -5.37, and K a 97.5% point of 13 million."""
     parameters = {"r": [0, 0.08], "K2": [1e5, 5e6], "change_year": [1975, 1999]}
     posterior = assess.sample(
-        variant(parameters=parameters, mortality={"error": "none"}).sampled_roughly(2**18)
+        variant(parameters=parameters, mortality={"error": "none"}).with_low_precision(2**18)
     )
     assert posterior.log_evidence == pytest.approx(-5.37, abs=0.15)
     assert posterior.quantile("K", 0.975) > 9e6
@@ -171,7 +171,7 @@ def test_a_solved_q_gives_the_bayes_factor_of_a_flat_prior_on_its_logarithm(vari
 
 def test_a_posterior_alone_carries_a_poor_fit_and_a_bound_that_cuts_it_off(variant):
     posterior = assess.sample(
-        variant(parameters={"r": [0.08, 0.1]}, mortality={"error": "none"}).sampled_roughly(2**14)
+        variant(parameters={"r": [0.08, 0.1]}, mortality={"error": "none"}).with_low_precision(2**14)
     )
     assert {"poor_fit", "posterior_bound"} <= {caveat.code for caveat in posterior.caveats}
 
@@ -238,7 +238,7 @@ def test_constraints_on_the_prior_do_not_dilute_the_evidence(variant):
                 "wade2002/eastern_spinner/age",
                 **settings,
                 parameters=fixed | {"K": None, "N_2000": [1e5, 1e6], "juvenile_survival": [0.9, top]},
-            ).sampled_roughly(2**14)
+            ).with_low_precision(2**14)
         ).log_evidence
         for top in (0.96, 1.0)
     ]

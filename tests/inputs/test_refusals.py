@@ -3,11 +3,12 @@
 import pytest
 
 from assess.errors import InputError, MissingFileError
-from assess.inputs.files import read_text
-from assess.inputs.reader import sheets
-from assess.inputs.reader.findings import MAX_LISTED
-from assess.inputs.series import read_abundance, read_mortality
-from assess.inputs.tables import read_table
+from assess.inputs.decoding import read_text
+from assess.inputs.tables.abundance import read_abundance
+from assess.inputs.tables.mortality import read_mortality
+from assess.inputs.tables.read import read_table
+from assess.inputs.tables.reader import sheets
+from assess.inputs.tables.reader.findings import MAX_LISTED
 from assess.text import translate
 
 

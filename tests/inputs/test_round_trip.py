@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from assess.errors import InputError
-from assess.inputs.series import read_mortality
 from assess.inputs.stocks import STOCKS, stock_name
+from assess.inputs.tables.mortality import read_mortality
 
 
 @pytest.fixture(scope="module")

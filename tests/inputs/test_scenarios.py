@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import assess
 from assess.bundle import SCENARIOS
-from assess.inputs.studies.file import load_study, report_name
+from assess.inputs.studies.study import load_study, report_name
 
 CLEAN = """\
 title: Año

@@ -8,8 +8,8 @@ from openpyxl import Workbook
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from assess.errors import InputError
-from assess.inputs.reader import workbooks
-from assess.inputs.series import read_mortality
+from assess.inputs.tables.mortality import read_mortality
+from assess.inputs.tables.reader import workbooks
 
 TABLE = [["year", "mortality"], [2025, 7]]
 

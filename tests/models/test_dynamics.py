@@ -39,14 +39,14 @@ def leslie(**settings):
 
 @given(st.floats(0.371, 0.99))
 def test_z_gives_back_its_mnpl(mnpl):
-    assert density.mnpl(density.shape(mnpl)) == pytest.approx(mnpl, abs=1e-10)
+    assert density.mnpl(density.z_for_mnpl(mnpl)) == pytest.approx(mnpl, abs=1e-10)
 
 
 def test_production_peaks_at_mnpl():
     depletion = np.linspace(0.01, 1, 9901)
-    surplus = GeneralizedLogistic().surplus(depletion, {"r": 0.04, "z": density.shape(0.65)})
+    surplus = GeneralizedLogistic().surplus(depletion, {"r": 0.04, "z": density.z_for_mnpl(0.65)})
     assert depletion[surplus.argmax()] == pytest.approx(0.65, abs=1e-4)
-    assert density.shape(0.5) == pytest.approx(1)
+    assert density.z_for_mnpl(0.5) == pytest.approx(1)
 
 
 def test_fast_power_keeps_the_complex_step():

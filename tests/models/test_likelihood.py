@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from assess.inputs.scenarios.priors import value_or_prior
-from assess.inputs.scenarios.schema import Parameter
+from assess.inputs.scenarios.scenario_keys import Parameter
 from assess.models.bycatch import Bycatch
 from assess.models.dynamics import Domain
 from assess.models.observations import Series, correlate, decorrelate

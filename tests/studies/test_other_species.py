@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import assess
-from assess.inference.diagnostics.deviance import deviance
+from assess.analyses.diagnostics.deviance import deviance
 
 
 @pytest.fixture

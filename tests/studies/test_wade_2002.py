@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 
 import assess
+from assess.analyses.assessment import run_fits
 from assess.bundle import DATA, SCENARIOS
-from assess.inputs.studies.file import load_study
+from assess.inputs.studies.study import load_study
 from assess.reporting.charts.style import as_png
+from assess.reporting.documents.study import study_report
 from assess.reporting.formats.plain import as_markdown
-from assess.reporting.study_report import study_report
-from assess.study import run_fits
 from assess.workers import Workers
 
 PUBLISHED = pd.read_csv(DATA / "published" / "wade-2002.csv")

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from assess.errors import InputError, suggestion
 from assess.inputs.scenarios.priors import value_or_prior
-from assess.inputs.scenarios.schema import Parameter, ScenarioFile
-from assess.inputs.schema import span
-from assess.inputs.yaml_file import Document, Key
+from assess.inputs.scenarios.scenario_keys import Parameter, ScenarioFile
+from assess.inputs.validation import span
+from assess.inputs.yaml_document import Document, Key
 from assess.models.dynamics import NOT_NEGATIVE, POSITIVE, Domain, Dynamics
 from assess.models.priors import Prior
 

@@ -2,8 +2,9 @@
 
 import math
 
-from assess.inputs.scenarios.schema import Parameter
+from assess.inputs.scenarios.scenario_keys import Parameter
 from assess.models.dynamics import POSITIVE, Domain
+from assess.models.lognormal import log_variance
 from assess.models.priors import (
     Exponential,
     LogNormal,
@@ -12,7 +13,6 @@ from assess.models.priors import (
     Prior,
     Uniform,
     WholeUniform,
-    log_variance,
 )
 
 SETTINGS: dict[str, list[set[str]]] = {

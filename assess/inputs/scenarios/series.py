@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from assess.inputs.scenario import Future
-from assess.inputs.scenarios.data import Data
+from assess.inputs.scenarios.data_files import Data
 from assess.inputs.scenarios.parameters import resolve
-from assess.inputs.scenarios.schema import Index, Projections, ScenarioFile, Surveys, YearlyFile
-from assess.inputs.schema import span
-from assess.inputs.yaml_file import Key
+from assess.inputs.scenarios.scenario import ProjectionPlan
+from assess.inputs.scenarios.scenario_keys import Index, Projections, ScenarioFile, Surveys, YearlyFile
+from assess.inputs.validation import span
+from assess.inputs.yaml_document import Key
 from assess.models.batch import Batch
 from assess.models.bycatch import Bycatch
 from assess.models.dynamics import NOT_NEGATIVE, POSITIVE, Domain
@@ -86,7 +86,7 @@ def _series(data: Data, key: Key, section: Surveys, spec: ScenarioFile, surveys:
     )
 
 
-def read_future(data: Data, spec: Projections, bycatch: Bycatch) -> Future:
+def read_projections(data: Data, spec: Projections, bycatch: Bycatch) -> ProjectionPlan:
     years = range(bycatch.years.stop, bycatch.years.stop + spec.years)
     if not all(years.start <= year <= years.stop for year in spec.recovery_by):
         cause = f"the projection covers {years.start}-{years.stop}. Choose years within it."
@@ -109,4 +109,4 @@ def read_future(data: Data, spec: Projections, bycatch: Bycatch) -> Future:
             raise data.document.error(key, f'"{name}" is listed twice. Keep one.')
         kills[name] = None if kill is None else np.full(len(years), kill, float)
     settings = spec.model_dump(include={"rmax", "recovery_factor"}, exclude_none=True)
-    return Future(years, kills, tuple(spec.recovery_by), settings)
+    return ProjectionPlan(years, kills, tuple(spec.recovery_by), settings)

@@ -1,1 +1,1 @@
-"""A study file to the fits, tables and figures that it asks for."""
+"""Files that gather scenarios: studies, with their tables and figures, and simulation experiments."""

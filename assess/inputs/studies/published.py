@@ -1,19 +1,13 @@
 """A paper's figures as it printed them, to set beside the computed ones."""
 
 import re
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-import pandas as pd
-
-from assess.bundle import DATA
-from assess.errors import InputError
-from assess.inputs.limit_sets import PUBLISHED
-from assess.inputs.schema import validate
-from assess.inputs.studies.schema import Published
-from assess.inputs.tables import read_table
-from assess.inputs.yaml_file import Document
+from assess.inputs.studies.study_keys import Published
+from assess.inputs.tables.read import read_table
+from assess.inputs.validation import validate
+from assess.inputs.yaml_document import Document
 
 KEY = ["table", "scenario", "stock", "quantity"]
 DOES_NOT_REACH = "DNR"
@@ -29,23 +23,6 @@ class PublishedValues(NamedTuple):
     files: list[Path]
     spec: Published
     values: dict[tuple[str, ...], Printed]  # by KEY
-
-
-def read_limits(source: str) -> pd.DataFrame:
-    """The SML by stock, with any N and Nmin, for "1999", "2009" or a file."""
-    return _published_limits(source) if source in PUBLISHED else _limits(Path(source))
-
-
-@cache
-def _published_limits(name: str) -> pd.DataFrame:
-    return _limits(DATA / "published" / f"limits_{name}.csv")
-
-
-def _limits(path: Path) -> pd.DataFrame:
-    limits = read_table(path, ["stock", "sml"], ["N", "nmin"]).frame.set_index("stock")
-    if limits.index.has_duplicates:
-        raise InputError(f"{path}: a stock has more than one limit. Keep one.")
-    return limits
 
 
 def read_published(document: Document) -> PublishedValues:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from assess.inputs.scenario import Scenario
+from assess.inputs.scenarios.scenario import Scenario
 
 OF_A_FIT = ["nll", "aic", "relative_parameters", "delta_aic", "sd", "cv", "nmin"]
 OF_A_POSTERIOR = ["nmin_bayes", "nmin_bayes_mcse", "sml", "log_evidence", "log_evidence_mcse"]
@@ -23,7 +23,7 @@ def quantities(scenarios: Iterable[Scenario], summarised: bool) -> list[str]:
                 names += stock.reported(stock.quantities(model.history(x, stock)))
         names += [
             f"{name}_{policy}"
-            for each in scenario.futures.values()
+            for each in scenario.projections.values()
             for policy in each.kills
             for name in PROJECTED
         ]

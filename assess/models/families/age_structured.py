@@ -10,8 +10,8 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from assess.models.batch import Batch, Values, at_least
-from assess.models.density import DENSITY_DOMAINS, both_shapes, room
-from assess.models.dynamics import POSITIVE, Domain, Dynamics, Forcing, current
+from assess.models.density import DENSITY_DOMAINS, density_dependence, z_and_mnpl
+from assess.models.dynamics import POSITIVE, Domain, Dynamics, Forcing, in_force
 from assess.models.selectivity import Given, MatchedToKill, PiecewiseLinear, Selectivity, after_kill
 
 FEMALE = 0.5
@@ -65,7 +65,7 @@ class AgeStructured(Dynamics):
     def derive(self, p: Values) -> Values:
         breeding = self._breeding(p)
         derived = {
-            **both_shapes(p),
+            **z_and_mnpl(p),
             "r": _dominant_eigenvalue(FEMALE * p["max_fecundity"] * breeding, self._ages) - 1,
             "equilibrium_fecundity": 1 / (FEMALE * breeding.sum(axis=0)),
         }
@@ -119,7 +119,7 @@ class AgeStructured(Dynamics):
     def _before_kill(self, state: Batch, p: Values, year: int, shock: Batch) -> Batch:
         abundance, adult = self.abundance(state), self.adult_age
         juvenile_survival = self.sets.survival(p, year, abundance) if self.sets else p["juvenile_survival"]
-        fecundity = self._fecundity(abundance, current("K", p, year), p) * shock
+        fecundity = self._fecundity(abundance, in_force("K", p, year), p) * shock
         numbers = np.zeros(state.shape, np.result_type(state, fecundity, juvenile_survival))
         np.multiply(state[:adult], juvenile_survival, out=numbers[1 : adult + 1])
         np.multiply(state[adult:-1], p["adult_survival"], out=numbers[adult + 1 :])
@@ -129,7 +129,7 @@ class AgeStructured(Dynamics):
     def _fecundity(self, abundance: Batch, K: Batch, p: Values) -> Batch:
         """f0 + (fmax - f0)(1 - (N/K)^z), and no less than zero."""
         f0 = p["equilibrium_fecundity"]
-        return at_least(f0 + (p["max_fecundity"] - f0) * room(abundance, K, p["z"]), 0)
+        return at_least(f0 + (p["max_fecundity"] - f0) * density_dependence(abundance, K, p["z"]), 0)
 
     def _mature(self, p: Values) -> Batch:
         return self._ages >= np.real(p["maturity_age"])

@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from assess.models.batch import Batch, Values
-from assess.models.dynamics import RATE, YEAR, Dynamics, current
+from assess.models.dynamics import RATE, YEAR, Dynamics, in_force
 
 
 class Exponential(Dynamics):
@@ -14,7 +14,7 @@ class Exponential(Dynamics):
 
     def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
         """N e^r - C, with process error on the net growth."""
-        return state + state * (np.exp(current("r", p, year)) - 1) * shock - kill
+        return state + state * (np.exp(in_force("r", p, year)) - 1) * shock - kill
 
     def monotone(self, p: Values) -> Batch:
         return True

@@ -4,14 +4,14 @@ from typing import ClassVar
 
 from assess.errors import Caveat
 from assess.models.batch import Batch, Values, at_least
-from assess.models.density import DENSITY_DOMAINS, both_shapes, room
-from assess.models.dynamics import RATE, Dynamics, current
+from assess.models.density import DENSITY_DOMAINS, density_dependence, z_and_mnpl
+from assess.models.dynamics import RATE, Dynamics, in_force
 from assess.text import Text
 
 
 def production(abundance: Batch, r: Batch, K: Batch, z: Batch) -> Batch:
     """Net recruits in a year: r N (1 - (N/K)^z)."""
-    return r * abundance * room(abundance, K, z)
+    return r * abundance * density_dependence(abundance, K, z)
 
 
 class GeneralizedLogistic(Dynamics):
@@ -19,11 +19,11 @@ class GeneralizedLogistic(Dynamics):
     required = ("r", "mnpl|z")
 
     def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
-        r, K = current("r", p, year), current("K", p, year)
+        r, K = in_force("r", p, year), in_force("K", p, year)
         return state + production(state, r * shock, K, p["z"]) - kill
 
     def derive(self, p: Values) -> Values:
-        return both_shapes(p)
+        return z_and_mnpl(p)
 
     def monotone(self, p: Values) -> Batch:
         """The slope of next year's abundance on this year's is least at K, where it is 1 - r z."""

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from assess.inference.likelihood import Z95
+from assess.inference.likelihood.fit import Z95
 from assess.reporting.cells import show
 from assess.reporting.charts.style import BLUE, group_thousands
 from assess.reporting.labels import WHOLE, is_abundance, label, units_of

@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from assess.management.check import Check
+from assess.monitoring.check import Check
 from assess.reporting.cells import show
 from assess.reporting.charts.style import BLUE, GREY, ORANGE, PURPLE, SKY, group_thousands, legend, panels
-from assess.reporting.check_notes import name, percent_used, status_of_counts
+from assess.reporting.count_labels import name, percent_used, status_of_counts
 from assess.reporting.report import Chart
 from assess.text import Text, join
 

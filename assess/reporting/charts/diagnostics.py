@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.special import chdtrc, chdtri
 
-from assess.inference.diagnostics.derivatives import TOLERANCE
-from assess.inference.diagnostics.finding import Finding
-from assess.inference.diagnostics.profiles import RISE_95
-from assess.inference.likelihood import Z95
+from assess.analyses.diagnostics.derivatives import TOLERANCE
+from assess.analyses.diagnostics.finding import Finding
+from assess.analyses.diagnostics.profiles import RISE_95
+from assess.inference.likelihood.fit import Z95
 from assess.models.observations import SURVEYS
 from assess.reporting.cells import show
 from assess.reporting.charts.axes import Scale, abundance_by_year, name_axes, quantity_axis, whole_years

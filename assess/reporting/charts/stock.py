@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from assess.inference.assessment import Assessment
-from assess.inference.likelihood import Z95, Fit
-from assess.inference.posterior import Posterior
-from assess.inference.tally import Marginal
-from assess.management.projection import Projection
+from assess.analyses.assessment import Assessment
+from assess.analyses.projection import Projection
+from assess.inference.likelihood.fit import Z95, Fit
+from assess.inference.posterior.sample import Posterior
+from assess.inference.posterior.tally import Marginal
 from assess.models.observations import SURVEYS
 from assess.models.priors import WholeUniform
 from assess.reporting.cells import show

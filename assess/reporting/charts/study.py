@@ -9,11 +9,11 @@ from itertools import cycle
 import numpy as np
 from matplotlib.figure import Figure
 
-from assess.inference.assessment import Assessment
-from assess.inputs.schema import span
+from assess.analyses.assessment import Assessment
 from assess.inputs.stocks import stock_name
-from assess.inputs.studies.published import read_limits
-from assess.inputs.studies.schema import FigureSpec
+from assess.inputs.studies.study_keys import FigureSpec
+from assess.inputs.tables.limit_sets import read_limits
+from assess.inputs.validation import span
 from assess.models.families.generalized_logistic import GeneralizedLogistic, production
 from assess.reporting.cells import show
 from assess.reporting.charts.axes import by_year
@@ -94,7 +94,7 @@ def _mortality_chart(name: str, fits: Sequence[Assessment], spec: FigureSpec) ->
 
 
 def _draw_mortality(fits: Sequence[Assessment], years: range, figure: Figure, lang: str) -> None:
-    published = {title: read_limits(name)["sml"] for name, title in PUBLISHED_LIMITS.items()}
+    published = {title: read_limits(name).limits["sml"] for name, title in PUBLISHED_LIMITS.items()}
     for axes, each in zip(panels(figure, len(fits)), fits, strict=True):
         stock, sources = each.stock, each.scenario.sources
         reported = {y for s in sources if (s.stock, s.series) == (stock.name, "mortality") for y in s.years}

@@ -5,8 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
-from assess.inference.likelihood import Fit
-from assess.inference.objective import Objective
+from assess.inference.likelihood.fit import Fit
+from assess.inference.likelihood.objective import Objective
 
 VECTORS = {"bycatch": "e", "process": "eps"}  # yearly deviates are one vector each
 

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import pandas as pd
 
-from assess.inference.assessment import Assessment
+from assess.analyses.assessment import Assessment
 from assess.reporting.cells import file_name
 from assess.reporting.formats.plain import as_csv
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from assess.inference.assessment import Assessment
-from assess.inference.comparison import compare, strength
-from assess.inference.posterior import Posterior
-from assess.inputs.studies.schema import TableSpec
-from assess.management.limits import sml
+from assess.analyses.assessment import Assessment
+from assess.analyses.comparison import compare, strength
+from assess.inference.posterior.sample import Posterior
+from assess.inputs.studies.study_keys import TableSpec
+from assess.limits import sml
 from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes
 from assess.reporting.labels import number
 from assess.reporting.report import Number

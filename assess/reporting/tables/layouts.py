@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from assess.inference.assessment import Assessment
-from assess.inputs.comparable import same_likelihood
+from assess.analyses.assessment import Assessment
+from assess.inference.posterior.sample import SUMMARY
+from assess.inputs.scenarios.comparable import same_likelihood
 from assess.inputs.stocks import stock_name
-from assess.inputs.studies.schema import Row, TableSpec
-from assess.management.limits import NMIN_PROBABILITY
-from assess.management.projection import SUMMARY
+from assess.inputs.studies.study_keys import Row, TableSpec
+from assess.limits import NMIN_PROBABILITY
 from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes
 from assess.reporting.labels import label, last_year, names, number
 from assess.reporting.report import Cell, Number

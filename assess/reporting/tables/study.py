@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from assess.inference.assessment import Assessment, in_order
-from assess.inputs.scenario import Scenario
+from assess.analyses.assessment import Assessment, in_order
+from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.stocks import stock_name
-from assess.inputs.studies.file import Item
-from assess.inputs.studies.published import Printed, read_limits
-from assess.inputs.studies.schema import TableSpec
-from assess.management.limits import sml
+from assess.inputs.studies.published import Printed
+from assess.inputs.studies.study import Item
+from assess.inputs.studies.study_keys import TableSpec
+from assess.inputs.tables.limit_sets import read_limits
+from assess.limits import sml
 from assess.reporting.report import Number, Table
 from assess.reporting.tables import comparisons, layouts
 from assess.reporting.tables.beside import beside
@@ -74,7 +75,7 @@ def _grid(item: Item[TableSpec], assessments: Sequence[Assessment]) -> Grid:
 
 def _published_limits(name: str) -> Grid:
     grid = Grid([Text("Stock"), Text("N (published)"), Text("Nmin (published)"), Text("SML (computed)")])
-    for stock, N, nmin in read_limits(name)[["N", "nmin"]].itertuples():
+    for stock, N, nmin in read_limits(name).limits[["N", "nmin"]].itertuples():
         grid.keys[len(grid.rows), 3] = name, stock, "sml"
         grid.rows.append([stock_name(stock), Number(N), Number(nmin), Number(sml(nmin))])
     return grid

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from assess.inference.assessment import Assessment
+from assess.analyses.assessment import Assessment
+from assess.inference.posterior.sample import SUMMARY
 from assess.inputs.stocks import stock_name
-from assess.inputs.studies.published import read_limits
-from assess.management.limits import NMIN_PER_SML
-from assess.management.projection import SUMMARY
+from assess.inputs.tables.limit_sets import read_limits
+from assess.limits import NMIN_PER_SML
 from assess.reporting.charts.stock import policy_name
 from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes
 from assess.reporting.labels import PUBLISHED_LIMITS, full_name, label, number
@@ -34,7 +34,7 @@ NOTICES = {
 def limits_table(fits: Sequence[Assessment], previous: pd.DataFrame | None) -> Table:
     """`previous` holds an earlier set of SMLs, by stock."""
     bayesian = any(each.posterior for each in fits)
-    others = {title: read_limits(name)["sml"] for name, title in PUBLISHED_LIMITS.items()}
+    others = {title: read_limits(name).limits["sml"] for name, title in PUBLISHED_LIMITS.items()}
     others = {title: smls for title, smls in others.items() if any(each.stock.name in smls for each in fits)}
     header = [Text("Stock"), Text("Year"), Text("Nmin by maximum likelihood")]
     header += [Text("Bayesian Nmin"), Text("Recomputed SML"), Text("MC error of the SML")] * bayesian
@@ -137,7 +137,7 @@ def estimates_table(assessment: Assessment) -> Table:
 
 
 def projection_table(assessment: Assessment) -> Table:
-    future, marks = assessment.scenario.futures[assessment.stock.name], Footnotes()
+    future, marks = assessment.scenario.projections[assessment.stock.name], Footnotes()
     end, results, rows = future.years.stop, assessment.results, []
     titles = {f"projected_{name}": label(name, end) for name in ("N", "N_over_K", "N_over_mnpl")}
     titles = {

@@ -106,7 +106,8 @@ def _monitoring():
 
 
 COMMANDS = {
-    "study": "run scenarios/study.yaml --seed 2 --lang es --jobs 1 --admb --draws --previous 1999 --out study",
+    "study": "run scenarios/study.yaml --seed 2 --lang es --jobs 1 --admb --draws"
+    " --previous 1999 --out study",
     "run": "run scenarios/cape.yaml --previous limits.csv",
     "ml-only": "run scenarios/cape.yaml --ml-only --out ml-only",
     "failed": "run scenarios/impossible.yaml --out failed",

@@ -1,0 +1,102 @@
+"""All that a scenario asks for: its fit, its posterior and its projections."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+
+from assess.analyses.projection import Projection, projections
+from assess.errors import Caveat, InputError
+from assess.inference.likelihood.fit import Fit, fit
+from assess.inference.posterior.sample import Posterior, sample
+from assess.inputs.scenarios.scenario import Scenario
+from assess.inputs.studies.study import Study
+from assess.models.stock import Stock
+from assess.text import Text
+from assess.workers import Workers
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """Of one stock. A joint scenario gives one for each."""
+
+    scenario: Scenario
+    stock: Stock
+    fit: Fit | None = None
+    posterior: Posterior | None = None
+    projections: list[Projection] = field(default_factory=list)
+    breakdown: tuple[Caveat, ...] = ()  # why there is no fit or posterior at all
+    extra: dict[str, float] = field(default_factory=dict)  # more rows for `results.csv`
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.scenario.id, self.stock.name
+
+    @property
+    def estimators(self) -> list[Fit | Posterior]:
+        return [result for result in (self.fit, self.posterior) if result]
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.breakdown) or not all(result.converged for result in self.estimators)
+
+    @property
+    def caveats(self) -> list[Caveat]:
+        found = [caveat for result in self.estimators for caveat in result.caveats]
+        return list(dict.fromkeys([*self.breakdown, *found, *self.scenario.caveats[self.stock.name]]))
+
+    @cached_property
+    def results(self) -> dict[str, float]:
+        """Its rows of `results.csv`. Each caveat is a row too, so that no number travels without it."""
+        results = {"converged": 0.0}
+        for part in (self.fit, self.posterior, *self.projections):
+            results |= part.results if part else {}
+        flags = {f"caveat_{caveat.code}": 1.0 for caveat in self.caveats}
+        return results | {"converged": float(not self.failed)} | self.extra | flags
+
+
+def assess(scenario: Scenario, seed: int, ml_only: bool = False) -> list[Assessment]:
+    """A numerical breakdown is reported as a failed fit, so that the rest of a study goes on."""
+    found = [Assessment(scenario, stock) for stock in scenario.model.stocks]
+    try:
+        if "maximum_likelihood" in scenario.methods or ml_only:
+            best = fit(scenario)
+            found = [replace(each, fit=best.of(each.stock.name)) for each in found]
+        if "posterior" in scenario.methods and not ml_only:
+            found = [
+                replace(each, posterior=posterior, projections=_projections(posterior))
+                for each, posterior in zip(found, sample(scenario, seed).by_stock, strict=True)
+            ]
+    except (ArithmeticError, MemoryError, np.linalg.LinAlgError) as error:
+        text = Text("The computation broke down ({cause}). Narrow the bounds.", cause=str(error))
+        return [replace(each, breakdown=(Caveat("breakdown", text),)) for each in found]
+    return found
+
+
+def run_fits(study: Study, seed: int, ml_only: bool, workers: Workers) -> Iterator[list[Assessment]]:
+    """Each scenario's assessments as they finish. All have one seed, so each comes out as it does alone."""
+    return workers.share(partial(assess, scenario, seed, ml_only) for scenario in study.scenarios)
+
+
+def in_order(entry: Sequence[object], assessments: Sequence[Assessment]) -> list[Assessment]:
+    """The assessments of the scenarios among these, in their order."""
+    by_key = {each.key: each for each in assessments}
+    scenarios = (each for each in entry if isinstance(each, Scenario))
+    return [by_key[scenario.id, stock.name] for scenario in scenarios for stock in scenario.model.stocks]
+
+
+def project(posterior: Posterior) -> pd.DataFrame:
+    """The scenario's `projections`, by policy and year: quantiles of N, N/K and N/MNPL, and recovery."""
+    if not (found := _projections(posterior)):
+        raise InputError(f"{posterior.scenario.id} has nothing to project. Add `projections` to its file.")
+    return pd.concat({projection.policy: projection.yearly for projection in found}, names=["policy"])
+
+
+def _projections(posterior: Posterior) -> list[Projection]:
+    scenario, stock = posterior.scenario, posterior.stock
+    if not posterior.converged or stock.name not in scenario.projections:
+        return []
+    future = scenario.projections[stock.name]
+    return projections(scenario.model, stock, posterior.x, posterior.nmin, future, posterior.seed)

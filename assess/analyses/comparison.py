@@ -1,0 +1,74 @@
+"""Bayes factors, posterior model probabilities, and Nmin averaged over models."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+
+from assess.errors import InputError
+from assess.inference.posterior.sample import Posterior
+from assess.inference.posterior.tally import Marginal
+from assess.inference.posterior.weights import normalised
+from assess.inputs.scenarios.comparable import difference
+from assess.limits import NMIN_PROBABILITY
+from assess.text import Text
+
+# Kass and Raftery's scale, as Wade et al. (2002) give it.
+STRENGTHS = {3: Text("weak"), 12: Text("positive"), 150: Text("strong"), math.inf: Text("decisive")}
+
+
+def compare(*hypotheses: Posterior | Sequence[Posterior]) -> pd.DataFrame:
+    """Hypotheses about the same data, taken as equally likely beforehand. Each is a posterior, or several
+    for separate stocks. `bayes_factor` favours the best over that row, and `averaged_nmin` is over all rows.
+    """
+    groups = [[each] if isinstance(each, Posterior) else list(each) for each in hypotheses]
+    names = [" + ".join(posterior.scenario.id for posterior in group) for group in groups]
+    scenarios = [[posterior.scenario for posterior in group] for group in groups]
+    for name, group, these in zip(names, groups, scenarios, strict=True):
+        if cause := difference(scenarios[0], these):
+            raise InputError(f"{names[0]} and {name} cannot be compared: {cause}. Fit them to the same data.")
+        if not all(posterior.converged for posterior in group):
+            raise InputError(f"{name} has no posterior to compare. See its caveats.")
+    log_evidence = np.array([sum(posterior.log_evidence for posterior in group) for group in groups])
+    probability = normalised(log_evidence)
+    factors = np.exp(np.minimum(log_evidence.max() - log_evidence, 700))
+    frame = pd.DataFrame(
+        {
+            "log_evidence": log_evidence,
+            "log_evidence_mcse": [
+                math.hypot(*(each.log_evidence_mcse for each in group)) for group in groups
+            ],
+            "bayes_factor": factors,
+            "strength": [strength(factor) if factor > 1 else "" for factor in factors],
+            "probability": probability,
+            "caveats": [
+                " ".join(dict.fromkeys(c.code for p in group for c in p.caveats)) for group in groups
+            ],
+        },
+        pd.Index(names, name="hypothesis"),
+    )
+    views = [[view for posterior in group for view in posterior.by_stock] for group in groups]
+    if all(len(each) == 1 for each in views) and len({each[0].stock.years[-1] for each in views}) == 1:
+        frame["nmin"] = [each[0].nmin for each in views]
+        frame["averaged_nmin"] = averaged_nmin([each[0] for each in views], probability)
+    return frame
+
+
+def strength(bayes_factor: float) -> str:
+    return next(word for limit, word in STRENGTHS.items() if bayes_factor < limit)
+
+
+def averaged_nmin(posteriors: Sequence[Posterior], probabilities: np.ndarray) -> float:
+    """The 20th percentile of the mixture of their last abundances, which is not the mean of their Nmin."""
+    marginals = [posterior.marginals[posterior.stock.name, "N"] for posterior in posteriors]
+
+    def excess(abundance: float) -> float:
+        below = [
+            each.cdf(abundance) if isinstance(each, Marginal) else abundance >= each for each in marginals
+        ]
+        return float(probabilities @ below) - NMIN_PROBABILITY
+
+    each = [posterior.nmin for posterior in posteriors]
+    return float(brentq(excess, 0.99 * min(each), 1.01 * max(each)))

@@ -1,0 +1,56 @@
+"""Every diagnostic, in the order in which to read them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from assess.analyses.assessment import Assessment, assess
+from assess.analyses.diagnostics.bounds import bounds
+from assess.analyses.diagnostics.derivatives import derivatives
+from assess.analyses.diagnostics.deviance import deviance
+from assess.analyses.diagnostics.finding import Finding
+from assess.analyses.diagnostics.jitter import jitter
+from assess.analyses.diagnostics.mcmc import mcmc
+from assess.analyses.diagnostics.predictive import predictive
+from assess.analyses.diagnostics.profiles import profiles
+from assess.analyses.diagnostics.residuals import residuals
+from assess.analyses.diagnostics.retrospective import retrospective
+from assess.analyses.diagnostics.sensitivity import leave_one_out, other_priors
+from assess.inference.result import single_threaded
+from assess.inputs.scenarios.scenario import Scenario
+from assess.text import Text, join
+
+OF_FIT = ("residuals", "deviance", "profiles", "retrospective", "hindcast", "jitter", "derivatives")
+OF_POSTERIOR = ("predictive", "leave_one_out", "other_priors", "bounds", "mcmc")
+
+
+def diagnose(scenario: Scenario, seed: int = 1, stock: str | None = None) -> dict[str, Finding]:
+    """The checklist, by name. A finding has `passed`, `text` and `table`. A joint fit needs a `stock`."""
+    found = [each for each in assess(scenario, seed) if stock in (None, each.stock.name)]
+    if len(found) != 1:
+        raise ValueError(f"Choose a stock of {scenario.id}: {', '.join(sorted(scenario.stocks))}.")
+    return {finding.name: finding for finding in checklist(found[0], seed)}
+
+
+@single_threaded
+def checklist(assessment: Assessment, seed: int) -> list[Finding]:
+    caveats, units = tuple(assessment.caveats), assessment.scenario.units
+    return [replace(finding, caveats=caveats, units=units) for finding in _findings(assessment, seed)]
+
+
+def _findings(assessment: Assessment, seed: int) -> Iterator[Finding]:
+    fit, posterior = assessment.fit, assessment.posterior
+    doubts = [caveat.text for caveat in assessment.breakdown]
+    doubts += [caveat.text for result in assessment.estimators for caveat in result.doubts]
+    yield Finding(
+        "convergence", not doubts, join(doubts, " ") if doubts else Text("Converged, with no caveat.")
+    )
+    if fit and fit.converged:
+        yield from (residuals(fit), deviance(fit), profiles(fit), *retrospective(fit))
+        yield from (jitter(fit, seed), derivatives(fit, seed))
+    else:
+        text = Text("Not run: it needs a converged maximum likelihood fit.")
+        yield from (Finding(name, None, text) for name in OF_FIT)
+    if posterior and posterior.converged:
+        yield from (check(posterior) for check in (predictive, leave_one_out, other_priors, bounds, mcmc))
+    else:
+        yield from (Finding(name, None, Text("Not run: it needs the posterior.")) for name in OF_POSTERIOR)

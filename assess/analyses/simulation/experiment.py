@@ -1,0 +1,83 @@
+"""Running an experiment, and scoring its estimators."""
+
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from assess.analyses.simulation.dispatch import on_cluster, on_cores
+from assess.analyses.simulation.replicate import Simulator
+from assess.analyses.simulation.store import Store
+from assess.errors import Caveat
+from assess.inputs.studies.experiment import Experiment, load_experiment
+
+TASK_SIZE = 10  # replicates
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    summary: pd.DataFrame  # by estimator, stock and quantity
+    replicates: pd.DataFrame
+    caveats: tuple[Caveat, ...]  # of the truth, and of the data behind it
+    experiment: Experiment
+    set_aside: int = 0  # replicates in the store that belong to another run
+
+
+def simulate(
+    path: str | Path,
+    *,
+    replicates: int | None = None,
+    truth_from: str | None = None,
+    method: str | None = None,
+    seed: int = 1,
+    jobs: int | None = None,
+    dask: str | None = None,
+    store: str | Path | None = None,
+    progress: Callable[[Iterable, int], Iterable] = lambda steps, total: steps,
+) -> Simulation:
+    """Run an experiment file, or test a scenario on data drawn from itself.
+
+    `dask` is a scheduler's address. With a `store` file, finished replicates are kept and a run resumes.
+    """
+    experiment = load_experiment(Path(path), replicates=replicates, truth_from=truth_from, method=method)
+    simulator = Simulator.of(experiment, seed)
+    with closing(Store(Path(store) if store else None, experiment, seed)) as kept:
+        missing = kept.missing()
+        tasks = [missing[i : i + TASK_SIZE] for i in range(0, len(missing), TASK_SIZE)]
+        finished = on_cluster(simulator, tasks, dask) if dask else on_cores(simulator, tasks, jobs)
+        for scores in progress(finished, len(tasks)):
+            kept.add(scores)
+        frame, set_aside = kept.scores(), kept.count_of_others()
+    caveats = dict.fromkeys(caveat for each in experiment.truth.caveats.values() for caveat in each)
+    summary = summarise(frame).loc[list(dict.fromkeys(each.id for each in experiment.estimators))]
+    return Simulation(summary, frame, (*simulator.doubts, *caveats), experiment, set_aside)
+
+
+def summarise(scores: pd.DataFrame) -> pd.DataFrame:
+    """Failed fits are counted, and left out of the rest. An estimate with no interval does not cover."""
+    keys, rows = ["estimator", "stock", "quantity"], []
+    for key, group in scores.groupby(keys):
+        good = group.dropna(subset="estimate")
+        error = good["estimate"] - good["truth"]
+        relative = 100 * error / good["truth"].where(good["truth"] > 0)
+        below = (good["nmin"] < good["truth"]).mean() if good["nmin"].notna().any() else np.nan
+        rows.append(
+            {
+                **dict(zip(keys, key, strict=True)),
+                "replicates": len(group),
+                "failed": len(group) - len(good),
+                "with_caveats": (good["caveats"] != "").sum(),
+                "truth": good["truth"].mean(),
+                "bias": error.mean(),
+                "rmse": np.sqrt((error**2).mean()),
+                "percent_bias": relative.mean(),
+                "percent_rmse": np.sqrt((relative**2).mean()),
+                "coverage": good["truth"].between(good["lower"], good["upper"]).mean(),
+                "nmin_below_truth": below,
+                "nmin_below_truth_se": np.sqrt(below * (1 - below) / max(len(good), 1)),
+            }
+        )
+    return pd.DataFrame(rows).set_index(keys)

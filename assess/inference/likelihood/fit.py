@@ -1,0 +1,133 @@
+"""Maximum likelihood, with Hessian SDs for the parameters and delta-method SDs for all else."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from assess import limits
+from assess.errors import InputError, suggestion
+from assess.inference.likelihood.curvature import Curvature
+from assess.inference.likelihood.derivatives import linearize
+from assess.inference.likelihood.descent import Optima
+from assess.inference.likelihood.objective import Objective
+from assess.inference.likelihood.search import search
+from assess.inference.likelihood.verdict import Verdict
+from assess.inference.result import Result, single_threaded
+from assess.inputs.scenarios.scenario import Scenario
+from assess.models.batch import Batch
+from assess.models.model import Model
+
+Z95 = 1.959964
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Fit(Result):
+    """A maximum likelihood fit. One that failed has `converged` false, and is returned for diagnosis."""
+
+    nll: float  # the paper's sum of squares, without the penalty of any prior
+    aic: float
+    x: np.ndarray  # a value for each of the model's `names`
+    optima: Optima
+    curvature: Curvature
+    found: dict[tuple[str, str], tuple[float, float]]  # value and SD, by stock and quantity
+    covariance: np.ndarray  # of `x`, then of each stock's last abundance
+
+    def value(self, name: str) -> float:
+        return self.found[self.stock.name, name][0]
+
+    def sd(self, name: str) -> float:
+        return self.found[self.stock.name, name][1]
+
+    @property
+    def cv(self) -> float:
+        return self.sd("N") / self.value("N")
+
+    @property
+    def nmin(self) -> float:
+        """For the last year, from its abundance and CV."""
+        return limits.nmin(self.value("N"), self.cv)
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """Parameters and derived quantities, with their SDs. N is abundance in the last year."""
+        names = self.stock.reported(name for stock, name in self.found if stock == self.stock.name)
+        return pd.DataFrame([self.found[self.stock.name, name] for name in names], names, ["value", "sd"])
+
+    @property
+    def trajectory(self) -> pd.DataFrame:
+        """Abundance at the start of each year, with its SD and Nmin."""
+        years = pd.Index(self.stock.years, name="year")
+        yearly = [self.found[self.stock.name, f"N_{year}"] for year in years]
+        return pd.DataFrame([(N, sd, limits.nmin(N, sd / N)) for N, sd in yearly], years, ["N", "sd", "nmin"])
+
+    @property
+    def correlations(self) -> pd.DataFrame:
+        """Between the parameters, the yearly deviates and the last abundance. NaN for any held fixed."""
+        model = self.scenario.model
+        names = [*model.names, *(model.label(stock, "N") for stock in model.stocks)]
+        sd = np.sqrt(np.diag(self.covariance).clip(0))
+        sd = np.where(sd > 0, sd, np.nan)
+        return pd.DataFrame(self.covariance / np.outer(sd, sd), names, names)
+
+    @property
+    def results(self) -> dict[str, float]:
+        """This fit's rows of `results.csv`."""
+        results = {"converged": float(self.converged), "nll": self.nll, "aic": self.aic}
+        for name, value, sd in self.estimates.itertuples():
+            results[name] = value
+            if name != "N" and not isinstance(self.stock.parameters.get(name), float):
+                results[f"{name}_sd"] = sd
+        return results | {"sd": self.sd("N"), "cv": self.cv, "nmin": self.nmin}
+
+
+@single_threaded
+def fit(scenario: Scenario, start: Mapping[str, float] | None = None) -> Fit:
+    """Maximum likelihood from many starts, or only from `start`, which gives each estimated parameter."""
+    model = scenario.model
+    objective = Objective(model)
+    optima = search(objective, None if start is None else _start_vector(model, start))
+    point = optima.points[0]
+    curvature = Curvature.at(objective, point)
+    verdict = Verdict(objective, optima, curvature)
+    keys = list(model.quantities(verdict.prediction))
+
+    def tracked(u: Batch) -> Batch:
+        x = objective.matrix(u)
+        return np.vstack([x, np.broadcast_arrays(*model.quantities(model.predict(x)).values())])
+
+    (values,), (jacobian,) = linearize(tracked, point[None])
+    x, row_of = values[: len(point)], {key: len(point) + i for i, key in enumerate(keys)}
+    finals = [row_of[stock.name, "N"] for stock in model.stocks]
+    with np.errstate(all="ignore"):
+        sd = curvature.sd(values, jacobian)
+        slopes = jacobian[[*range(len(x)), *finals]]
+        covariance = slopes @ curvature.covariance @ slopes.T
+    if failure := verdict.failure(sd[finals]):
+        sd[:] = covariance[:] = np.nan
+    sd[(sd == 0) & ~np.isin(range(len(sd)), finals)] = np.nan  # a value that is held fixed has no SD
+    misfit = float(verdict.prediction.misfit[0] + np.sum(x[objective.count :] ** 2) / 2)
+    return Fit(
+        scenario=scenario,
+        converged=not failure,
+        doubts=(failure,) if failure else tuple(dict.fromkeys(verdict.doubts(searched=start is None))),
+        nll=misfit + model.nll_constant,
+        aic=2 * (misfit + model.density_constant) + 2 * model.parameter_count,
+        x=x,
+        optima=optima,
+        curvature=curvature,
+        found={key: (float(values[row]), float(sd[row])) for key, row in row_of.items()},
+        covariance=covariance,
+    )
+
+
+def _start_vector(model: Model, start: Mapping[str, float]) -> np.ndarray:
+    faults = [f'start: no "{name}". {suggestion(name, model.priors)}' for name in start.keys() - model.names]
+    faults += [f'start: give a value for "{name}".' for name in model.priors if name not in start]
+    if faults:
+        raise InputError(*faults)
+    x = np.array([start.get(name, 0.0) for name in model.names], float)
+    for i, prior in enumerate(model.priors.values()):
+        x[i] = np.clip(x[i], prior.lower, prior.upper)
+    return x

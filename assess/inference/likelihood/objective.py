@@ -1,0 +1,127 @@
+"""The function that maximum likelihood minimises, in coordinates of order one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from assess.inference.likelihood.derivatives import hessian, linearize
+from assess.models.batch import Batch
+from assess.models.dynamics import POSITIVE
+from assess.models.model import Model, Prediction
+from assess.models.priors import Prior, WholeUniform
+
+VIOLATION_WEIGHT = 1e4
+RIDGE = 1e5  # the curvature above which a direction runs across a ridge
+
+
+class Quadratic(NamedTuple):
+    """The objective around each of several points, which are the rows."""
+
+    value: np.ndarray
+    gradient: np.ndarray
+    curvature: np.ndarray  # Gauss-Newton's, which is never negative
+    terms: np.ndarray
+    jacobian: np.ndarray  # of the terms
+
+
+class Objective:
+    """Half the sum of squared residuals, plus any ln sigma terms.
+
+    The residuals are the observations', the deviates themselves, and those of informative priors.
+    A point has a coordinate for each row of the model's matrix. A parameter's runs from 0 to 1 across
+    the range of its prior, on a log scale if that range is wide.
+    """
+
+    def __init__(self, model: Model, penalty_count: int = 0) -> None:
+        self.model = model
+        priors = list(model.priors.values())
+        ranges = np.array([_range(prior) for prior in priors]).reshape(-1, 2)
+        self.count = len(priors)
+        self.logged = np.flatnonzero([p.lower > 0 and p.upper > 50 * p.lower for p in priors])
+        ranges[self.logged] = np.log(ranges[self.logged])
+        self.origin, self.width = ranges[:, :1], np.diff(ranges)
+        free = np.full(len(model.names) - self.count, np.inf)
+        self.lower = self.point(np.array([*(prior.lower for prior in priors), *-free])[:, None])[0]
+        self.upper = self.point(np.array([*(prior.upper for prior in priors), *free])[:, None])[0]
+        self.whole = np.zeros(len(model.names), bool)
+        self.whole[: self.count] = [isinstance(prior, WholeUniform) for prior in priors]
+        penalised = sum(prior.penalises for prior in priors)
+        self._squared = model.observation_count + 1 + penalised + penalty_count + len(free)
+
+    def point(self, x: Batch) -> np.ndarray:
+        """Points, as rows, from a parameter matrix."""
+        u = x.astype(float)
+        u[self.logged] = np.log(u[self.logged])
+        u[: self.count] = (u[: self.count] - self.origin) / self.width
+        return u.T
+
+    def matrix(self, u: Batch) -> Batch:
+        """A parameter matrix from points that are columns."""
+        x = u.copy()
+        x[: self.count] = self.origin + self.width * u[: self.count]
+        x[self.logged] = np.exp(x[self.logged])
+        x[self.whole] = np.round(x[self.whole].real)
+        return x
+
+    def value(self, u: Batch) -> Batch:
+        """At points that are columns; infinite where the model breaks down."""
+        with np.errstate(all="ignore"):
+            value = self._total(self.terms(u))
+        return np.where(np.isfinite(value), value, np.inf)
+
+    def quadratic(self, points: np.ndarray) -> Quadratic:
+        terms, jacobian = linearize(self.terms, points)
+        with np.errstate(all="ignore"):
+            weights = self._weights(terms)
+            value = self._total(terms.T)
+            gradient = (weights[:, None, :] @ jacobian)[:, 0]
+            curvature = jacobian.swapaxes(1, 2) @ jacobian
+            broken = ~np.isfinite(value + curvature.sum(axis=(1, 2)))
+        value[broken], gradient[broken], curvature[broken], jacobian[broken] = np.inf, 0, 0, 0
+        return Quadratic(value, gradient, curvature, terms, jacobian)
+
+    def hessian(self, point: np.ndarray, here: Quadratic, free: np.ndarray) -> np.ndarray:
+        """At a point where the objective is `here`, and at its minimum in the `free` coordinates.
+
+        J'J is exact. The rest is differenced in steps that J'J says are all of about one SD, since steps
+        along the parameters themselves would cross a thin ridge, and put the SDs far out.
+        """
+        weights, squared = self._weights(here.terms)[0], here.jacobian[0, : self._squared]
+        # On a curved ridge the least offset from the crest spoils the Hessian: take the crest's residuals.
+        stiff = squared[:, free].T @ squared[:, free]
+        stiff += np.diag(RIDGE + 1e-14 * np.diag(stiff))
+        weights[: self._squared] -= squared[:, free] @ np.linalg.solve(stiff, here.gradient[0, free])
+        _, lengths, axes = np.linalg.svd(np.vstack([squared, np.eye(len(point))]), full_matrices=False)
+        steps, weights = (axes.T / lengths).astype(complex), weights.astype(complex)
+        rest = hessian(lambda z: weights @ self.terms(point[:, None] + steps @ z), 0 * point)
+        return squared.T @ squared + axes.T * lengths @ rest @ (lengths[:, None] * axes)
+
+    def terms(self, u: Batch) -> Batch:
+        """The residuals, then the ln sigma terms."""
+        x = self.matrix(u)
+        prediction = self.model.predict(x)
+        penalties = (
+            prior.penalty(x[i]) for i, prior in enumerate(self.model.priors.values()) if prior.penalises
+        )
+        extra = [VIOLATION_WEIGHT * prediction.violation, *penalties, *self.penalty_residuals(prediction)]
+        return np.vstack([prediction.residuals, *extra, x[self.count :], prediction.log_sigma])
+
+    def penalty_residuals(self, prediction: Prediction) -> list[Batch]:
+        """Residuals that penalise a prediction: as many as `penalty_count`, for a subclass to add."""
+        return []
+
+    def _total(self, terms: Batch) -> Batch:
+        return (terms[: self._squared] ** 2).sum(axis=0) / 2 + terms[self._squared :].sum(axis=0)
+
+    def _weights(self, terms: np.ndarray) -> np.ndarray:
+        """d objective / d term."""
+        return np.where(np.arange(terms.shape[1]) < self._squared, terms, 1)
+
+
+def _range(prior: Prior) -> tuple[float, float]:
+    """Its bounds, or far quantiles on a side where it has none."""
+    open_below = prior.lower in (-np.inf, POSITIVE.lower)
+    return (
+        prior.quantile(1e-5) if open_below else prior.lower,
+        prior.quantile(1 - 1e-5) if prior.upper == np.inf else prior.upper,
+    )

@@ -1,0 +1,74 @@
+"""The search for the best optimum, from the best points of a scan."""
+
+import numpy as np
+
+from assess.inference.likelihood.descent import SAME_OPTIMUM, Optima, descend
+from assess.inference.likelihood.objective import Objective
+from assess.models.anchor import anchors, sizes_from_anchors
+from assess.models.priors import WholeUniform
+
+FIRST_STARTS, MORE_STARTS = 6, 30
+QUICK = 40  # iterations, within which the first starts settle on a well-behaved likelihood
+SCANNED_PER_START = 96
+
+
+def search(objective: Objective, start: np.ndarray | None = None) -> Optima:
+    """From the parameter vector `start` alone, or from a few scanned starts and more if those disagree."""
+    if start is not None:
+        optima = descend(objective, _onto_ridge(objective, start), objective.whole)
+        return _try_whole_numbers(objective, optima)
+    rng = np.random.default_rng(0)  # maximum likelihood does not depend on the user's seed
+    first = descend(objective, _scan(objective, FIRST_STARTS, rng), objective.whole, FIRST_STARTS, QUICK)
+    if first.settled[0] and first.agreeing == len(first.values):
+        return _try_whole_numbers(objective, first)
+    starts = np.vstack([first.points, _scan(objective, MORE_STARTS, rng)])
+    return _try_whole_numbers(objective, descend(objective, starts, objective.whole))
+
+
+def _onto_ridge(objective: Objective, start: np.ndarray) -> np.ndarray:
+    """The start as a point. If it is far from the data, its size gives way to one that meets the surveys."""
+    model, x = objective.model, start[:, None]
+    if objective.value(objective.point(x).T)[0] < len(x) + model.observation_count:
+        return objective.point(x)
+    anchored, found = x.copy(), anchors(model)
+    for anchor in found:
+        anchored[anchor.row] = anchor.guess.quantile(0.5)
+    both = objective.point(np.hstack([x, sizes_from_anchors(model, found, anchored)[0]]))
+    both = np.clip(both, objective.lower, objective.upper)
+    return both[[objective.value(both.T).argmin()]]
+
+
+def _scan(objective: Objective, count: int, rng: np.random.Generator) -> np.ndarray:
+    """The best point of each of `count` coarse scans, which are more varied than the best few of one."""
+    model, size = objective.model, count * SCANNED_PER_START
+    u = np.zeros((len(model.names), size))
+    u[: objective.count] = rng.random((objective.count, size))
+    x = objective.matrix(u)
+    anchored, found = x.copy(), anchors(model)
+    for anchor in found:
+        anchored[anchor.row] = anchor.guess.quantile(0.1 + 0.8 * u[anchor.row])
+    anchored, _ = sizes_from_anchors(model, found, anchored)
+    # A fifth of the points stay unanchored, in case the anchor misleads.
+    x = np.where(np.isfinite(anchored).all(axis=0) & (rng.random(size) < 0.8), anchored, x)
+    points = np.clip(objective.point(x), objective.lower, objective.upper)
+    best = objective.value(points.T).reshape(count, -1).argmin(axis=1) + np.arange(count) * SCANNED_PER_START
+    given = {i: prior.start for i, prior in enumerate(model.priors.values()) if prior.start is not None}
+    if not given:
+        return points[best]
+    own = x[:, best[:1]].copy()
+    own[list(given), 0] = list(given.values())
+    return np.vstack([points[best], objective.point(own)])
+
+
+def _try_whole_numbers(objective: Objective, optima: Optima) -> Optima:
+    """A year or an age has no gradient: try each of its values in turn, until none improves the fit."""
+    priors = objective.model.priors.values()
+    levels = {row: prior.levels for row, prior in enumerate(priors) if isinstance(prior, WholeUniform)}
+    best = np.inf
+    while levels and optima.values[0] < best - SAME_OPTIMUM:
+        best = optima.values[0]
+        for row, values in levels.items():
+            x = np.repeat(objective.matrix(optima.points[:1].T), len(values), axis=1)
+            x[row] = values
+            optima = optima.joined(descend(objective, objective.point(x), objective.whole))
+    return optima

@@ -1,0 +1,135 @@
+"""One verdict on a maximum likelihood fit, from its gradient, Hessian, bounds and starts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from assess.errors import Caveat
+from assess.inference.likelihood.curvature import FLAT, Curvature
+from assess.inference.likelihood.descent import SAME_OPTIMUM, Optima
+from assess.inference.likelihood.objective import Objective
+from assess.inference.misfit import EXTINCTION, impossible, poor_fit
+from assess.models.model import Prediction
+from assess.models.stock import died_out
+from assess.text import Text
+
+CONVERGED = 0.01  # SDs from the optimum
+UNINFORMED = 0.05  # a change in NLL across a prior's range that amounts to nothing
+PRESSED = 1e-5  # a violation this small is a fit resting against its constraint
+RIVAL = 2.0  # an optimum within this NLL of the best is as good an account of the data
+
+
+@dataclass(frozen=True)
+class Verdict:
+    objective: Objective
+    optima: Optima
+    curvature: Curvature
+
+    def failure(self, final_sd: np.ndarray) -> Caveat | None:
+        """Why the estimates cannot be used, if they cannot. `final_sd` is of each stock's last abundance."""
+        curvature = self.curvature
+        if not (np.isfinite(self.optima.values[0]) and self.prediction.violation[0] < PRESSED):
+            return impossible(self.objective.model, self.prediction)
+        if curvature.falling.size or np.isnan(final_sd).any():
+            text = Text(
+                "The Hessian is not positive definite along {names}, so abundance has no SD. "
+                "Fix such a parameter, or give it a normal or lognormal prior.",
+                names=self._along(np.hstack([curvature.falling, curvature.flat])),
+            )
+            return Caveat("hessian", text)
+        if (step := curvature.remaining_step).max(initial=0) > CONVERGED:
+            text = Text(
+                "The search stopped with the gradient not yet zero in {names}. "
+                "Narrow the bounds, or give a start.",
+                names=self._along(step[:, None] / step.max()),
+            )
+            return Caveat("gradient", text)
+        return None
+
+    def doubts(self, searched: bool) -> list[Caveat]:
+        """What to bear in mind about a fit that converged. `searched` says that it had several starts."""
+        starts = self._starts() if searched else ()
+        return [*self._priors(), *self._uninformed(), *starts, *self._biology()]
+
+    @cached_property
+    def _x(self) -> np.ndarray:
+        return self.objective.matrix(self.optima.points[:1].T)
+
+    @cached_property
+    def prediction(self) -> Prediction:
+        return self.objective.model.predict(self._x)
+
+    def _priors(self) -> Iterator[Caveat]:
+        model = self.objective.model
+        for i in np.flatnonzero(self.curvature.on_bound):
+            text = Text(
+                "{name} is on its bound, {value:,.8g}, and SDs take it as fixed there. "
+                "Widen the bound, if that is plausible.",
+                name=model.names[i],
+                value=self._x[i, 0],
+            )
+            yield Caveat("bound", text)
+        if self.prediction.violation[0] > 0:
+            text = Text("The estimates rest against a constraint of the priors, such as r_range.")
+            yield Caveat("bound", text)
+        if names := ", ".join(name for name, prior in model.priors.items() if prior.penalises):
+            text = Text(
+                "Maximum likelihood is penalised by the prior on {names}. The NLL and AIC leave that out.",
+                names=names,
+            )
+            yield Caveat("penalised", text)
+
+    def _uninformed(self) -> Iterator[Caveat]:
+        """Parameters whose profile is level from one end of their range to the other."""
+        objective, hessian, names = self.objective, self.curvature.hessian, []
+        for i in np.flatnonzero(~objective.whole[: objective.count]):
+            rest = ~self.curvature.on_bound & ~objective.whole
+            rest[i] = False
+            others, cross = hessian[np.ix_(rest, rest)] + FLAT * np.eye(rest.sum()), hessian[rest, i]
+            profile = hessian[i, i] - cross @ np.linalg.solve(others, cross)
+            if abs(self.curvature.gradient[i]) + abs(profile) / 2 < UNINFORMED:
+                names.append(objective.model.names[i])
+        if names:
+            text = Text(
+                "The data say almost nothing about {names}: the fit is ill-posed, and estimates that move "
+                "with it are arbitrary. Fix it, or give it a normal or lognormal prior.",
+                names=", ".join(names),
+            )
+            yield Caveat("ill_posed", text)
+
+    def _starts(self) -> Iterator[Caveat]:
+        objective, optima = self.objective, self.optima
+        gap, offsets = optima.values - optima.values[0], optima.points - optima.points[0]
+        comparable = ~offsets[:, objective.whole].any(axis=1)  # another change year is another question
+        apart = np.abs(offsets[:, : objective.count]).max(axis=1, initial=0) > 0.02
+        rivals = np.flatnonzero(optima.settled & comparable & apart & (gap > SAME_OPTIMUM) & (gap < RIVAL))
+        if len(rivals):
+            offset = offsets[rivals[0], : objective.count, None]
+            text = Text(
+                "Several optima: another, which differs in {names}, fits almost as well. "
+                "Narrow the bounds to plausible values, or rely on the posterior.",
+                names=self._along(offset / np.abs(offset).max()),
+            )
+            yield Caveat("several_optima", text)
+        elif optima.agreeing == 1 and not objective.whole.any():
+            text = Text(
+                "Only one of {count} starts reached this optimum, so a better one may exist. "
+                "Narrow the bounds.",
+                count=len(gap),
+            )
+            yield Caveat("lone_start", text)
+
+    def _biology(self) -> Iterator[Caveat]:
+        model = self.objective.model
+        yield from poor_fit(model, self.prediction, self._x[len(model.priors) :])
+        for stock, history in zip(model.stocks, self.prediction.histories, strict=True):
+            yield from stock.dynamics.doubts({name: np.mean(v) for name, v in history.values.items()})
+            if died_out(history.abundance).any():
+                yield EXTINCTION
+
+    def _along(self, directions: np.ndarray) -> str:
+        """The few coordinates that count most in these directions of about unit length."""
+        share = np.abs(directions).max(axis=1, initial=0)
+        return ", ".join(self.objective.model.names[i] for i in np.argsort(-share)[:5] if share[i] > 0.1)

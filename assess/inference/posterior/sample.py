@@ -1,0 +1,160 @@
+"""The posterior, sampled until Nmin and the evidence are as precise as the scenario asks."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from assess import limits
+from assess.errors import Caveat
+from assess.inference.posterior.doubts import LOST, NO_POSTERIOR, borderline, doubts, shortfalls
+from assess.inference.posterior.samplers import choose_sampler, prior_mass
+from assess.inference.posterior.tally import Marginal, Tally
+from assess.inference.result import Result, single_threaded
+from assess.inputs.scenarios.scenario import Scenario
+from assess.limits import NMIN_PROBABILITY
+from assess.models.priors import WholeUniform
+
+SUMMARY = {"median": 0.5, "q025": 0.025, "q975": 0.975}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Posterior(Result):
+    """A posterior. One that could not be sampled has `converged` false, and no numbers."""
+
+    seed: int
+    sampler: str
+    anchored: bool = False  # whether it drew a surveyed year's abundance in place of the stock's size
+    evaluations: int = 0  # of the model, after the pilot
+    effective_size: float = 0
+    log_evidence: float = math.nan
+    log_evidence_mcse: float = math.nan
+    x: np.ndarray  # equally weighted draws, with a row for each of the model's `names`
+    marginals: dict[tuple[str, str], Marginal | float] = field(default_factory=dict)
+    errors: dict[tuple[str, str], float] = field(default_factory=dict)  # of each year's Nmin
+
+    def quantile(self, name: str, probability: float) -> float:
+        marginal = self.marginals.get((self.stock.name, name), math.nan)
+        if not isinstance(marginal, Marginal):
+            return marginal
+        value, prior = float(marginal.quantile(probability)), self.stock.priors.get(name)
+        if isinstance(prior, WholeUniform):
+            value = round(value)
+        return min(max(value, prior.lower), prior.upper) if prior else value
+
+    @property
+    def nmin(self) -> float:
+        """The 20th percentile of abundance in the last year."""
+        return self.quantile("N", NMIN_PROBABILITY)
+
+    @property
+    def nmin_mcse(self) -> float:
+        return self.errors.get((self.stock.name, "N"), math.nan)
+
+    @property
+    def sml(self) -> int | None:
+        return limits.sml(self.nmin) if self.converged else None
+
+    @property
+    def caveats(self) -> tuple[Caveat, ...]:
+        views = [view for view in self.by_stock if self.converged and self.focus in (None, view.focus)]
+        return (
+            *super().caveats,
+            *(caveat for view in views for caveat in borderline(view.nmin, view.nmin_mcse)),
+        )
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """Medians and 95% intervals. N is abundance in the last year."""
+        names = self.stock.reported(name for stock, name in self.marginals if stock == self.stock.name)
+        rows = [[self.quantile(name, p) for p in SUMMARY.values()] for name in names]
+        return pd.DataFrame(rows, names, list(SUMMARY))
+
+    @property
+    def trajectory(self) -> pd.DataFrame:
+        """Abundance at the start of each year, with its Nmin and that Nmin's Monte Carlo error."""
+        years = pd.Index(self.stock.years, name="year")
+        wanted = {f"N_{name}": p for name, p in SUMMARY.items()} | {"nmin_bayes": NMIN_PROBABILITY}
+        columns = {column: [self.quantile(f"N_{year}", p) for year in years] for column, p in wanted.items()}
+        errors = [self.errors.get((self.stock.name, f"N_{year}"), math.nan) for year in years]
+        return pd.DataFrame(columns | {"nmin_bayes_mcse": errors}, years)
+
+    @property
+    def draws(self) -> pd.DataFrame:
+        """Equally weighted draws of the parameters, the deviates and each stock's last abundance."""
+        model = self.scenario.model
+        histories = zip(model.stocks, model.predict(self.x).histories, strict=True)
+        finals = {model.label(stock, "N"): history.abundance[-1] for stock, history in histories}
+        return pd.DataFrame(dict(zip(model.names, self.x, strict=True)) | finals)
+
+    def to_arviz(self) -> Any:
+        """The draws as one chain. They are resampled, so chain diagnostics say nothing about them."""
+        import arviz
+
+        chain = {name: values.to_numpy()[None] for name, values in self.draws.items()}
+        data = (
+            arviz.convert_to_inference_data(chain)
+            if arviz.__version__ < "1"
+            else arviz.from_dict({"posterior": chain})
+        )
+        data.posterior.attrs["caveats"] = " ".join(caveat.text for caveat in self.caveats)
+        return data
+
+    @property
+    def results(self) -> dict[str, float]:
+        """This posterior's rows of `results.csv`."""
+        if not self.converged:
+            return {"converged": 0}
+        summaries = self.estimates.to_dict("index")
+        return {f"{name}_{part}": value for name, row in summaries.items() for part, value in row.items()} | {
+            "nmin_bayes": self.nmin,
+            "nmin_bayes_mcse": self.nmin_mcse,
+            "sml": limits.sml(self.nmin),
+            "log_evidence": self.log_evidence,
+            "log_evidence_mcse": self.log_evidence_mcse,
+            "effective_draws": self.effective_size,
+            "evaluations": self.evaluations,
+        }
+
+
+@single_threaded
+def sample(scenario: Scenario, seed: int = 1, draws: int = 4000) -> Posterior:
+    """The posterior. Its summaries use every weighted draw; `draws` of them are kept for further work."""
+    model, rng = scenario.model, np.random.default_rng(seed)
+    sampler, batches = choose_sampler(model, rng)
+    common: dict[str, Any] = {"scenario": scenario, "seed": seed, "sampler": sampler.name}
+    failed = Posterior(converged=False, doubts=(NO_POSTERIOR,), x=np.empty((len(model.names), 0)), **common)
+    if not (pilot := next((each for each in batches if each.log_weight.max() > -np.inf), None)):
+        return failed
+
+    tally, done = Tally(model, pilot, draws, rng), len(batches)
+    while batches:
+        tally.add(batches.pop(0))
+    # Doubling keeps each replicate a power of two, where Sobol points are at their most even.
+    while (imprecise := list(shortfalls(scenario, tally))) or tally.effective_size < 1.5 * draws:
+        if 2 * done * sampler.cost > scenario.sampling.max_draws:
+            break
+        for _ in range(done):
+            tally.add(sampler.batch())
+        done *= 2
+    if tally.log_evidence_error > LOST:
+        return failed
+
+    x, marginals = rng.permutation(tally.kept, axis=1), tally.marginals()
+    abundances = [key for key in tally.keys if key[1] == "N" or key[1].removeprefix("N_").isdigit()]
+    log_mass, mass_error = prior_mass(model, rng)
+    return Posterior(
+        converged=True,
+        doubts=(*imprecise, *doubts(model, x[:, :500], marginals)),
+        anchored=bool(sampler.space.anchors),
+        evaluations=done * sampler.cost,
+        effective_size=tally.effective_size,
+        log_evidence=tally.log_evidence - log_mass,
+        log_evidence_mcse=math.hypot(tally.log_evidence_error, mass_error),
+        x=x,
+        marginals=marginals,
+        errors={key: tally.quantile_error(key, NMIN_PROBABILITY) for key in abundances},
+        **common,
+    )

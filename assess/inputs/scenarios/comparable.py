@@ -1,0 +1,42 @@
+"""Whether fits can be compared: AIC and evidence mean nothing across different data."""
+
+from collections.abc import Sequence
+
+from assess.inputs.scenarios.scenario import Scenario
+from assess.models.stock import Stock
+
+
+def difference(first: Sequence[Scenario], second: Sequence[Scenario]) -> str | None:
+    """How the data of two hypotheses differ, if they do. Each is one fit, or fits to separate stocks."""
+    ones, others = _stocks(first), _stocks(second)
+    if list(map(_observations, ones)) != list(map(_observations, others)):
+        return "their surveys or indices differ"
+    for one, other in zip(ones, others, strict=True):
+        mine, theirs = _mortality(one), _mortality(other)
+        if any(mine[year] != theirs[year] for year in mine.keys() & theirs.keys()):
+            return "their reported mortality differs"
+    if sum(len(s.model.solved_q) for s in first) != sum(len(s.model.solved_q) for s in second):
+        return "one solves for an index's q, while the other gives it a value or a prior"
+    return None
+
+
+def same_likelihood(first: Scenario, second: Scenario) -> bool:
+    """For AIC, which is taken at the mode of the yearly deviates, those must be of the same kind too."""
+
+    def deviates(scenario: Scenario) -> list[tuple[bool, float, range]]:
+        return [(s.bycatch.known, s.process_error, s.bycatch.correlated_years) for s in _stocks([scenario])]
+
+    return difference([first], [second]) is None and deviates(first) == deviates(second)
+
+
+def _stocks(scenarios: Sequence[Scenario]) -> list[Stock]:
+    return sorted((stock for scenario in scenarios for stock in scenario.model.stocks), key=_observations)
+
+
+def _observations(stock: Stock) -> list[list[tuple[int, float, float]]]:
+    return sorted(list(zip(s.years, s.estimate, s.cv, strict=True)) for s in stock.series)
+
+
+def _mortality(stock: Stock) -> dict[int, tuple[float, float]]:
+    bycatch = stock.bycatch
+    return dict(zip(bycatch.years, zip(bycatch.reported, bycatch.cv, strict=True), strict=True))

@@ -1,0 +1,141 @@
+"""The rows that a scenario takes from its data files, and a record of where they came from."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from assess.errors import Caveat, MissingFileError, suggestion
+from assess.inputs.decoding import read_bytes
+from assess.inputs.scenarios.scenario import Source
+from assess.inputs.scenarios.scenario_keys import DataFile, Surveys, YearlyFile
+from assess.inputs.tables.abundance import read_abundance
+from assess.inputs.tables.mortality import read_mortality
+from assess.inputs.tables.read import Records, read_table
+from assess.inputs.validation import span
+from assess.inputs.yaml_document import Document, Key
+from assess.text import Text, year_ranges
+
+
+@dataclass
+class Data:
+    document: Document
+    stock: str | None  # if not given, the one stock that the files name
+    sources: list[Source] = field(default_factory=list)
+    files: list[Path] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    caveats: list[Caveat] = field(default_factory=list)
+
+    def mortality(self, key: Key, spec: YearlyFile, years: range) -> pd.DataFrame:
+        """A row for each of `years`."""
+        rows = self._rows(key, spec, read_mortality, column=spec.column).dropna(subset="mortality")
+        rows = rows[rows["year"].isin(span(spec.years))] if spec.years else rows
+        if len(unused := rows["year"][rows["year"] > years.stop]) and not spec.years:
+            text = Text(
+                "{file}: the mortality of {years} is not used, since the model ends at the start of {last}.",
+                file=self.files[-1].name,
+                years=year_ranges(unused),
+                last=years.stop,
+            )
+            self.warnings.append(text)
+        yearly = self.every_year(key, rows, years)
+        if repeated := [year for year in years if year > rows["year"].max()]:
+            text = Text(
+                "Mortality in {years} is not in the data, and repeats that of {last}.",
+                years=year_ranges(repeated),
+                last=int(rows["year"].max()),
+            )
+            self.caveats.append(Caveat("mortality_repeated", text))
+        self._credit(str(key[0]), rows[rows["year"].isin(years)])
+        return yearly
+
+    def abundance(self, key: Key, spec: Surveys, years: range) -> pd.DataFrame:
+        rows = self._rows(key, spec, read_abundance, column=spec.column)
+        rows = self._choose(rows, "series", spec.series, (*key, "series"))
+        rows = rows[rows["year"].isin(span(spec.years))] if spec.years else rows
+        if rows.empty:
+            raise self.document.error((*key, "years"), "no estimate falls in these years. Widen them.")
+        if len(outside := rows[~rows["year"].isin(years)]):
+            raise self.document.error(
+                (*key, "file"),
+                f"{self.locate(outside)}: {year_ranges(outside['year'])} is outside the model's years, "
+                f"{years[0]}-{years[-1]}. Move the model's `years`, or choose rows with `{key[-1]}.years`.",
+            )
+        self._credit(str(key[-1]), rows)
+        return rows.sort_values("year")
+
+    def table(self, key: Key, spec: DataFile, required: tuple[str, ...], *optional: str) -> pd.DataFrame:
+        """A table keyed by its first required column, with no empty cell in any of them."""
+        rows = self._rows(key, spec, read_table, required=required, optional=("stock", "status", *optional))
+        if len(bad := rows[rows[list(required)].isna().any(axis=1) | rows.duplicated(required[0])]):
+            cause = f"{self.locate(bad)}: give each {required[0]} once, with no empty cell."
+            raise self.document.error((*key, "file"), cause)
+        self._credit(str(key[-1]), rows)
+        return rows
+
+    def every_year(self, key: Key, rows: pd.DataFrame, years: range) -> pd.DataFrame:
+        """Years after the last row repeat it. Any other missing year is an error."""
+        last = rows["year"].max() if len(rows) else years.stop
+        if gaps := sorted({year for year in years if year <= last} - set(rows["year"])):
+            after = rows[rows["year"] > gaps[0]].nsmallest(1, "year")
+            raise self.document.error(
+                (*key, "file"),
+                f"{self.locate(after)}: there is a gap, with no value for {year_ranges(gaps)}. "
+                "Add a row for each year (0 if there was none), or start the model later.",
+            )
+        return rows.set_index("year").loc[[min(year, last) for year in years]]
+
+    def locate(self, rows: pd.DataFrame) -> str:
+        """The first of these rows of the file last read."""
+        return f"{self.files[-1]}, row {rows.index[0]}" if len(rows) else str(self.files[-1])
+
+    def _rows(self, key: Key, spec: DataFile, reader: Callable[..., Records], **options: Any) -> pd.DataFrame:
+        path = self.document.path((*key, "file"), spec.file)
+        try:
+            records = _read(reader, path, read_bytes(path), sheet=spec.sheet, **options)
+        except MissingFileError as error:
+            located = MissingFileError(self.document.fault((*key, "file"), str(error)))
+            located.path = path
+            raise located from None
+        self.files.append(path)
+        self.warnings += records.warnings
+        if (records.frame["stock"] == "").all():
+            return records.frame
+        rows = self._choose(records.frame, "stock", self.stock, ("stock",))
+        self.stock = rows["stock"].iloc[0]
+        return rows
+
+    def _choose(self, rows: pd.DataFrame, column: str, wanted: str | None, key: Key) -> pd.DataFrame:
+        names = list(rows[column].unique())
+        if wanted is None and len(names) > 1:
+            cause = f"{self.files[-1]} has more than one {column}. Choose from: {', '.join(names[:20])}."
+            raise self.document.error(key, cause)
+        matches = [name for name in names if wanted is None or name.casefold() == wanted.casefold()]
+        if wanted and not matches:
+            cause = f'{self.files[-1]} has no rows for "{wanted}". {suggestion(wanted, names[:200])}'
+            raise self.document.error(key, cause)
+        if len(matches) > 1:
+            raise self.document.error(key, f"{self.files[-1]} has {' and '.join(matches)}. Spell them alike.")
+        return rows[rows[column].isin(matches)]
+
+    def _credit(self, series: str, rows: pd.DataFrame) -> None:
+        def column(name: str, default: object) -> Iterable[Any]:
+            return rows[name].tolist() if name in rows else [default] * len(rows)
+
+        groups: dict[tuple[str, str, str], list[int]] = {}
+        names = {"year": None, "status": "", "cv_status": "", "source": "", "cv": 0}
+        for year, status, cv_status, source, cv in zip(*map(column, names, names.values()), strict=True):
+            credit = (status, cv_status if cv > 0 else "", source)  # an exact count has no CV to doubt
+            groups.setdefault(credit, []).extend([] if year is None else [int(year)])
+        self.sources += [
+            Source("", series, self.files[-1], tuple(years), *key) for key, years in groups.items()
+        ]
+
+
+@lru_cache(maxsize=8)
+def _read(reader: Callable[..., Records], path: Path, content: bytes, **options: Any) -> Records:
+    """The fits of a study share their files. `content` is here so that an edited file is read again."""
+    return reader(path, **options)

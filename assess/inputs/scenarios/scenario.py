@@ -1,0 +1,66 @@
+"""A checked scenario: a model, how to estimate it, and where its data came from."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from assess.errors import Caveat
+from assess.inputs.scenarios.scenario_keys import Sampling
+from assess.models.model import Model
+from assess.models.stock import Stock
+
+
+class Source(NamedTuple):
+    """The rows of one series that share a status and a source."""
+
+    stock: str
+    series: str
+    file: Path
+    years: tuple[int, ...]
+    status: str
+    cv_status: str
+    source: str
+
+
+class ProjectionPlan(NamedTuple):
+    """The projections asked for."""
+
+    years: range  # those with a kill
+    kills: dict[str, np.ndarray | None]  # by policy; None where it follows from the posterior
+    recovery_by: tuple[int, ...]
+    pbr_settings: dict[str, float]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scenario:
+    id: str
+    title: str
+    units: str  # of abundance and mortality
+    model: Model
+    settings: dict[str, Any]  # as written, with those that it inherits
+    files: tuple[Path, ...]  # every file read, its own first
+    methods: tuple[str, ...]
+    sampling: Sampling
+    sources: tuple[Source, ...]
+    caveats: dict[str, list[Caveat]]  # about each stock's data
+    warnings: tuple[str, ...]  # from reading the files
+    projections: dict[str, ProjectionPlan] = field(default_factory=dict)  # by stock
+
+    @property
+    def stocks(self) -> set[str]:
+        return {stock.name for stock in self.model.stocks}
+
+    def with_stocks(self, stocks: Iterable[Stock]) -> "Scenario":
+        """The same scenario with altered data or parameters, as diagnostics and simulations need."""
+        return replace(self, model=replace(self.model, stocks=tuple(stocks)))
+
+    def with_low_precision(self, max_draws: int) -> "Scenario":
+        """For the many refits of a diagnostic or simulation, which do not set a limit themselves."""
+        return replace(self, sampling=Sampling(sml_error=10, max_draws=max_draws))
+
+    def __repr__(self) -> str:
+        stocks = ", ".join(stock.name for stock in self.model.stocks)
+        return f"<Scenario {self.id} of {stocks}, estimating {', '.join(self.model.priors)}>"

@@ -1,0 +1,140 @@
+"""The keys of a scenario file. docs/scenarios.md says what each means."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from assess.inputs.validation import Name, Range, Strict, Title, Year, Years
+from assess.text import Bilingual
+
+Positive = Annotated[float, Field(gt=0, lt=1e15)]
+
+
+class Parameter(Strict):
+    value: float | None = None
+    prior: Literal["uniform", "loguniform", "normal", "lognormal", "exponential"] | None = None
+    bounds: Range | None = None
+    start: float | None = None
+    mean: float | None = None
+    median: Positive | None = None
+    sd: Positive | None = None
+    cv: Positive | None = None
+    sdlog: Positive | None = None
+
+
+def _long_form(given: Any) -> Any:
+    """A number fixes a parameter, and a pair estimates it."""
+    return given if isinstance(given, dict) else {"bounds" if isinstance(given, list) else "value": given}
+
+
+AnyParameter = Annotated[Parameter, BeforeValidator(_long_form)]
+
+
+class DataFile(Strict):
+    file: Name
+    sheet: Name | None = None
+
+
+class YearlyFile(DataFile):
+    column: Name | None = None
+    years: Years | None = None
+
+
+class Mortality(YearlyFile):
+    error: Literal["lognormal", "none"] = "lognormal"
+    bias_years: Years | None = None
+    correlated_years: Years | None = None
+
+
+class Surveys(YearlyFile):
+    series: Name | None = None
+    q: AnyParameter | None = None
+    extra_cv: AnyParameter | None = None
+
+
+class Index(Surveys):
+    trend: AnyParameter | None = None
+    trend_from: Year | None = None
+    sigma: AnyParameter | None = None
+    yield_to_surveys: bool = False
+
+
+class KillAges(DataFile):
+    year: Year
+
+
+class Selectivity(Strict):
+    by_age: DataFile | None = None
+    piecewise: dict[str, AnyParameter] | None = None
+    match_kill: KillAges | None = None
+
+
+class Sets(DataFile):
+    form: Literal["exponential", "linear"] = "exponential"
+
+
+class AgeStructure(Strict):
+    max_age: Annotated[int, Field(ge=2, le=200)]
+    adult_age: Annotated[int, Field(ge=1, le=199)]
+    r_range: Range = Field(default_factory=lambda: [0.0, 1.0])
+    selectivity: Selectivity | None = None
+    sets: Sets | None = None
+
+
+class Sampling(Strict):
+    sml_error: Positive = 0.25
+    max_draws: Annotated[float, Field(ge=16_384, le=1e10)] = 2**22
+
+
+class Policy(Strict):
+    rule: Literal["none", "last", "sml", "pbr"] | None = None
+    animals: Annotated[float, Field(ge=0, lt=1e15)] | None = None
+    file: Name | None = None
+    sheet: Name | None = None
+
+
+def _policy(given: Any) -> Any:
+    return given if isinstance(given, dict) else {"rule" if isinstance(given, str) else "animals": given}
+
+
+class Projections(Strict):
+    years: Annotated[int, Field(ge=1, le=200)] = 200
+    mortality: Annotated[
+        list[Annotated[Policy, BeforeValidator(_policy)]], Field(min_length=1, max_length=12)
+    ]
+    recovery_by: list[Year] = Field(default_factory=list)
+    rmax: Annotated[float, Field(gt=0, le=1)] | None = None
+    recovery_factor: Annotated[float, Field(gt=0, le=1)] | None = None
+
+
+class Estimation(Strict):
+    title: Title | None = None
+    units: Title = Bilingual("animals", "animales")
+    methods: Annotated[list[Literal["maximum_likelihood", "posterior"]], Field(min_length=1)] = Field(
+        default=["maximum_likelihood", "posterior"]
+    )
+    sampling: Sampling = Field(default_factory=Sampling)
+
+
+class ScenarioFile(Estimation):
+    stock: Name | None = None
+    years: Years
+    model: Name = "generalized_logistic"
+    lognormal: Literal["mean", "median"] = "mean"
+    mortality: Mortality
+    surveys: Surveys | None = None
+    indices: dict[str, Index] = Field(default_factory=dict)
+    process_error: Annotated[float, Field(ge=0, le=3)] = 0.0
+    parameters: dict[str, AnyParameter]
+    age_structure: AgeStructure | None = None
+    projections: Projections | None = None
+
+
+class Joint(Strict):
+    stocks: Annotated[list[Name], Field(min_length=2, max_length=12)]
+    shared: list[Name] = Field(default_factory=list)
+    survey_correlation: AnyParameter | None = None
+
+
+class JointFile(Estimation):
+    joint: Joint

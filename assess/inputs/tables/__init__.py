@@ -1,0 +1,1 @@
+"""Spreadsheets and CSV files to records: a module for each kind of table, all on one `reader`."""

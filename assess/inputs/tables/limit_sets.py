@@ -1,0 +1,62 @@
+"""Sets of Stock Mortality Limits: the two that were published, or those in a file."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+from assess.bundle import DATA
+from assess.errors import InputError
+from assess.inputs.tables.mortality import refuse_unknown_stocks
+from assess.inputs.tables.read import accept, draft_table, refuse_repeats
+from assess.inputs.tables.reader.headings import Request
+from assess.text import Text
+
+PUBLISHED = ("1999", "2009")
+
+
+@dataclass
+class LimitSet:
+    name: str
+    limits: pd.DataFrame  # by stock: sml, status and caveats, with N and nmin for a published set
+    warnings: list[str]
+
+
+def read_limits(source: str | Path, stocks: Collection[str] | None = None) -> LimitSet:
+    """The limits of "1999", of "2009" or in a file. If `stocks` are given, it may name no others."""
+    if source in PUBLISHED:
+        return _published(source)
+    if str(source).isdigit() and not Path(source).exists():
+        raise InputError(Text("There are no limits of {name}. Choose 1999, 2009 or a file.", name=source))
+    return _read(Path(source), stocks)
+
+
+def read_limit_sets(sources: Iterable[str | Path], stocks: Collection[str]) -> list[LimitSet]:
+    """Each under a name of its own: that of its file, or its whole path where that is needed."""
+    sets = {source: read_limits(source, stocks) for source in sources}
+    names = [*PUBLISHED, *(each.name for source, each in sets.items() if source not in PUBLISHED)]
+    return [
+        each
+        if source in PUBLISHED or names.count(each.name) == 1
+        else replace(each, name=str(Path(source).absolute()))
+        for source, each in sets.items()
+    ]
+
+
+@cache
+def _published(year: str) -> LimitSet:
+    return replace(_read(DATA / "published" / f"limits_{year}.csv", None, "N", "nmin"), name=year)
+
+
+def _read(path: Path, stocks: Collection[str] | None, *more: str) -> LimitSet:
+    request = Request(["stock", "sml"], ["status", "caveats", *more], gaps=["sml"])
+    frame, findings = draft_table(path, request, None)
+    refuse_repeats(frame, ["stock"], Text("a stock has more than one limit. Keep one."), findings)
+    if stocks is not None:
+        refuse_unknown_stocks(frame, stocks, findings)
+    if frame["sml"].isna().all() and not findings.faults:
+        findings.refuse(Text("every limit is empty. Fill them in."))
+    records = accept(frame, findings)
+    return LimitSet(path.name, records.frame.dropna(subset="sml").set_index("stock"), records.warnings)

@@ -1,1 +1,0 @@
-"""From abundance to limits, and from mortality to a verdict."""

@@ -1,0 +1,10 @@
+"""The spread of a lognormal quantity, from its CV."""
+
+import numpy as np
+
+from assess.models.batch import Batch
+
+
+def log_variance(cv_squared: Batch) -> Batch:
+    """sigma^2 = ln(1 + CV^2), the variance of the logarithm of a lognormal quantity."""
+    return np.log(1 + cv_squared)

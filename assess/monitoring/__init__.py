@@ -1,0 +1,1 @@
+"""From counts of deaths to a verdict, with no model fitted."""

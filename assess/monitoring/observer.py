@@ -1,0 +1,116 @@
+"""Mortality from a sample of observed trips. Equations are numbered as in Lo (1983)."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from assess.errors import InputError
+from assess.inputs.stocks import stock_name
+from assess.inputs.tables.read import Records
+from assess.inputs.tables.trips import read_trips
+from assess.text import Text
+
+SHARE_TOLERANCE = 0.011  # three thirds written as 0.33
+
+
+def estimate_mortality(
+    trips: str | Path, fleet: str | Path, *, sheet: str | None = None, fleet_sheet: str | None = None
+) -> Records:
+    """The fleet's mortality by stock and year, with its SE and CV, from tables of trips and of effort."""
+    observed = read_trips(trips, fleet, sheet=sheet, fleet_sheet=fleet_sheet)
+    rows, warnings = [], observed.warnings
+    for (year, stock), sample in observed.frame.groupby(["year", "stock"], sort=False):
+        strata = [
+            stratum_mortality(
+                s["mortality"].to_numpy(), s["days"].to_numpy(), *s[["fleet_trips", "fleet_days"]].iloc[0]
+            )
+            for _, s in sample.groupby("stratum")
+        ]
+        mortality, variance = np.sum(strata, axis=0)  # equations 1 and 4
+        se = math.sqrt(variance)
+        status = "; ".join(dict.fromkeys(filter(None, ["estimated", *sample["status"]])))
+        rows.append((stock, year, mortality, se, se / mortality if mortality else np.nan, status))
+        if not mortality and len(sample) < sample.groupby("stratum")["fleet_trips"].first().sum():
+            warning = Text(
+                "{stock}, {year}: no deaths were observed, but unobserved trips may have had some.",
+                stock=stock_name(str(stock)) or str(trips),
+                year=year,
+            )
+            warnings.append(warning)
+    frame = pd.DataFrame(rows, columns=["stock", "year", "mortality", "se", "cv", "status"])
+    return Records(frame if frame["stock"].ne("").any() else frame.drop(columns="stock"), warnings)
+
+
+def stratum_mortality(
+    kills: np.ndarray, days: np.ndarray, fleet_trips: float, fleet_days: float
+) -> tuple[float, float]:
+    """The kill-per-day ratio estimate for one stratum, and its variance."""
+    n = len(kills)
+    rate = kills.sum() / days.sum()
+    if n == fleet_trips:  # every trip was observed
+        return fleet_days * rate, 0.0
+    scatter = np.sum((kills - rate * days) ** 2) / (n - 1)  # equation 2
+    rate_variance = (1 - n / fleet_trips) * scatter / (n * (fleet_days / fleet_trips) ** 2)  # equation 3
+    return fleet_days * rate, fleet_days**2 * rate_variance
+
+
+def sample_size(fleet_trips: float, phi: float) -> float:
+    """Equation 6, where phi is the CV wanted over the CV between trips."""
+    return 1 / (1 / fleet_trips + phi**2)
+
+
+def trips_to_observe(fleet_trips: int, cv: float, trip_cv: float) -> int:
+    """The fewest of a stratum's trips that give its estimate a CV of `cv`, if kills vary by `trip_cv`."""
+    if not (fleet_trips >= 1 and cv >= 0 and trip_cv > 0):
+        raise InputError(Text("Give at least 1 trip, a CV of 0 or more, and a CV between trips above 0."))
+    return math.ceil(round(sample_size(fleet_trips, cv / trip_cv), 9))
+
+
+def sampling_plan(fleet_trips: Sequence[int], cv: Sequence[float], trip_cv: Sequence[float]) -> pd.DataFrame:
+    strata = len(fleet_trips)
+    plan = pd.DataFrame({"stratum": range(1, strata + 1), "fleet_trips": fleet_trips})
+    plan = plan.assign(cv=_per_stratum(cv, strata), trip_cv=_per_stratum(trip_cv, strata))
+    return plan.assign(trips_to_observe=list(map(trips_to_observe, fleet_trips, plan["cv"], plan["trip_cv"])))
+
+
+def annual_cv(cv: float | Sequence[float], shares: Sequence[float]) -> float:
+    """Equation 8: the CV of the year's estimate, from each stratum's CV and share of the mortality."""
+    if min(shares, default=0) < 0 or not abs(sum(shares) - 1) <= SHARE_TOLERANCE:
+        raise InputError(
+            Text("The shares add up to {total:g}. Give fractions that add up to 1.", total=sum(shares))
+        )
+    return math.hypot(*np.multiply(_per_stratum(cv, len(shares)), shares))
+
+
+def closure_risk(
+    mortality: float, limit: float, cv: float | Sequence[float], shares: Sequence[float] = (1,)
+) -> float:
+    """Equation 7: the chance that the estimate and the true `mortality` lie on opposite sides of the limit.
+
+    Below the limit that is the risk of closing wrongly; at or above it, of failing to close.
+    """
+    if not (mortality >= 0 and limit >= 0 and np.min(cv) >= 0):
+        raise InputError(Text("Give a mortality, a limit and a CV of 0 or more."))
+    sd = mortality * annual_cv(cv, shares)
+    return NormalDist().cdf(-abs(limit - mortality) / sd) if sd else 0.0
+
+
+def risk_table(
+    mortalities: Sequence[float], limit: float, cv: Sequence[float], shares: Sequence[float]
+) -> pd.DataFrame:
+    return pd.DataFrame({"mortality": mortalities}).assign(
+        limit=limit,
+        cv=annual_cv(cv, shares),
+        error=["closing_wrongly" if mortality < limit else "failing_to_close" for mortality in mortalities],
+        probability=[closure_risk(mortality, limit, cv, shares) for mortality in mortalities],
+    )
+
+
+def _per_stratum(cv: float | Sequence[float], strata: int) -> np.ndarray:
+    if np.size(cv) not in (1, strata):
+        raise InputError(Text("Give one CV for all strata, or one for each of the {strata}.", strata=strata))
+    return np.broadcast_to(cv, strata)

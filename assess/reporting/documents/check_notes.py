@@ -1,0 +1,121 @@
+"""The outcome of a mortality check in words: the verdict, what it rests on, and what to watch."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from assess.inputs.data_status import mentions
+from assess.inputs.stocks import OTHER
+from assess.inputs.tables.limit_sets import LimitSet
+from assess.inputs.vocabulary import TOTAL
+from assess.monitoring.check import CLOSED, Check
+from assess.reporting.count_labels import name, status_of_counts
+from assess.text import Text, join, year_ranges
+
+FIRST_YEAR_OF_LIMITS = 2000
+LATE_START = 45  # day of the year; reports that begin after it may have missed the start of the season
+
+
+def is_near(verdicts: pd.DataFrame, warn_from: float) -> pd.Series:
+    return (100 * verdicts["mortality"] >= warn_from * verdicts["sml"]) & ~verdicts["status"].isin(CLOSED)
+
+
+def verdict(check: Check) -> Iterator[str]:
+    """A sentence for each set of limits, and then how far the counts can be trusted."""
+    for limits, rows in check.frame.groupby("limits", sort=False):
+        closed = rows[rows["status"].isin(CLOSED)]
+        if len(closed):
+            yield Text(
+                "Limits {limits}: REACHED OR EXCEEDED by {stocks}.",
+                limits=limits,
+                stocks=_stocks_and_years(closed),
+            )
+        elif not rows["complete"].all():
+            yield Text(
+                "Limits {limits}: none reached by the counts given, which are incomplete.", limits=limits
+            )
+        elif rows["as_of"].notna().any():
+            yield Text(
+                "Limits {limits}: none reached by {date}.", limits=limits, date=rows["as_of"].max().date()
+            )
+        else:
+            yield Text("Limits {limits}: none reached.", limits=limits)
+    yield from status_of_counts(check)
+
+
+def cautions(check: Check, warn_from: float) -> Iterator[str]:
+    """What a reader must not miss, in whatever format the figures come."""
+    for limits, near in check.frame[is_near(check.frame, warn_from)].groupby("limits", sort=False):
+        yield Text(
+            "Warning: at {percent:g}% or more of the limits {limits}: {stocks}.",
+            percent=warn_from,
+            limits=limits,
+            stocks=_stocks_and_years(near),
+        )
+    stocks = check.mortality[check.mortality["stock"] != TOTAL]
+    reported = stocks["mortality"].notna()
+    if not reported.all():
+        yield Text(
+            "The total is incomplete. Not reported: {stocks}. Write 0 where no dolphins died.",
+            stocks=_stocks_and_years(stocks[~reported]),
+        )
+    if len(partial := stocks[reported & ~stocks["complete"]]):
+        yield Text(
+            "Empty cells leave these sums incomplete: {stocks}. Write 0 where no dolphins died.",
+            stocks=_stocks_and_years(partial),
+        )
+    for limit_set in check.limit_sets:
+        unchecked = stocks.loc[reported & ~stocks["stock"].isin([OTHER, *limit_set.limits.index]), "stock"]
+        if len(unchecked):
+            yield Text(
+                "Limits {limits} set no limit for: {stocks}. These count only toward the total.",
+                limits=limit_set.name,
+                stocks=join(map(name, unchecked.unique())),
+            )
+    if check.cumulative is not None and len(current := check.frame["as_of"].dropna()):
+        first = check.cumulative[current.iloc[0].year].index.get_level_values("date").min()
+        if first.day_of_year > LATE_START:
+            yield Text(
+                "The records start on {date}. Any earlier deaths are missing from the sums and the rate.",
+                date=first.date(),
+            )
+
+
+def origins(check: Check) -> Iterator[str]:
+    """Where the limits come from."""
+    for limit_set in check.limit_sets:
+        yield _origin(limit_set)
+        for stock, caveats in limit_set.limits["caveats"].items():
+            if caveats:
+                yield Text(
+                    "Limits {limits}, {stock}: {caveats}",
+                    limits=limit_set.name,
+                    stock=name(stock),
+                    caveats=caveats,
+                )
+    if check.mortality["year"].min() < FIRST_YEAR_OF_LIMITS:
+        yield Text(
+            "No stock had a limit before {year}: earlier years are only a comparison.",
+            year=FIRST_YEAR_OF_LIMITS,
+        )
+
+
+def _origin(limit_set: LimitSet) -> str:
+    if limit_set.name == "1999":
+        return Text("Limits 1999: adopted under the AIDCP in 1999 (SAB-07-05, Table 1).")
+    if limit_set.name == "2009":
+        return Text(
+            "Limits 2009: the proposal of SAB-07-05 (Table 2, with the common dolphins of Table 1). "
+            "The paper does not record its adoption."
+        )
+    if any(mentions(status, "recomputed") for status in limit_set.limits["status"]):
+        return Text("Limits {limits}: recomputed by a model, and not official.", limits=limit_set.name)
+    return Text(
+        "Limits {limits}: as given in that file, and not checked against any official list.",
+        limits=limit_set.name,
+    )
+
+
+def _stocks_and_years(rows: pd.DataFrame) -> str:
+    groups = rows.groupby("stock", sort=False)["year"]
+    return join((join([name(stock), f"({year_ranges(years)})"], " ") for stock, years in groups), "; ")

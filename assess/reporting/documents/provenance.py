@@ -1,0 +1,111 @@
+"""Where the data came from, and the settings that reproduce a report."""
+
+import hashlib
+import json
+import os
+import platform
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+import numpy
+import pandas
+import scipy
+
+from assess import __version__
+from assess.inputs.data_status import usual_spelling
+from assess.inputs.scenarios.scenario import Scenario
+from assess.inputs.stocks import stock_name
+from assess.models.priors import Prior
+from assess.reporting.report import Cell, Section, Table
+from assess.text import Text, year_ranges
+
+STATUSES = {"published": Text("published"), "recalled": Text("recalled"), "stand-in": Text("stand-in")}
+
+
+def provenance(scenarios: Iterable[Scenario]) -> Section:
+    years: dict[tuple[str, ...], set[int]] = {}
+    for source in (source for scenario in scenarios for source in scenario.sources):
+        key = source.stock, source.file.name, source.status, source.cv_status, source.source
+        years.setdefault(key, set()).update(source.years)
+    rows: list[list[Cell]] = [
+        [
+            stock_name(stock),
+            file,
+            year_ranges(span),
+            STATUSES.get(usual_spelling(status), status),
+            STATUSES.get(usual_spelling(cv), cv),
+            credit,
+        ]
+        for (stock, file, status, cv, credit), span in sorted(
+            years.items(), key=lambda row: (row[0][:2], sorted(row[1]))
+        )
+    ]
+    header = [
+        Text("Stock"),
+        Text("File"),
+        Text("Years"),
+        Text("Status"),
+        Text("Status of the CV"),
+        Text("Source"),
+    ]
+    note = Text("A mortality with no CV, or a CV of 0, is taken as exact.")
+    return Section(
+        Text("Data provenance"), [Table(Text("Data"), Text("Data used"), header, rows, [note])], printed=False
+    )
+
+
+def reproduction(
+    command: str, options: Mapping[str, object], scenarios: Sequence[Scenario], files: Sequence[Path]
+) -> tuple[Section, str]:
+    """A section for the report, and the same in full for `record.json`. The first file is the one run."""
+    folder = files[0].parent
+    checksums = {
+        _relative(f, folder): hashlib.sha256(f.read_bytes()).hexdigest() for f in dict.fromkeys(files)
+    }
+    record = {
+        "format": 1,
+        "version": __version__,
+        "command": command,
+        **options,
+        "python": platform.python_version(),
+        "libraries": {library.__name__: library.__version__ for library in (numpy, scipy, pandas)},
+        "sha256": checksums,
+        "settings": {_relative(s.files[0], folder): s.settings for s in scenarios},
+    }
+    named = [s.files[0] for s in scenarios] if command == "compare" else files[:1]
+    line = " ".join(["assess", command, *(_relative(file, folder) for file in named), *_flags(options)])
+    how = Text("Made by assess {version} with: {command}", version=__version__, command=line)
+    rows = [[file, digest[:16]] for file, digest in checksums.items()]
+    inputs = Table(Text("Inputs"), Text("Input files"), [Text("File"), Text("SHA-256 (start)")], rows)
+    section = Section(Text("Settings"), [how, _parameters(scenarios), inputs], printed=False)
+    return section, json.dumps(record, indent=1, default=str) + "\n"
+
+
+def _flags(options: Mapping[str, object]) -> Iterator[str]:
+    for name, value in options.items():
+        if value is not None and value is not False:
+            yield "--" + name.replace("_", "-") + ("" if value is True else f" {value}")
+
+
+def _parameters(scenarios: Sequence[Scenario]) -> Table:
+    rows = []
+    for scenario in scenarios:
+        for stock in scenario.model.stocks:
+            settings = "; ".join(f"{name} {_setting(value)}" for name, value in stock.parameters.items())
+            rows.append([scenario.id, stock_name(stock.name), settings])
+    header = [Text("Fit"), Text("Stock"), Text("Parameters")]
+    return Table(Text("Settings"), Text("Parameters and priors"), header, rows)
+
+
+def _setting(parameter: float | Prior) -> str:
+    if isinstance(parameter, Prior):
+        return f"~ {parameter.described}"
+    return f"= {parameter:.10g}"
+
+
+def _relative(file: Path, folder: Path) -> str:
+    """A report does not give away where its author keeps things."""
+    try:
+        return Path(os.path.relpath(file, folder)).as_posix()
+    except ValueError:  # on another drive
+        return file.name

@@ -1,0 +1,77 @@
+"""The report of a run: limits and cautions first, and then all that stands behind them."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from assess.analyses.assessment import Assessment, in_order
+from assess.inputs.studies.study import Item, Study
+from assess.inputs.studies.study_keys import TableSpec
+from assess.reporting.charts.study import study_charts, usual_charts
+from assess.reporting.documents.provenance import provenance, reproduction
+from assess.reporting.formats import exports
+from assess.reporting.report import Chart, Report, Section, Table
+from assess.reporting.tables import summary
+from assess.reporting.tables.study import study_table
+from assess.text import Text
+
+
+def study_report(
+    study: Study,
+    assessments: Sequence[Assessment],
+    command: str,
+    options: Mapping[str, object],
+    previous: pd.DataFrame | None = None,
+) -> Report:
+    """`command` and `options` are recorded as the way to reproduce it."""
+    limiting = _limiting(study, assessments)
+    pairs = [study_table(item, assessments) for item in study.tables]
+    tables = [table for table, _ in pairs] or [summary.estimates_table(each) for each in assessments]
+    settings, record = reproduction(command, options, study.scenarios, study.files)
+    sections = [
+        Section(
+            Text("Limits and cautions"),
+            [summary.limits_table(limiting, previous), *summary.cautions(assessments)],
+        ),
+        Section(
+            Text("Tables"),
+            tables + [summary.projection_table(each) for each in assessments if each.projections],
+        ),
+        Section(Text("Figures"), _charts(study, assessments, limiting)),
+        Section(Text("Fit verdicts"), [summary.verdicts_table(assessments)], printed=False),
+        Section(Text("Computed against published"), _against_published(study.tables, pairs), printed=False),
+        provenance(study.scenarios),
+        settings,
+    ]
+    files = exports.data_files(assessments) | exports.limits_file(limiting) | {"record.json": record}
+    return Report(study.title, sections, dict(files))
+
+
+def _limiting(study: Study, assessments: Sequence[Assessment]) -> list[Assessment]:
+    """One for each stock, since a joint fit may repeat one that is listed alone."""
+    firsts: dict[str, Assessment] = {}
+    for each in in_order(study.main, assessments):
+        firsts.setdefault(each.stock.name, each)
+    return list(firsts.values())
+
+
+def _charts(study: Study, assessments: Sequence[Assessment], limiting: Sequence[Assessment]) -> list[Chart]:
+    if not study.figures:
+        return list(usual_charts(limiting if study.tables else assessments))
+    fits = (
+        [each for entry in item.entries for each in in_order(entry, assessments)] for item in study.figures
+    )
+    return [
+        chart
+        for item, these in zip(study.figures, fits, strict=True)
+        for chart in study_charts(item.spec, these)
+    ]
+
+
+def _against_published(
+    items: Sequence[Item[TableSpec]], pairs: Sequence[tuple[Table, Table | None]]
+) -> list[Table | str]:
+    notes = dict.fromkeys(
+        item.published.spec.note for item in items if item.published and item.published.spec.note
+    )
+    return [*notes, *(table for _, table in pairs if table)]

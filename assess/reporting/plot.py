@@ -1,0 +1,35 @@
+"""One call to plot any result."""
+
+from matplotlib.figure import Figure
+
+from assess.analyses.assessment import Assessment
+from assess.analyses.diagnostics.finding import Finding
+from assess.analyses.simulation.experiment import Simulation
+from assess.analyses.survey_plan import SurveyPlan
+from assess.inference.likelihood.fit import Fit
+from assess.inference.posterior.sample import Posterior
+from assess.reporting.charts.diagnostics import diagnostic_chart
+from assess.reporting.charts.simulation import simulation_chart
+from assess.reporting.charts.stock import fit_chart, posterior_chart
+from assess.reporting.charts.style import as_figure
+from assess.reporting.charts.survey_plan import survey_chart
+
+
+def plot(result: Fit | Posterior | Finding | Simulation | SurveyPlan, lang: str = "en") -> Figure:
+    """The result's figure, as in its report. A notebook shows it, and `savefig` saves it."""
+    match result:
+        case Fit():
+            chart = fit_chart("", Assessment(result.scenario, result.stock, fit=result))
+        case Posterior():
+            chart = posterior_chart("", Assessment(result.scenario, result.stock, posterior=result))
+        case Finding() if len(result.table):
+            chart = diagnostic_chart(result, "")
+        case Simulation():
+            chart = simulation_chart(result)
+        case SurveyPlan() if result.posterior.converged:
+            chart = survey_chart(result, "")
+        case _:
+            chart = None
+    if not chart:
+        raise ValueError(f"This {type(result).__name__} has nothing to plot.")
+    return as_figure(chart, lang)
