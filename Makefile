@@ -7,7 +7,7 @@ report: .venv/ready
 	$(BIN)/python run_all.py scenarios/standard.yaml
 
 test: .venv/ready-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .

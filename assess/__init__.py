@@ -1,7 +1,8 @@
 """Stock assessment and mortality limits for eastern Pacific dolphins.
 
 The names in `__all__` are the public interface, and keep working in later releases. Each is imported
-on first use, so that the command line starts quickly.
+on first use, so that the command line starts quickly. The examples in their help run after `import assess`,
+in a clone or in a folder made by `assess init`.
 """
 
 from importlib import import_module

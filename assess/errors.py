@@ -9,7 +9,18 @@ from assess.text import Text
 
 
 class InputError(ValueError):
-    """Bad input. Each fault names the file, the place, the cause and the remedy."""
+    """Bad input, as a kind of ValueError.
+
+    Attributes:
+        faults: A message for each fault, which names the file, the place, the cause and the remedy.
+
+    Example:
+        >>> try:
+        ...     assess.load("absent.yaml")
+        ... except assess.InputError as error:
+        ...     print(error.faults[0])
+        absent.yaml: there is no such file. Check its name and folder.
+    """
 
     def __init__(self, *faults: str) -> None:
         super().__init__(*faults)

@@ -1,8 +1,11 @@
-"""Tasks shared between this process and helper processes."""
+"""Tasks shared between this process and helper processes.
+
+joblib's own scheduler leaves this process idle while its workers start, which makes the standard study a
+quarter slower.
+"""
 
 from __future__ import annotations
 
-import gc
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -69,10 +72,7 @@ class Workers:
         from joblib.externals.loky import ProcessPoolExecutor
 
         count = min(count, (self._jobs or cpu_count()) - 1)
-        self._helpers += [
-            ProcessPoolExecutor(1, initializer=gc.set_threshold, initargs=gc.get_threshold())
-            for _ in range(len(self._helpers), count)
-        ]
+        self._helpers += [ProcessPoolExecutor(1) for _ in range(len(self._helpers), count)]
         return self._helpers[:count]
 
 

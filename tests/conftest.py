@@ -15,6 +15,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a slow fixture run on one core, so that it is made once."""
+    for item in items:
+        for slow in {"standard_report", "fits"}.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.xdist_group(slow))
+
+
 class Outcome(NamedTuple):
     status: int
     out: str

@@ -2,6 +2,9 @@
 
 import ast
 import configparser
+import doctest
+import inspect
+import os
 import re
 import shlex
 import subprocess
@@ -76,6 +79,46 @@ def test_every_public_name_imports_and_is_documented():
     for name in assess.__all__:
         assert getattr(assess, name).__doc__
         assert re.search(rf"`{name}[`(]", page), name
+
+
+@pytest.mark.parametrize("name", assess.__all__)
+def test_help_is_whole_and_its_example_runs(name, monkeypatch):
+    public = getattr(assess, name)
+    parts = ["Attributes:"] if inspect.isclass(public) else ["Args:", "Returns:", "Raises:"]
+    parts += [] if inspect.isclass(public) else [f" {each}:" for each in inspect.signature(public).parameters]
+    assert not [part for part in parts if part not in public.__doc__]
+    monkeypatch.chdir(ROOT)
+    example = doctest.DocTestParser().get_doctest(public.__doc__, {"assess": assess}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted > failed == 0
+
+
+CALLER = """
+import gc, os, random, sys, warnings
+import joblib, matplotlib, numpy, pandas, scipy.optimize, scipy.special, scipy.stats, tabulate, threadpoolctl
+
+def state():
+    return (
+        gc.get_threshold(), dict(os.environ), os.getcwd(), sys.path[:], warnings.filters[:],
+        random.getstate(), sys.stdout.encoding,
+        numpy.geterr(), numpy.get_printoptions(), numpy.random.get_state()[1].tolist(),
+        dict(dict.items(matplotlib.rcParams)), tabulate.MIN_PADDING, threadpoolctl.threadpool_info(),
+        pandas.describe_option(_print_desc=False),
+    )
+
+before = state()
+import assess
+from assess.cli import main
+[getattr(assess, name) for name in assess.__all__]
+assert main(["run", sys.argv[1], "--jobs", "1"]) == 0
+assert state() == before
+"""
+
+
+def test_using_assess_leaves_the_callers_settings_alone(tmp_path):
+    scenario = ROOT / "scenarios" / "northeastern_spotted" / "r04.yaml"
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "cp1252"}
+    subprocess.run([sys.executable, "-c", CALLER, scenario], cwd=tmp_path, env=environment, check=True)
 
 
 def test_help_imports_nothing_heavy_and_a_missing_dependency_says_how_to_install_it(tmp_path):

@@ -88,7 +88,25 @@ def in_order(entry: Sequence[object], assessments: Sequence[Assessment]) -> list
 
 
 def project(posterior: Posterior) -> pd.DataFrame:
-    """The scenario's `projections`, by policy and year: quantiles of N, N/K and N/MNPL, and recovery."""
+    """Carry the posterior's draws into the future, under each policy in the scenario's `projections`.
+
+    As in Wade et al. (2002), each draw keeps its parameters. Any process error is drawn afresh.
+
+    Args:
+        posterior: From `sample`. For a joint scenario, `posterior.of(stock)`.
+
+    Returns:
+        A frame by policy and year: the kill, quantiles of N, N/K and N/MNPL, and the chance of recovery.
+
+    Raises:
+        InputError: The scenario has no `projections`, or the posterior failed.
+
+    Example:
+        >>> scenario = assess.load("scenarios/wade2002/eastern_spinner/logistic.yaml")
+        >>> future = assess.project(assess.sample(scenario))
+        >>> list(future.index.unique("policy"))
+        ['none', 'last', 'sml', 'pbr']
+    """
     if not (found := _projections(posterior)):
         raise InputError(f"{posterior.scenario.id} has nothing to project. Add `projections` to its file.")
     return pd.concat({projection.policy: projection.yearly for projection in found}, names=["policy"])

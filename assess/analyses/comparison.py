@@ -20,8 +20,25 @@ STRENGTHS = {3: Text("weak"), 12: Text("positive"), 150: Text("strong"), math.in
 
 
 def compare(*hypotheses: Posterior | Sequence[Posterior]) -> pd.DataFrame:
-    """Hypotheses about the same data, taken as equally likely beforehand. Each is a posterior, or several
-    for separate stocks. `bayes_factor` favours the best over that row, and `averaged_nmin` is over all rows.
+    """Weigh hypotheses about the same data by their Bayes factors (Kass and Raftery's scale).
+
+    They are taken as equally likely beforehand.
+
+    Args:
+        hypotheses: Each is a posterior, or a list of posteriors for separate stocks.
+
+    Returns:
+        A frame with a row for each: `log_evidence`, the `bayes_factor` of the best against it, its
+        `strength`, `probability` and `caveats`. For one stock it also has `nmin` and `averaged_nmin`.
+
+    Raises:
+        InputError: Their data differ, or a posterior failed.
+
+    Example:
+        >>> folder = "scenarios/wade2002/eastern_spinner"
+        >>> scenarios = [assess.load(f"{folder}/{name}.yaml") for name in ("exponential", "exponential_2r")]
+        >>> assess.compare(*map(assess.sample, scenarios))["bayes_factor"].round(1).tolist()
+        [1.8, 1.0]
     """
     groups = [[each] if isinstance(each, Posterior) else list(each) for each in hypotheses]
     names = [" + ".join(posterior.scenario.id for posterior in group) for group in groups]

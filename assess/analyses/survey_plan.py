@@ -37,7 +37,30 @@ def plan_survey(
     seed: int = 1,
     stock: str | None = None,
 ) -> SurveyPlan:
-    """Each possible survey is drawn from the posterior predictive, and the posterior is reweighted by it."""
+    """Show how the SML drifts with no new survey, and what SMLs a survey could bring.
+
+    The model is carried on with the last mortality repeated. Each possible survey is drawn from the
+    posterior predictive distribution, and the posterior is reweighted by it.
+
+    Args:
+        scenario: From `load`.
+        year: Of the new survey.
+        cvs: The CVs to try, as fractions.
+        seed: One seed gives one result.
+        stock: Which to survey, in a joint scenario.
+
+    Returns:
+        An object with the frames `drift` (by year) and `outcomes` (by CV), and `caveats`.
+
+    Raises:
+        InputError: `year` is not after the last observation, or a CV is out of range.
+
+    Example:
+        >>> scenario = assess.load("scenarios/northeastern_spotted/old_data.yaml")
+        >>> plan = assess.plan_survey(scenario, 2015, cvs=[0.2])
+        >>> plan.drift.index[[0, -1]].tolist()
+        [2003, 2015]
+    """
     for each in scenario.model.stocks:
         if not each.last_observed < year <= each.years[0] + MAX_YEARS:
             span = f"{each.last_observed + 1} to {each.years[0] + MAX_YEARS}"

@@ -4,9 +4,6 @@ Each command imports the library only when it runs, so that `--help` is instant.
 """
 
 import argparse
-import atexit
-import gc
-import io
 import os
 import sys
 import traceback
@@ -14,21 +11,19 @@ from collections.abc import Sequence
 
 from assess import __version__, bundle
 from assess.cli import analysis, assessment, monitoring
-from assess.cli.shared import Status, warn
+from assess.cli.shared import Status, in_utf_8, warn
 from assess.errors import InputError
 from assess.text import Text
 from assess.workers import Workers
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    # The collector finds little here, but would spend a second looking: during imports, and again at exit.
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would compete with the helpers
-    options = parser().parse_args(arguments)
+    """Run one command, and return its exit status."""
+    with in_utf_8(sys.stdout), in_utf_8(sys.stderr):
+        return _run(parser().parse_args(arguments))
+
+
+def _run(options: argparse.Namespace) -> int:
     lang = getattr(options, "lang", "en")
     try:
         with Workers(getattr(options, "jobs", None)) as options.workers:

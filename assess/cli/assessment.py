@@ -84,12 +84,13 @@ def init(options: argparse.Namespace) -> Status:
 def load(options: argparse.Namespace) -> "Study":
     from assess.inputs.yaml_document import read_document
 
-    if read_document(options.file).kind == "study":
+    document = read_document(options.file)
+    if document.kind == "study":  # a helper can start while the data are read
         options.workers.prepare("assess.analyses.assessment")
 
-    from assess.inputs.studies.study import load_study
+    from assess.inputs.studies.study import read_study
 
-    return load_study(options.file)
+    return read_study(document)
 
 
 def run_study(study: "Study", options: argparse.Namespace) -> list["Assessment"]:

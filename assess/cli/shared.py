@@ -1,11 +1,13 @@
 """What the commands have in common: options, exit statuses and printing."""
 
 import argparse
+import io
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from enum import IntEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
 from assess.text import LANGUAGES, Text, translate
 from assess.workers import Workers
@@ -64,6 +66,21 @@ def add_command(
     for option in shared:
         parser.add_argument(option, **OPTIONS[option])
     return parser
+
+
+@contextmanager
+def in_utf_8(stream: TextIO) -> Iterator[None]:
+    """Print in UTF-8 whatever the locale, and then leave the stream as it was."""
+    if not isinstance(stream, io.TextIOWrapper):
+        yield
+        return
+    encoding, errors = stream.encoding, stream.errors
+    stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # its reader may have gone
+            stream.reconfigure(encoding=encoding, errors=errors)
 
 
 def warn(messages: Iterable[str], lang: str) -> None:

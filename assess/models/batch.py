@@ -13,10 +13,6 @@ Values: TypeAlias = dict[str, Batch]  # parameters by name
 COMPLEX_STEP = 1e-30  # f(x + ih).imag / h is f'(x) to rounding, since nothing is subtracted
 BATCH_SIZE = 4096  # large enough to hide Python's overhead, small enough to stay in cache
 
-# Freeing one large block leads some allocators to keep memory for reuse. Otherwise they hand every batch's
-# arrays back to the system, and a fifth of the time goes in fetching them again.
-np.empty(30_000_000, np.uint8)
-
 
 def at_least(value: Batch, floor: Batch) -> Batch:
     """The larger of the two. NumPy orders complex numbers by their real parts first."""

@@ -50,7 +50,27 @@ def check_mortality(
     years: Iterable[int] | None = None,
     sheet: str | None = None,
 ) -> Check:
-    """Compare a table of mortality with `limits`: "1999", "2009", a file, or several of these."""
+    """Compare a table of mortality with the Stock Mortality Limits, year by year.
+
+    A count equal to its limit has reached it. A missing count is never taken as zero.
+
+    Args:
+        path: The table. docs/data-formats.md gives its layouts.
+        limits: "1999", "2009", a file of limits, or several of these.
+        years: Those to check; by default, all in the file.
+        sheet: The sheet to read, in a workbook with several tables.
+
+    Returns:
+        An object with `frame` (a row for each year, stock and set of limits), `limit_reached` and `warnings`.
+
+    Raises:
+        InputError: A file is at fault or ambiguous, or has no counts for `years`.
+
+    Example:
+        >>> check = assess.check_mortality("data/examples/fictional_mortality.csv", limits="1999")
+        >>> check.frame.query("status == 'exceeded'")["stock"].tolist()
+        ['eastern_spinner']
+    """
     sources = [limits] if isinstance(limits, str | Path | int) else limits
     records, limit_sets = _read(
         path, [s if isinstance(s, Path) else str(s) for s in sources or PUBLISHED], sheet

@@ -20,7 +20,26 @@ SHARE_TOLERANCE = 0.011  # three thirds written as 0.33
 def estimate_mortality(
     trips: str | Path, fleet: str | Path, *, sheet: str | None = None, fleet_sheet: str | None = None
 ) -> Records:
-    """The fleet's mortality by stock and year, with its SE and CV, from tables of trips and of effort."""
+    """Estimate the fleet's mortality from observed trips, by kill per day (Lo 1983, equations 1 to 4).
+
+    Args:
+        trips: A table with the year, stratum, days and mortality of each observed trip.
+        fleet: A table with the trips and days of the whole fleet, by year and stratum.
+        sheet: The sheet of `trips` to read, in a workbook with several tables.
+        fleet_sheet: The same, for `fleet`.
+
+    Returns:
+        An object with `frame` (mortality, `se` and `cv`, by stock and year) and `warnings`.
+
+    Raises:
+        InputError: A table is at fault, or a stratum has too few observed trips for a variance.
+
+    Example:
+        >>> trips, effort = (f"data/examples/fictional_{name}.csv" for name in ("trips", "fleet"))
+        >>> fleet = assess.estimate_mortality(trips, effort)
+        >>> fleet.frame["stock"].tolist()
+        ['northeastern_spotted', 'eastern_spinner']
+    """
     observed = read_trips(trips, fleet, sheet=sheet, fleet_sheet=fleet_sheet)
     rows, warnings = [], observed.warnings
     for (year, stock), sample in observed.frame.groupby(["year", "stock"], sort=False):
@@ -64,7 +83,23 @@ def sample_size(fleet_trips: float, phi: float) -> float:
 
 
 def trips_to_observe(fleet_trips: int, cv: float, trip_cv: float) -> int:
-    """The fewest of a stratum's trips that give its estimate a CV of `cv`, if kills vary by `trip_cv`."""
+    """The fewest of a stratum's trips that give its estimate a wanted CV (Lo 1983, equation 6).
+
+    Args:
+        fleet_trips: The trips that the fleet makes in the stratum.
+        cv: The CV wanted, as a fraction.
+        trip_cv: The CV of the kill between trips.
+
+    Returns:
+        A number of trips, rounded up.
+
+    Raises:
+        InputError: There are no trips, or a CV is out of range.
+
+    Example:
+        >>> assess.trips_to_observe(95, cv=0.15, trip_cv=1.5)
+        49
+    """
     if not (fleet_trips >= 1 and cv >= 0 and trip_cv > 0):
         raise InputError(Text("Give at least 1 trip, a CV of 0 or more, and a CV between trips above 0."))
     return math.ceil(round(sample_size(fleet_trips, cv / trip_cv), 9))
@@ -89,9 +124,25 @@ def annual_cv(cv: float | Sequence[float], shares: Sequence[float]) -> float:
 def closure_risk(
     mortality: float, limit: float, cv: float | Sequence[float], shares: Sequence[float] = (1,)
 ) -> float:
-    """Equation 7: the chance that the estimate and the true `mortality` lie on opposite sides of the limit.
+    """The chance that an estimate falls on the wrong side of a limit (Lo 1983, equations 7 and 8).
 
     Below the limit that is the risk of closing wrongly; at or above it, of failing to close.
+
+    Args:
+        mortality: The true mortality.
+        limit: In the same units.
+        cv: Of a stratum's estimate: one for all, or one for each.
+        shares: Each stratum's share of the mortality.
+
+    Returns:
+        A probability.
+
+    Raises:
+        InputError: A value is negative, or the shares do not add up to 1.
+
+    Example:
+        >>> round(assess.closure_risk(450, limit=500, cv=0.15), 2)
+        0.23
     """
     if not (mortality >= 0 and limit >= 0 and np.min(cv) >= 0):
         raise InputError(Text("Give a mortality, a limit and a CV of 0 or more."))

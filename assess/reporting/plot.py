@@ -16,7 +16,24 @@ from assess.reporting.charts.survey_plan import survey_chart
 
 
 def plot(result: Fit | Posterior | Finding | Simulation | SurveyPlan, lang: str = "en") -> Figure:
-    """The result's figure, as in its report. A notebook shows it, and `savefig` saves it."""
+    """Draw a result as its report does, with its caveats under the figure.
+
+    Args:
+        result: A fit, a posterior, a finding of `diagnose`, a simulation or a survey plan.
+        lang: "en" or "es".
+
+    Returns:
+        A Matplotlib figure. A notebook shows it, and its `savefig` saves it.
+
+    Raises:
+        ValueError: The result has nothing to plot, as when it failed.
+
+    Example:
+        >>> fit = assess.fit(assess.load("scenarios/northeastern_spotted/old_data.yaml"))
+        >>> figure = assess.plot(fit, lang="es")
+        >>> figure.axes[0].get_xlabel()
+        'Año'
+    """
     match result:
         case Fit():
             chart = fit_chart("", Assessment(result.scenario, result.stock, fit=result))

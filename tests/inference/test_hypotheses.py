@@ -172,6 +172,24 @@ def test_projections_against_a_plain_loop(variant):
         assert frame.loc[policy, "p_recovered"].tolist() == (np.array(path) >= 0.65 * 3258526).tolist()
 
 
+def test_projections_draw_fresh_process_error_each_year(write):
+    """With no kill, each year multiplies N by 1 + g s, where s is lognormal with mean 1."""
+    growth, sigma, years = np.expm1(0.1), 0.6, 10
+    file = write(
+        model="exponential",
+        years=[2000, 2001],
+        process_error=sigma,
+        mortality={"file": {"year": [2000], "mortality": [0]}},
+        surveys={"file": {"year": [2000], "estimate": [1000], "cv": [0.2]}},
+        parameters={"N_2000": 1000, "r": 0.1},
+        projections={"years": years, "mortality": ["none"]},
+    )
+    final = assess.project(assess.sample(assess.load(file))).iloc[-1]
+    shocks = np.random.default_rng(0).lognormal(-(sigma**2) / 2, sigma, (years + 1, 200_000))
+    expected = np.quantile(1000 * np.prod(1 + growth * shocks, axis=0), [0.025, 0.5, 0.975])
+    assert final[["N_q025", "N_median", "N_q975"]].tolist() == pytest.approx(expected, rel=0.025)
+
+
 def test_last_years_mortality_keeps_its_bias_and_a_falling_stock_has_not_recovered(variant):
     scenario = variant(
         "whitebelly_spinner/logistic",

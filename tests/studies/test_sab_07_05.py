@@ -35,7 +35,7 @@ def test_fit_matches_the_reference(results, expected):
     found = results[expected.scenario, expected.stock]
     assert found["converged"] == 1
     if expected.scenario == "K_change":
-        assert found["nll"] <= 2.36
+        assert found["nll"] <= 2.05
         return
     assert found["nll"] == pytest.approx(expected.nll, abs=0.0005)
     for name, tolerance in {"K": 5e-4, "N": 5e-4, "nmin": 5e-4, "sd": 5e-3, "nmin_bayes": 3e-3}.items():
@@ -148,18 +148,18 @@ def test_committed_tables_are_current(standard_report):
 
 
 def test_committed_figure_is_current(standard_report):
-    """Coarsely, since another Matplotlib may move a label by a pixel."""
+    """Coarsely, since another Matplotlib may move a label by a pixel. Copy the report's to renew it."""
 
-    def blue_by_column(folder):
-        image = imread(folder / "figure-1.png")
+    def blue_by_column(file):
+        image = imread(file)
         blue = (image[..., 2] - image[..., 0] > 0.3)[60:]
         rows = np.arange(len(blue))[:, None] * blue
         return [
             part.sum() / max(np.count_nonzero(part), 1) for part in np.array_split(rows, 20, axis=1)[3:-1]
         ]
 
-    assert blue_by_column(standard_report) == pytest.approx(
-        blue_by_column(ROOT / "reports" / "standard"), abs=4
+    assert blue_by_column(standard_report / "figure-1.png") == pytest.approx(
+        blue_by_column(ROOT / "docs" / "images" / "figure-1.png"), abs=4
     )
 
 

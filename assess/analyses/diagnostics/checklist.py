@@ -24,7 +24,27 @@ OF_POSTERIOR = ("predictive", "leave_one_out", "other_priors", "bounds", "mcmc")
 
 
 def diagnose(scenario: Scenario, seed: int = 1, stock: str | None = None) -> dict[str, Finding]:
-    """The checklist, by name. A finding has `passed`, `text` and `table`. A joint fit needs a `stock`."""
+    """Fit a scenario, and go through the checklist of whether to trust the fit.
+
+    It looks at residuals, profiles, retrospective fits, other starts, other priors and an independent MCMC.
+    docs/diagnostics.md gives each test and its threshold.
+
+    Args:
+        scenario: From `load`.
+        seed: For the posterior, and the checks that draw random numbers.
+        stock: Which to examine, in a joint scenario.
+
+    Returns:
+        The findings by name. Each has `passed` (None where it cannot tell), `text`, `table` and `results`.
+
+    Raises:
+        ValueError: `stock` is needed, or is not one of the scenario's.
+
+    Example:
+        >>> findings = assess.diagnose(assess.load("scenarios/wade2002/eastern_spinner/exponential.yaml"))
+        >>> findings["derivatives"].passed
+        True
+    """
     found = [each for each in assess(scenario, seed) if stock in (None, each.stock.name)]
     if len(found) != 1:
         raise ValueError(f"Choose a stock of {scenario.id}: {', '.join(sorted(scenario.stocks))}.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import closing
 from itertools import islice
 
 from joblib import Parallel, cpu_count, delayed
@@ -10,6 +11,7 @@ from assess.analyses.simulation.replicate import Score, Simulator
 from assess.errors import InputError
 
 RESTARTS = 3
+WINDOW = 256  # tasks on a cluster at once, so that memory stays level
 
 
 def on_cores(simulator: Simulator, tasks: list[list[int]], jobs: int | None) -> Iterator[list[Score]]:
@@ -39,14 +41,14 @@ def on_cluster(simulator: Simulator, tasks: list[list[int]], address: str) -> It
             "A Dask cluster needs the extra `dask`. Install it with: pip install distributed"
         ) from None
     try:
-        client = Client(address, timeout=10)
+        client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(
             f"No Dask scheduler answers at {address}. Start one, or correct the address."
         ) from None
-    with client:
+    with closing(client):
         futures = (client.submit(simulator.run, task, pure=False) for task in tasks)
-        running = as_completed(list(islice(futures, 256)))  # a window, so that memory stays level
+        running = as_completed(list(islice(futures, WINDOW)), loop=client.loop)
         try:
             for future in running:
                 yield future.result()

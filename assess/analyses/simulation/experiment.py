@@ -38,9 +38,31 @@ def simulate(
     store: str | Path | None = None,
     progress: Callable[[Iterable, int], Iterable] = lambda steps, total: steps,
 ) -> Simulation:
-    """Run an experiment file, or test a scenario on data drawn from itself.
+    """Draw data from a known truth, refit them, and score the estimates (McAllister 2002).
 
-    `dask` is a scheduler's address. With a `store` file, finished replicates are kept and a run resumes.
+    Each replicate has a seed of its own, so the result is the same however the work is divided.
+
+    Args:
+        path: An experiment file, or a scenario to test on data drawn from itself.
+        replicates: How many sets of data. This and the next two override the file.
+        truth_from: "fit" for the truth's own estimates, or "prior" to draw each truth from its priors.
+        method: "maximum_likelihood" or "posterior".
+        seed: One seed gives one result.
+        jobs: Cores to use; by default, all.
+        dask: The address of a Dask scheduler, to run on in place of the local cores.
+        store: A file in which finished replicates are kept, so that an interrupted run resumes.
+        progress: Wraps the batches as they finish, given their number.
+
+    Returns:
+        An object with the frames `summary` and `replicates`, and `caveats`.
+
+    Raises:
+        InputError: A file is at fault, the truth has no fit, or the cluster does not answer.
+
+    Example:
+        >>> simulation = assess.simulate("scenarios/eastern_spinner/standard.yaml", replicates=10, jobs=1)
+        >>> simulation.summary["replicates"].tolist()
+        [10, 10, 10]
     """
     experiment = load_experiment(Path(path), replicates=replicates, truth_from=truth_from, method=method)
     simulator = Simulator.of(experiment, seed)

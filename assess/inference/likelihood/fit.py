@@ -24,7 +24,21 @@ Z95 = 1.959964
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Fit(Result):
-    """A maximum likelihood fit. One that failed has `converged` false, and is returned for diagnosis."""
+    """A maximum likelihood fit, from `assess.fit`. One that failed is still returned, for diagnosis.
+
+    Attributes:
+        converged: False if the estimates cannot be used.
+        caveats: What to bear in mind. Each has a `code` and a `text`.
+        nll, aic: The negative log likelihood as SAB-07-05 writes it, and AIC from the full density.
+        nmin, cv: For the last year.
+        estimates, trajectory, correlations: Frames, by quantity or by year.
+        results: Its rows of `results.csv`.
+
+    Example:
+        >>> fit = assess.fit(assess.load("scenarios/northeastern_spotted/old_data.yaml"))
+        >>> round(fit.value("K"), -3), round(fit.sd("N"), -3)
+        (3543000.0, 137000.0)
+    """
 
     nll: float  # the paper's sum of squares, without the penalty of any prior
     aic: float
@@ -35,13 +49,16 @@ class Fit(Result):
     covariance: np.ndarray  # of `x`, then of each stock's last abundance
 
     def value(self, name: str) -> float:
+        """The estimate of a parameter, of "N" in the last year, or of another year's, such as "N_1990"."""
         return self.found[self.stock.name, name][0]
 
     def sd(self, name: str) -> float:
+        """The SD of `value(name)`. It is NaN for a value that is fixed, or held on its bound."""
         return self.found[self.stock.name, name][1]
 
     @property
     def cv(self) -> float:
+        """Of abundance in the last year."""
         return self.sd("N") / self.value("N")
 
     @property
@@ -84,7 +101,26 @@ class Fit(Result):
 
 @single_threaded
 def fit(scenario: Scenario, start: Mapping[str, float] | None = None) -> Fit:
-    """Maximum likelihood from many starts, or only from `start`, which gives each estimated parameter."""
+    """Estimate a scenario's parameters by maximum likelihood, as in Appendix A of SAB-07-05.
+
+    Each uncertain year's bycatch is a parameter too. The search is bounded Levenberg-Marquardt from many
+    starts, and depends on no seed. SDs come from the Hessian, and by the delta method for derived quantities.
+
+    Args:
+        scenario: From `load`.
+        start: A value for every estimated parameter, to search from there alone.
+
+    Returns:
+        A `Fit`. A fit that fails raises nothing: test `converged`, and read `caveats`.
+
+    Raises:
+        InputError: `start` lacks a parameter, or names one that the model does not have.
+
+    Example:
+        >>> fit = assess.fit(assess.load("scenarios/northeastern_spotted/old_data.yaml"))
+        >>> fit.converged, round(fit.nll, 2), round(fit.nmin, -3)
+        (True, 5.27, 729000.0)
+    """
     model = scenario.model
     objective = Objective(model)
     optima = search(objective, None if start is None else _start_vector(model, start))

@@ -22,7 +22,22 @@ SUMMARY = {"median": 0.5, "q025": 0.025, "q975": 0.975}
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Posterior(Result):
-    """A posterior. One that could not be sampled has `converged` false, and no numbers."""
+    """A posterior, from `assess.sample`. One that could not be sampled has no numbers.
+
+    Attributes:
+        converged: False if there is no posterior.
+        caveats: What to bear in mind. Each has a `code` and a `text`.
+        nmin, sml: The 20th percentile of abundance in the last year, and 0.1% of it, rounded down.
+        log_evidence: The log of the probability of the observations, for Bayes factors.
+        nmin_mcse, log_evidence_mcse: Their Monte Carlo standard errors.
+        estimates, trajectory, draws: Frames, by quantity, by year and by draw.
+        results: Its rows of `results.csv`.
+
+    Example:
+        >>> posterior = assess.sample(assess.load("scenarios/northeastern_spotted/old_data.yaml"))
+        >>> round(posterior.quantile("r", 0.5), 2)
+        0.02
+    """
 
     seed: int
     sampler: str
@@ -36,6 +51,7 @@ class Posterior(Result):
     errors: dict[tuple[str, str], float] = field(default_factory=dict)  # of each year's Nmin
 
     def quantile(self, name: str, probability: float) -> float:
+        """Of a parameter, of "N" in the last year, or of another year's, such as "N_1990"."""
         marginal = self.marginals.get((self.stock.name, name), math.nan)
         if not isinstance(marginal, Marginal):
             return marginal
@@ -121,7 +137,27 @@ class Posterior(Result):
 
 @single_threaded
 def sample(scenario: Scenario, seed: int = 1, draws: int = 4000) -> Posterior:
-    """The posterior. Its summaries use every weighted draw; `draws` of them are kept for further work."""
+    """Sample a scenario's posterior, until Nmin is as precise as its `sampling` asks.
+
+    The method is adaptive importance sampling with Sobol points, or tempered sequential Monte Carlo where
+    that does not hold. Independent replicates give the Monte Carlo errors.
+
+    Args:
+        scenario: From `load`.
+        seed: One seed gives one result.
+        draws: How many equally weighted draws to keep. Summaries use all that were made.
+
+    Returns:
+        A `Posterior`.
+
+    Raises:
+        Nothing if sampling fails: test `converged`, and read `caveats`.
+
+    Example:
+        >>> posterior = assess.sample(assess.load("scenarios/northeastern_spotted/old_data.yaml"))
+        >>> round(posterior.nmin, -4)
+        720000.0
+    """
     model, rng = scenario.model, np.random.default_rng(seed)
     sampler, batches = choose_sampler(model, rng)
     common: dict[str, Any] = {"scenario": scenario, "seed": seed, "sampler": sampler.name}

@@ -23,7 +23,24 @@ from assess.models.stock import Stock
 
 
 def load(path: str | Path) -> Scenario:
-    """Read and check a scenario file, and the data that it names. Raises `InputError`."""
+    """Read and check a scenario file, and the data that it names.
+
+    The file is merged over any that it `extends`, and each path is taken from the file that states it.
+    docs/scenarios.md lists the keys.
+
+    Args:
+        path: The YAML file.
+
+    Returns:
+        A `Scenario`, for `fit`, `sample`, `diagnose` and `plan_survey`.
+
+    Raises:
+        InputError: A file is missing or at fault, or the settings contradict one another.
+
+    Example:
+        >>> assess.load("scenarios/northeastern_spotted/old_data.yaml")
+        <Scenario old_data of northeastern_spotted, estimating K, r>
+    """
     return read_scenario(read_document(Path(path)))
 
 

@@ -36,6 +36,17 @@ class ProjectionPlan(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
+    """A checked model, with its data, its priors and how to estimate it. `assess.load` makes one.
+
+    Attributes:
+        id: The name of its file, less the extension.
+        title: What reports call it.
+
+    Example:
+        >>> assess.load("scenarios/northeastern_spotted/old_data.yaml").id
+        'old_data'
+    """
+
     id: str
     title: str
     units: str  # of abundance and mortality

@@ -51,12 +51,15 @@ class Study:
 
 
 def load_study(path: Path) -> Study:
+    return read_study(read_document(path))
+
+
+def read_study(document: Document) -> Study:
     """A study, or a scenario as a study of one fit."""
-    document = read_document(path)
     if document.kind == "study":
         return _Reader(document).study
     scenario = read_scenario(document)
-    return Study(report_name(path), scenario.title, list(scenario.files), [scenario])
+    return Study(report_name(document.file), scenario.title, list(scenario.files), [scenario])
 
 
 def study_of_models(paths: Sequence[Path]) -> Study:

@@ -3,7 +3,6 @@
 import re
 import textwrap
 from collections.abc import Callable
-from typing import Any
 
 import pandas as pd
 import tabulate
@@ -12,7 +11,6 @@ from assess.reporting.cells import numeric_columns, show
 from assess.reporting.report import Cell, Report, Table
 
 WIDTH = 110
-tabulate.MIN_PADDING = 0  # or two sets of limits side by side overflow the 120 columns of a Windows console
 
 
 def as_text(report: Report, lang: str) -> str:
@@ -42,7 +40,7 @@ def as_markdown(report: Report, lang: str) -> str:
         body = []
         for block in section.blocks:
             if isinstance(block, Table):
-                grid = _grid(block, escaped, list(map(escaped, block.header)), tablefmt="pipe")
+                grid = _grid(block, escaped, list(map(escaped, block.header)), "pipe")
                 body += [f"### {escaped(block.title)}", grid, *map(escaped, block.notes)]
             elif isinstance(block, str):
                 body.append(escaped(block))
@@ -69,12 +67,16 @@ def _terminal_grid(table: Table, lang: str) -> str:
         for name, width in zip(table.header, widths, strict=True)
     ]
     room = max(WIDTH - sum(sorted(widths)[:-1]) - 4 * len(widths), 45)
-    return _grid(table, lambda cell: textwrap.fill(show(cell, lang), room), header, tablefmt="simple")
+    return _grid(table, lambda cell: textwrap.fill(show(cell, lang), room), header, "simple")
 
 
-def _grid(table: Table, text: Callable[[Cell], str], header: list[str], **style: Any) -> str:
+def _grid(table: Table, text: Callable[[Cell], str], header: list[str], style: str) -> str:
     if not table.rows:
         return ""
     align = ["right" if numeric else "left" for numeric in numeric_columns(table)]
     rows = [[text(cell) for cell in row] for row in table.rows]
-    return tabulate.tabulate(rows, header, colalign=align, disable_numparse=True, **style)
+    # Given as headers, these would be padded, and two sets of limits would overflow a Windows console.
+    grid = tabulate.tabulate([header, *rows], tablefmt=style, colalign=align, disable_numparse=True)
+    rule, *lines = grid.split("\n")
+    height = 1 + max(name.count("\n") for name in header)
+    return "\n".join([*lines[:height], rule, *lines[height : -1 if style == "simple" else None]])
