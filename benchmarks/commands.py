@@ -15,16 +15,18 @@ SLACK = 1.1  # on "the same" and "ten times", which two noisy runs cannot meet e
 
 
 def measure() -> Iterator[Row]:
-    yield _row("`assess --help`", command_cost("-m assess --help", 5), 0.3)
-    yield _row(f"`assess {CHECK}`", command_cost(f"-m assess {CHECK}", 5, statuses=(0, 1)), 1)
-    yield _row("The standard study", command_cost(STUDY, 3), 10, gigabytes=1)
-    yield _row("The standard study, `--ml-only`", command_cost(f"{STUDY} --ml-only", 3), 5)
+    yield cost_row("`assess --help`", command_cost("-m assess --help", 5), 0.3)
+    yield cost_row(f"`assess {CHECK}`", command_cost(f"-m assess {CHECK}", 5, statuses=(0, 1)), 1)
+    yield cost_row("The standard study", command_cost(STUDY, 3), 10, gigabytes=1)
+    yield cost_row("The standard study, `--ml-only`", command_cost(f"{STUDY} --ml-only", 3), 5)
     wade = command_cost("run_all.py scenarios/wade2002.yaml --out {out}")
-    yield _row("The study of Wade et al. (2002)", wade, 60, gigabytes=2)
-    yield _row("`assess diagnose`, standard fit", command_cost(f"-m assess diagnose {FIT} --out {{out}}"), 30)
+    yield cost_row("The study of Wade et al. (2002)", wade, 60, gigabytes=2)
+    yield cost_row(
+        "`assess diagnose`, standard fit", command_cost(f"-m assess diagnose {FIT} --out {{out}}"), 30
+    )
 
     few = command_cost(f"{SIMULATE} 1000")
-    yield _row("`assess simulate`, 1,000 replicates", few, 30)
+    yield cost_row("`assess simulate`, 1,000 replicates", few, 30)
     many = command_cost(f"{SIMULATE} 10000")
     time, memory = many.seconds / few.seconds, many.megabytes / few.megabytes
     yield Row(
@@ -35,6 +37,6 @@ def measure() -> Iterator[Row]:
     )
 
 
-def _row(measure: str, cost: Cost, seconds: float, gigabytes: float = math.inf) -> Row:
+def cost_row(measure: str, cost: Cost, seconds: float, gigabytes: float = math.inf) -> Row:
     target = f"{seconds} s" + (f", {gigabytes} GB" if math.isfinite(gigabytes) else "")
     return Row(measure, str(cost), target, cost.seconds <= seconds and cost.megabytes <= 1000 * gigabytes)

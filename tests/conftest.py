@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 from typing import NamedTuple
 
@@ -108,3 +109,17 @@ def results_in():
         }
 
     return read
+
+
+@pytest.fixture
+def trouble(tmp_path):
+    """Loads a scenario of `tests/fits`, after any edits to its files: a file's name, old text and new."""
+
+    def load(name, *edits):
+        source = Path(__file__).with_name("fits") / name
+        folder = shutil.copytree(source.parent, tmp_path / "trouble", dirs_exist_ok=True)
+        for file, old, new in [(source.name, "extends: scenarios", f"extends: {SCENARIOS}"), *edits]:
+            (folder / file).write_text((folder / file).read_text("utf-8").replace(old, new), "utf-8")
+        return assess.load(folder / source.name)
+
+    return load

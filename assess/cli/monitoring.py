@@ -2,8 +2,9 @@
 
 import argparse
 import re
+from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from assess.cli import observer
 from assess.cli.frames import CV, FRACTION, animals, deliver
@@ -11,10 +12,15 @@ from assess.cli.shared import Status, add_command, number
 from assess.errors import InputError
 from assess.text import Text
 
+if TYPE_CHECKING:
+    from assess.inputs.tables.answers import Answers
+
 
 def add_commands(commands: Any) -> None:
-    parser = add_command(commands, "check", check, "--format", "--lang", "--out", "--sheet")
-    parser.add_argument("file", type=Path, metavar="FILE", help="mortality, as CSV, TSV or xlsx")
+    parser = add_command(commands, "check", check, "--format", "--lang", "--out")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="mortality, in workbooks or text files; - is standard input"
+    )
     parser.add_argument(
         "--limits",
         action="append",
@@ -29,6 +35,7 @@ def add_commands(commands: Any) -> None:
         metavar="PERCENT",
         help="of a limit (default: 80)",
     )
+    _add_answers(parser.add_argument_group("answers to the reader's questions"))
 
     parser = add_command(commands, "nmin", nmin, "--format", "--lang", "--out", "--sheet")
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a table with columns N and cv")
@@ -42,24 +49,70 @@ def add_commands(commands: Any) -> None:
     observer.add_commands(commands)
 
 
+def _add_answers(group: Any) -> None:
+    """No name may start as an older option's does, or a shortened form of that would stop working."""
+    group.add_argument(
+        "--sheet", action="append", metavar="NAME", help="the sheet to read; repeat it to add sheets up"
+    )
+    group.add_argument(
+        "--column", action="append", metavar="HEADING", help="of the deaths; repeat it to add columns up"
+    )
+    group.add_argument(
+        "--cumulative", action=argparse.BooleanOptionalAction, help="whether the counts are running totals"
+    )
+    group.add_argument(
+        "--read-as",
+        action="append",
+        type=alias,
+        metavar="LABEL=MEANING",
+        help="such as a stock, a year, dead or ignore",
+    )
+    group.add_argument(
+        "--repeats", choices=("add", "drop"), help="add repeated rows up, or keep only the last"
+    )
+    group.add_argument("--date-order", choices=("dd/mm", "mm/dd"), help="where the dates do not show it")
+    group.add_argument("--decimal", choices=("point", "comma"), help="where the numbers do not show it")
+    group.add_argument(
+        "--empty-is-zero", action="store_true", default=None, help="an empty cell means no deaths"
+    )
+    group.add_argument(
+        "--trust-formulas",
+        action="store_true",
+        default=None,
+        help="take the 0 that an uncalculated formula stores",
+    )
+    group.add_argument("--reading", type=Path, metavar="FILE", help="take the answers from this file")
+    group.add_argument("--keep-reading", type=Path, metavar="FILE", help="save the answers in this file")
+
+
 def check(options: argparse.Namespace) -> Status:
     """Compare mortality with the Stock Mortality Limits."""
+    from assess.inputs.tables.answers import Answers, read_answers
+    from assess.inputs.tables.sheets.sources import standard_input
     from assess.monitoring.check import check_mortality
     from assess.reporting.count_labels import status_of_counts
     from assess.reporting.documents.check import check_report
-    from assess.reporting.documents.check_notes import cautions, origins
+    from assess.reporting.documents.check_notes import cautions, doubts, origins
 
-    limits = options.limits or []
-    result = check_mortality(options.file, limits, years=options.years, sheet=options.sheet)
+    limits, files = options.limits or [], [Path(file) for file in options.files if file != "-"]
+    given = {field.name: getattr(options, field.name, None) for field in fields(Answers)}
+    answers = read_answers(options.reading) if options.reading else Answers()
+    answers = answers.updated(given | {"read_as": dict(options.read_as or [])})
+    sources = [standard_input() if file == "-" else file for file in options.files]
+    result = check_mortality(sources, limits, years=options.years, reading=answers.given)
+    if options.keep_reading:
+        _keep(result.reading.answers, options.keep_reading)
     charts = []
     if options.out:
         from assess.reporting.charts.check import check_charts
 
         charts = check_charts(result)
     report = check_report(result, options.warn_from, charts)
-    warnings = [*result.warnings, *cautions(result, options.warn_from)]
-    warnings += [] if options.format == "table" else [*origins(result), *status_of_counts(result)]
-    deliver(report, result.frame, warnings, options, "check.csv", [options.file, *map(Path, limits)])
+    warnings = [*doubts(result), *result.warnings[len(result.doubts) :], *cautions(result, options.warn_from)]
+    warnings += (
+        [] if options.format == "table" else [*result.read, *origins(result), *status_of_counts(result)]
+    )
+    deliver(report, result.frame, warnings, options, "check.csv", [*files, *map(Path, limits)])
     return Status.LIMIT_REACHED if result.limit_reached else Status.DONE
 
 
@@ -88,6 +141,23 @@ def nmin(options: argparse.Namespace) -> Status:
         [options.file] * bool(options.file),
     )
     return Status.DONE
+
+
+def _keep(answers: "Answers", file: Path) -> None:
+    if file.exists() and not file.read_bytes().startswith(answers.as_yaml().partition("\n")[0].encode()):
+        raise InputError(
+            Text("{file} is already there, and is not a saved reading. Choose another name.", file=file)
+        )
+    file.write_text(answers.as_yaml(), "utf-8")
+
+
+def alias(text: str) -> tuple[str, str]:
+    label, _, meaning = text.rpartition("=")
+    if not (label and meaning):
+        raise argparse.ArgumentTypeError(
+            f'write {text!r} as LABEL=MEANING, such as "Spinners=eastern_spinner"'
+        )
+    return label, meaning
 
 
 def years(text: str) -> range:

@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from assess.errors import InputError, MissingFileError
@@ -9,6 +11,7 @@ from assess.text import Text
 
 MEGABYTE = 1_000_000
 MAX_BYTES = 200 * MEGABYTE
+CODE_PAGES = ("cp1252", "mac_roman", "cp850")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")  # how Python keeps bytes that are not UTF-8
 
 
@@ -32,9 +35,14 @@ def read_bytes(path: str | Path, max_bytes: int = MAX_BYTES) -> bytes:
         )
         raise InputError(fault) from None
     if len(content) > max_bytes:
-        limit = max_bytes / MEGABYTE
-        raise InputError(Text("{file} is over the limit of {limit:g} MB. Split it.", file=path, limit=limit))
+        raise over_the_limit(path, max_bytes)
     return content
+
+
+def over_the_limit(file: str | Path, max_bytes: int) -> InputError:
+    return InputError(
+        Text("{file} is over the limit of {limit:g} MB. Split it.", file=file, limit=max_bytes / MEGABYTE)
+    )
 
 
 def read_text(path: str | Path, max_bytes: int = MAX_BYTES) -> str:
@@ -42,12 +50,14 @@ def read_text(path: str | Path, max_bytes: int = MAX_BYTES) -> str:
     return decode(read_bytes(path, max_bytes), path)
 
 
-def decode(content: bytes, path: str | Path) -> str:
+def decode(content: bytes, path: str | Path, is_word: Callable[[str], bool] = lambda _: False) -> str:
+    """An old Mac's or DOS's code page is taken only if more of the accented words then pass `is_word`."""
     try:
         if encoding := _utf_16(content):
             text = content.decode(encoding)
         else:
-            text = _STRAY_BYTES.sub(_as_windows_1252, content.decode("utf-8", "surrogateescape"))
+            text = content.decode("utf-8", "surrogateescape")
+            text = _STRAY_BYTES.sub(partial(_redecoded, _code_page(text, is_word)), text)
         if "\0\0" in text[:1000].rstrip("\0"):
             raise UnicodeError
     except UnicodeError:
@@ -64,9 +74,22 @@ def _utf_16(content: bytes) -> str | None:
     return next((name for name, padding in paddings.items() if padding.count(0) > len(padding) / 2), None)
 
 
-def _as_windows_1252(stray: re.Match[str]) -> str:
+def _code_page(text: str, is_word: Callable[[str], bool]) -> str:
+    words = {word for word in re.findall("[A-Za-z\udc80-\udcff]+", text[:100_000]) if not word.isascii()}
+    raw = [word.encode("utf-8", "surrogateescape") for word in words]
+
+    def recognised(page: str) -> int:
+        return sum(
+            word.isalpha() and is_word(word)
+            for word in (each.decode(page, "replace").rstrip("¹²³") for each in raw)
+        )
+
+    return max(CODE_PAGES, key=recognised)
+
+
+def _redecoded(code_page: str, stray: re.Match[str]) -> str:
     """Run by run, as a file edited on two systems can hold both encodings."""
-    text = stray[0].encode("utf-8", "surrogateescape").decode("cp1252")
+    text = stray[0].encode("utf-8", "surrogateescape").decode(code_page)
     if sum(map(str.isalpha, text)) > 3:  # so many accented letters together are another alphabet
         raise UnicodeError
     return text

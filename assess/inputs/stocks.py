@@ -1,61 +1,58 @@
 """The stocks of the AIDCP and the names that people give them, from `stocks.toml`."""
 
-import tomllib
-from collections.abc import Iterator
-from itertools import product
-from pathlib import Path
+from difflib import get_close_matches
 
-from assess.errors import suggestion
-from assess.inputs.vocabulary import key, without_brackets
-from assess.text import Bilingual, Text
+from assess.inputs.meaning import STOCK_LIST, Meaning, meaning
+from assess.inputs.vocabulary import key
+from assess.text import Bilingual
 
-_LIST = tomllib.loads(Path(__file__).with_name("stocks.toml").read_text("utf-8"))
-STOCKS = tuple(_LIST["stocks"])  # in the order of SAB-07-05 Table 1, then OTHER
+STOCKS = tuple(STOCK_LIST["stocks"])  # in the order of SAB-07-05 Table 1, then OTHER
 OTHER = "other"
-
-
-def _keys(stock: str) -> Iterator[str]:
-    entry = _LIST["stocks"][stock]
-    yield from map(key, [stock, *entry["name"], *entry.get("spellings", [])])
-    for species, form in product(_LIST["species"].get(entry.get("species"), []), entry.get("forms", [])):
-        yield from (key(species) + key(form), key(form) + key(species))
-
-
-_IDS = {spelling: stock for stock in STOCKS for spelling in _keys(stock)}
-_SPECIES = {key(name): species for species, names in _LIST["species"].items() for name in names}
+NAMING = ("stock", "species", "form", "unlisted", "unidentified")  # the facets that name dolphins
 
 
 def stock_id(name: str) -> str:
     """The id of a stock under any of its known spellings. Any other name comes back as typed."""
-    return _IDS.get(key(name)) or _IDS.get(key(_without_species_in_brackets(name)), name)
+    said = meaning(name)
+    return (is_a_name(said) and stock_in(said)) or name
 
 
 def stock_name(stock: str) -> str:
     """The name to show for an id, in English and Spanish."""
-    return Bilingual(*_LIST["stocks"][stock]["name"]) if stock in STOCKS else stock
+    return Bilingual(*STOCK_LIST["stocks"][stock]["name"]) if stock in STOCKS else stock
 
 
-def stock_of_species(species: str, name: str) -> str:
-    """The id of a stock listed under its species, as "Eastern" is under "Spinner dolphin"."""
-    joined = stock_id(f"{without_brackets(species)} {name}")
-    return joined if joined in STOCKS else stock_id(name)
+def species_of(stock: str) -> str:
+    return str(STOCK_LIST["stocks"].get(stock, {}).get("species", ""))
 
 
-def is_species(name: str) -> bool:
-    return key(without_brackets(name)) in _SPECIES and stock_id(name) not in STOCKS
+def is_a_name(said: Meaning) -> bool:
+    """Whether it names dolphins, and says nothing else that matters."""
+    return bool(said.of(*NAMING)) and Meaning(said - {("quantity", "stock")}).only(*NAMING, "neutral")
 
 
-def unknown_stock(name: str) -> str:
-    """The fault of a name that is no stock, with the nearest one that is."""
-    names = [name for entry in _LIST["stocks"].values() for name in entry["name"]]
-    return Text(
-        '"{name}" is not a known stock. {remedy} Dolphins of no listed stock go under "other".',
-        name=name,
-        remedy=suggestion(name, names),
-    )
+def stock_in(said: Meaning) -> str | None:
+    """The one stock that it names. A form such as "Eastern" needs its species."""
+    stocks, species = said.of("stock", "form"), said.of("species")
+    if stocks == {OTHER}:
+        return OTHER
+    if len(stocks) != 1 or said.of("unlisted", "unidentified"):
+        return None
+    (stock,) = stocks
+    return stock if species == {species_of(stock)} or (said.of("stock") and not species) else None
 
 
-def _without_species_in_brackets(name: str) -> str:
-    """Only a species may be dropped: "Eastern spinner (coastal)" could be another stock."""
-    before, _, bracketed = name.partition("(")
-    return before if key(bracketed) in _SPECIES else name
+def is_unlisted(name: str) -> bool:
+    """Whether these are dolphins of no listed stock, such as striped or coastal spotted."""
+    said = meaning(name)
+    return bool(said.of("unlisted", "unidentified")) and said.of("stock", "form") <= {OTHER}
+
+
+def nearest_stocks(name: str) -> list[str]:
+    """The stocks that an unknown name may be meant for."""
+    said = meaning(name)
+    if said.only("species", "neutral"):
+        return [stock for stock in STOCKS if species_of(stock) in said.of("species")]
+    by_key = {key(each): stock for stock in STOCKS for each in STOCK_LIST["stocks"][stock]["name"]}
+    near = [by_key[each] for each in get_close_matches(key(name), by_key, n=1, cutoff=0.8)]
+    return near or [stock for stock in STOCKS if stock in said.of("stock", "form")]

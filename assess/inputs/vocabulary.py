@@ -12,11 +12,15 @@ Cell = str | float  # a float is a workbook's own number, which no spelling can 
 _VOCABULARY = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text("utf-8"))
 COLUMNS: dict[str, dict[str, Any]] = _VOCABULARY["columns"]
 WORDS: dict[str, list[str]] = _VOCABULARY["words"]
+TERMS: dict[str, list[str]] = _VOCABULARY["terms"]
+FLAGS: dict[str, list[str]] = _VOCABULARY["flags"]
+PARTS = [name for name, entry in COLUMNS.items() if entry.get("part")]
+MONTHS = {name: month for month, names in enumerate(WORDS["months"], 1) for name in names.split()}
 UNITS = {float(scale): re.compile(pattern) for scale, pattern in _VOCABULARY["units"].items()}
 NUMERIC_KINDS = ("whole", "number", "amount", "fraction")
 TOTAL = "total"
 
-_FOOTNOTE = re.compile(r"(?<=\S) ?([*†‡§¹²³⁰⁴-⁹ᵃᵇᶜᵈᵉᵖ]{1,4}|\[\w\]|\([a-dp]\))$")
+_FOOTNOTE = re.compile(r"(?<=\S) ?([*†‡§¹²³⁰⁴-⁹ᵃᵇᶜᵈᵉᵖ]{1,4}|\[\w\]|\([a-dp1-9]\)|(?<=[^\W\d] )[1-9a-d]/)$")
 
 
 def kind(column: str) -> str:
@@ -53,10 +57,3 @@ def without_brackets(text: str) -> str:
 
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and plain(cell) in WORDS["missing"]
-
-
-TOTAL_KEYS = {key(word) for word in WORDS["total"]}
-
-
-def is_total(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cell[:1].isdigit() and key(cell) in TOTAL_KEYS

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from assess.errors import InputError, suggestion
-from assess.inputs.decoding import read_text
+from assess.inputs.decoding import decode, read_text
 
 MAX_BYTES, MAX_DEPTH, MAX_VALUES, MAX_EXTENDS = 200_000, 12, 20_000, 20
 KINDS = {"study": {"fits", "tables", "include"}, "experiment": {"truth", "estimators"}}
@@ -64,12 +64,19 @@ class Document:
         return tidy if os.path.realpath(tidy) == os.path.realpath(path) else path
 
 
-def read_document(file: Path, extended_by: tuple[Path, ...] = ()) -> Document:
+def read_settings(file: Path, content: bytes | None = None) -> Document:
+    """One file's mapping, which opens no other. Given its `content`, even the file is not opened."""
     own = Document(file, files=[file])
-    data = _Builder(own).build(_events(file))
+    text = read_text(file, MAX_BYTES) if content is None else decode(content[:MAX_BYTES], file)
+    data = own.data = _Builder(own).build(_events(text, file))
     if not isinstance(data, dict) or not data:
         raise own.error((), "there are no settings here. Write one `key: value` to a line.")
-    base = Document(file)
+    return own
+
+
+def read_document(file: Path, extended_by: tuple[Path, ...] = ()) -> Document:
+    own, base = read_settings(file), Document(file)
+    data = own.data
     if (parent := data.pop("extends", None)) is not None:
         base = read_document(_parent(own, parent, extended_by), (*extended_by, file))
         if base.file.stem != file.stem:  # a different fit does not go by its base's title
@@ -104,8 +111,8 @@ def _merge(base: dict[str, Any], changes: dict[str, Any], own: Document, above: 
     return merged
 
 
-def _events(file: Path) -> Iterator[yaml.Event]:
-    text = unicodedata.normalize("NFC", read_text(file, MAX_BYTES)).replace("\N{NO-BREAK SPACE}", " ")
+def _events(text: str, file: Path) -> Iterator[yaml.Event]:
+    text = unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ")
     # In double quotes YAML would read the \n of "data\new.csv" as a line break.
     text = QUOTED_PATH.sub(lambda path: re.sub(r'(?<!")\\+|\\', "/", path[0]), text)
     try:

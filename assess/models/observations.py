@@ -1,7 +1,7 @@
 """Surveys and relative indices, with lognormal errors."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,12 +32,36 @@ class Series:
     mean_unbiased: bool = True
     trend_from: int = 0  # y0
     yields_to: "Series | None" = None  # the surveys, if this series may not outweigh them
+    timing: Any = 0.0  # the share of its year that had passed, for each observation
 
     def parameter(self, kind: str) -> str:
         return f"{kind}_{self.name}"
 
     def only(self, keep: np.ndarray) -> "Series":
-        return replace(self, years=self.years[keep], estimate=self.estimate[keep], cv=self.cv[keep])
+        timing = np.broadcast_to(self.timing, len(keep))[keep]
+        return replace(
+            self, years=self.years[keep], estimate=self.estimate[keep], cv=self.cv[keep], timing=timing
+        )
+
+    @property
+    def times(self) -> np.ndarray:
+        return self.years + self.timing
+
+    @property
+    def labels(self) -> list[str]:
+        """Each observation's year, with a letter where the year has had one before."""
+        earlier = (np.sum(self.years[:i] == year) for i, year in enumerate(self.years))
+        return [
+            f"{year}{chr(ord('a') + n) if n else ''}" for year, n in zip(self.years, earlier, strict=True)
+        ]
+
+    def seen(self, abundance: Batch, first_year: int) -> Batch:
+        """From abundance at the start of each year, that at each observation, by linear interpolation."""
+        rows = self.years - first_year
+        if not np.any(self.timing):
+            return abundance[rows]
+        later = abundance[np.minimum(rows + 1, len(abundance) - 1)]
+        return abundance[rows] + (later - abundance[rows]) * self.timing[:, None]
 
     def sigma(self, p: Values) -> Batch:
         """sigma^2 = ln(1 + cv^2 + extra_cv^2), or sigma itself as a parameter."""

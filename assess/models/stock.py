@@ -102,7 +102,7 @@ class Stock:
         path = self.dynamics.project(p, forcing)
         abundance = floor_at_extinction(path)
         first = self.years[0]
-        expected = {series.name: series.expect(p, abundance[series.years - first]) for series in self.series}
+        expected = {series.name: series.expect(p, series.seen(abundance, first)) for series in self.series}
         extinct_when_seen = at_least(-path[self.last_observed - first] / path[0], 0)
         return History(p, forcing, abundance, expected, extinct_when_seen + self.dynamics.violation(p))
 

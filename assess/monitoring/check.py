@@ -1,19 +1,23 @@
 """Mortality against the Stock Mortality Limits."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from assess.errors import InputError
 from assess.inputs.stocks import STOCKS
+from assess.inputs.tables.answers import Answers, read_answers
+from assess.inputs.tables.dolphins import read_deaths
 from assess.inputs.tables.limit_sets import PUBLISHED, LimitSet, read_limit_sets
-from assess.inputs.tables.mortality import by_year, draft_mortality, refuse_unknown_stocks
-from assess.inputs.tables.read import Records, accept
+from assess.inputs.tables.mortality import by_year
+from assess.inputs.tables.reading import Reading
+from assess.inputs.tables.sheets.sources import Contents, Source
 from assess.inputs.vocabulary import TOTAL
 from assess.limits import lognormal_sigma
 from assess.monitoring.season import SEASON, cumulative_mortality, with_season
@@ -23,7 +27,7 @@ FLEET_LIMIT = 5000  # dolphins a year, of all stocks together
 CLOSED = ("reached", "exceeded")
 COLUMNS = [
     *("year", "stock", "mortality", "limits", "sml", "remaining", "percent_of_sml", "status"),
-    *("complete", "probability_above", "data_status", "limits_status", "caveats", *SEASON),
+    *("complete", "probability_above", "data_status", "limits_status", "caveats", *SEASON, "doubts"),
 ]
 
 
@@ -35,7 +39,19 @@ class Check:
     warnings: list[str]
     mortality: pd.DataFrame  # by year and stock, with those that have no limit
     limit_sets: list[LimitSet]
-    cumulative: pd.Series | None  # if the records are dated
+    cumulative: pd.Series | None  # if the last year's records are dated
+    reading: Reading
+    from_january: bool  # whether running totals make up for a late first report
+
+    @property
+    def doubts(self) -> list[str]:
+        """What was read one way, and could have been meant another."""
+        return self.reading.warnings
+
+    @property
+    def read(self) -> list[str]:
+        """What was read and what was left out, in a few lines."""
+        return list(self.reading.summary(Text("Deaths")))
 
     @property
     def limit_reached(self) -> bool:
@@ -44,43 +60,61 @@ class Check:
 
 
 def check_mortality(
-    path: str | Path,
-    limits: str | Path | Sequence[str | Path] = PUBLISHED,
+    path: Source | Sequence[Source],
+    limits: Source | Sequence[Source] = PUBLISHED,
     *,
     years: Iterable[int] | None = None,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
+    column: str | Sequence[str] | None = None,
+    cumulative: bool | None = None,
+    reading: Source | Mapping[str, Any] | None = None,
 ) -> Check:
     """Compare a table of mortality with the Stock Mortality Limits, year by year.
 
     A count equal to its limit has reached it. A missing count is never taken as zero.
 
     Args:
-        path: The table. docs/data-formats.md gives its layouts.
+        path: The table, or a list of tables to take together. docs/data-formats.md gives its layouts.
         limits: "1999", "2009", a file of limits, or several of these.
-        years: Those to check; by default, all in the file.
+        years: Those to check; by default, all in the file. A single year is also that of a table with none.
         sheet: The sheet to read, in a workbook with several tables.
+        column: The heading of the deaths, where that is open.
+        cumulative: Whether the counts are running totals, where that is open.
+        reading: Any other answers to the reader's questions, as a saved file or a mapping with its keys.
 
     Returns:
-        An object with `frame` (a row for each year, stock and set of limits), `limit_reached` and `warnings`.
+        An object with `frame` (a row for each year, stock and set of limits), `limit_reached`,
+        `read` (what was read and left out), `doubts` about that, and `warnings`, which include them.
 
     Raises:
-        InputError: A file is at fault or ambiguous, or has no counts for `years`.
+        InputError: A file is at fault, leaves a question open, or has no counts for `years`.
 
     Example:
         >>> check = assess.check_mortality("data/examples/fictional_mortality.csv", limits="1999")
         >>> check.frame.query("status == 'exceeded'")["stock"].tolist()
         ['eastern_spinner']
     """
-    sources = [limits] if isinstance(limits, str | Path | int) else limits
-    records, limit_sets = _read(
-        path, [s if isinstance(s, Path) else str(s) for s in sources or PUBLISHED], sheet
+    answers = (
+        Answers().updated(reading)
+        if isinstance(reading, Mapping)
+        else read_answers(reading)
+        if reading
+        else Answers()
     )
+    years = None if years is None else sorted(set(map(int, years)))
+    year = years[0] if years and len(years) == 1 else None
+    answers = answers.updated({"sheet": sheet, "column": column, "cumulative": cumulative, "year": year})
+    sources, of_limits = _listed(path), _listed(limits) or list(PUBLISHED)
+    # A stock beyond the AIDCP's is taken as meant only if the mortality and the limits both name it.
+    own_stocks = {stock for each in read_limit_sets(of_limits) for stock in each.limits.index} - set(STOCKS)
+    records = read_deaths(sources, own_stocks, Reading(answers, "options"))
     counts = records.frame
+    limit_sets = read_limit_sets(of_limits, {*STOCKS, *counts["stock"].unique()})
     chosen = sorted(set(counts["year"] if years is None else years))
     if counts.loc[counts["year"].isin(chosen), "mortality"].isna().all():
         fault = Text(
             "{file} has no counts for the years checked. Its rows run from {first} to {last}.",
-            file=path,
+            file=records.reading.accounts[0].sheet.file,
             first=counts["year"].min(),
             last=counts["year"].max(),
         )
@@ -90,13 +124,18 @@ def check_mortality(
     verdicts = pd.concat([_compare(mortality, limit_set) for limit_set in limit_sets]).sort_index(
         kind="stable"
     )
-    verdicts, cumulative = verdicts.reindex(columns=COLUMNS).reset_index(drop=True), None
-    if counts["date"].notna().any():
-        cumulative = cumulative_mortality(counts)
-        verdicts = with_season(verdicts, cumulative, counts["date"].max())
+    verdicts, so_far = verdicts.reindex(columns=COLUMNS).reset_index(drop=True), None
+    reported = counts.dropna(subset="mortality")
+    if reported.loc[reported["year"] == reported["year"].max(), "date"].notna().all():
+        so_far = cumulative_mortality(counts)
+        verdicts = with_season(verdicts, so_far, counts["date"].max())
+        so_far = so_far if mortality.dropna(subset="mortality")["year"].max() in so_far.index else None
     verdicts = verdicts.astype(dict.fromkeys(["as_of", "reached_on", "expected_closing"], "datetime64[s]"))
+    verdicts["doubts"] = " ".join(records.warnings)
     warnings = records.warnings + [warning for limit_set in limit_sets for warning in limit_set.warnings]
-    return Check(verdicts, warnings, mortality, limit_sets, cumulative)
+    return Check(
+        verdicts, warnings, mortality, limit_sets, so_far, records.reading, bool(counts["running"].any())
+    )
 
 
 def status(mortality: float, limit: float, complete: bool) -> str:
@@ -116,18 +155,10 @@ def probability_above(mortality: float, cv: float, limit: float) -> float:
     return NormalDist().cdf(math.log(mortality / limit) / sigma) if limit else 1.0
 
 
-def _read(path: str | Path, limits: list[str | Path], sheet: str | None) -> tuple[Records, list[LimitSet]]:
-    """A stock beyond the AIDCP's is taken as meant only if the mortality and the limits both name it."""
-    counts, findings = draft_mortality(path, sheet, by_stock=True)
-    limit_sets = read_limit_sets(limits, {*STOCKS, *counts["stock"].unique()})
-    refuse_unknown_stocks(counts, {*STOCKS, *(s for each in limit_sets for s in each.limits.index)}, findings)
-    fractional = counts[(counts["mortality"] % 1 > 0) & ~(counts["cv"] > 0)]
-    if len(fractional):
-        cause = Text(
-            'not a whole number of animals. If it is in thousands, add "(thousands)" to the heading.'
-        )
-        findings.warn(cause, fractional.index)
-    return accept(counts, findings), limit_sets
+def _listed(sources: Source | Sequence[Source]) -> list[Source]:
+    """Each once. A year may be given as a number."""
+    each = [sources] if isinstance(sources, str | Path | Contents | int) else sources
+    return list(dict.fromkeys(str(source) if isinstance(source, int) else source for source in each))
 
 
 def _with_total(annual: pd.DataFrame, years: list[int]) -> pd.DataFrame:

@@ -16,6 +16,18 @@ def show(cell: Cell, lang: str) -> str:
     return f"{cell.value:{'+' * cell.signed}z{',' * cell.grouped}.{cell.decimals}f}"
 
 
+def significant_decimals(value: float, digits: int) -> int:
+    """The decimals that show so many significant digits."""
+    size = abs(value)
+    return min(max(digits - 1 - math.floor(math.log10(size)), 0), 12) if 0 < size < math.inf else 0
+
+
+def amount(value: float) -> Number:
+    """In whole units, unless those are so large that it would be rounded away: 1,234, 12.5 or 0.04."""
+    most = significant_decimals(value, 3)
+    return Number(value, next((d for d in range(most) if round(value, d) == round(value, most)), most))
+
+
 def printable(text: str) -> str:
     """Without the control characters that steer a terminal or corrupt a workbook."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+", " ", text)

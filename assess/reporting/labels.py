@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from assess.analyses.assessment import Assessment
 from assess.inputs.stocks import stock_name
+from assess.reporting.cells import significant_decimals
 from assess.reporting.report import Number
 from assess.text import Text, join
 
@@ -72,9 +73,9 @@ def number(
         decimals = 0 if WHOLE.fullmatch(quantity) else DECIMALS.get(quantity, 3)
         size = abs(value) if value and math.isfinite(value) else 1
         if is_abundance(quantity):
-            decimals = 0 if thousands or size >= 100 else 2
+            decimals = 0 if size >= (1 if thousands else 100) else max(2, significant_decimals(size, 2))
         elif decimals == 3 and 0 < size < 1e-3 and quantity.startswith(("q_", "sets_")):
-            decimals = min(2 - math.floor(math.log10(size)), 12)
+            decimals = significant_decimals(size, 3)
     return Number(value, decimals, grouped=quantity not in ("change_year", "unreported_from"))
 
 

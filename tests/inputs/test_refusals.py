@@ -7,8 +7,8 @@ from assess.inputs.decoding import read_text
 from assess.inputs.tables.abundance import read_abundance
 from assess.inputs.tables.mortality import read_mortality
 from assess.inputs.tables.read import read_table
-from assess.inputs.tables.reader import sheets
-from assess.inputs.tables.reader.findings import MAX_LISTED
+from assess.inputs.tables.reading import MAX_LISTED
+from assess.inputs.tables.sheets import sheet as sheets
 from assess.text import translate
 
 
@@ -33,7 +33,7 @@ def faults(tmp_path):
         (" \n,,\n", "is empty"),
         ("year,mortality\n", "no records"),
         ("year,dead fish\n2025,3", 'row 1: no column is headed "mortality"'),
-        ("year,mortality,deaths\n2025,3,4", 'column "deaths": this and column "mortality" could each be'),
+        ("year,mortality,deaths\n2025,3,4", 'column "mortality": this and column "deaths" could each be'),
         ("year,mortality (x100)\n2025,3", 'no column is headed "mortality"'),
         ("year,mortality (per set)\n2025,3", 'no column is headed "mortality"'),
         ("year,NE spotted,E spinner,CV\n2025,3,4,0.2", "not clear which counts"),
@@ -72,8 +72,8 @@ def faults(tmp_path):
         ("year,mortality\n2024,3\n2025,4\nTotal,9", "the total is 9, but its parts add up to 7"),
         ("year,NE spotted,E spinner,Total\n2025,3,,4", 'column "Total": the total is 4'),
         ("Deaths in thousands\n\nyear,mortality\n2025,3", "speaks of units"),
-        ("Cumulative deaths\n\ndate,mortality\n2025-01-31,3", "speaks of running totals"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), "old .xls"),
+        ("Cumulative deaths\n\ndate,mortality\n2025-01-31,3\n2025-02-28,2", "speaks of running totals"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), "damaged"),
         ("stock,year,mortality\nДельфин,2025,3".encode("cp1251"), "is not text"),
         (b"PK\x03\x04" + bytes(100), "damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x81", "is not text"),
@@ -85,7 +85,7 @@ def test_refusal(faults, content, fault):
 
 
 def test_surveys(faults):
-    zero, repeat = faults("series,year,estimate\na,2000,0\na,2001,5\nb,2001,5\nb,2001,6", read_abundance)
+    zero, repeat = faults("series,year,estimate\na,2000,0\na,2001,5\nb,2001,5\nb,2001,5", read_abundance)
     assert "row 2" in zero
     assert "rows 4, 5" in repeat
 

@@ -9,7 +9,7 @@ from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from assess.errors import InputError
 from assess.inputs.tables.mortality import read_mortality
-from assess.inputs.tables.reader import workbooks
+from assess.inputs.tables.sheets import workbooks
 
 TABLE = [["year", "mortality"], [2025, 7]]
 
@@ -59,7 +59,7 @@ def test_percent_is_divided_once(saved, value, number_format):
 
 
 @pytest.mark.parametrize(
-    ("cell", "fault"), [("=3+4", "has no result"), (True, "not a number"), ("1,234", "could be")]
+    ("cell", "fault"), [("=MAX(3,4)", "has no result"), (True, "not a number"), ("1,234", "could be")]
 )
 def test_refused_cell(saved, cell, fault):
     with pytest.raises(InputError, match=f'sheet "Data", row 2, column "mortality": .*{fault}'):

@@ -68,7 +68,7 @@ def test_what_is_not_reported_is_never_within(saved):
 
 
 def test_part_of_a_count_can_exceed_a_limit(saved):
-    frame = by_stock(saved("date,NE spotted,E spinner\n2025-01-05,5,5000\n2025-01-12,,"))
+    frame = by_stock(saved("date,NE spotted,E spinner\n2025-01-05,5,5000\n2025-01-12,,\n2025-01-19,0,0"))
     assert frame.loc[["northeastern_spotted", EAST, "total"], "status"].tolist() == [
         "incomplete",
         *["exceeded"] * 2,
@@ -117,7 +117,7 @@ def test_a_stock_of_ones_own_needs_a_limit_of_ones_own(saved):
     ("text", "options", "fault"),
     [
         ("stock,year,mortality\nEastrn spinner,2025,1", {}, 'row 2.*Did you mean "Eastern spinner"'),
-        ("year,E spinner,Manchdo nororiental\n2025,1,2", {}, 'column "Manchdo.*"Manchado nororiental"'),
+        ("year,E spinner,Manchdo nororiental\n2025,1,2", {}, 'column "Manchdo.*"Northeastern spotted"'),
         ("year,mortality\n2025,1", {}, 'no column is headed "stock"'),
         (a_year(), {"years": [2024]}, "no counts for the years checked"),
         (a_year(), {"limits": "2010"}, "Choose 1999, 2009 or a file"),

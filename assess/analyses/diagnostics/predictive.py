@@ -27,6 +27,6 @@ def predictive(posterior: Posterior) -> Finding:
         text = Text(
             "The model cannot account for {names}. Check those values, or allow an extra_cv.", names=names
         )
-    keys = "predictive_p_" + table["series"] + "_" + table["year"].astype(str)
+    keys = [f"predictive_p_{series.name}_{label}" for series, _ in pairs for label in series.labels]
     results = dict(zip(keys, table["p"], strict=True))
     return Finding("predictive", outlying.empty, text, table, results)

@@ -66,10 +66,9 @@ def _forecasts(full: Fit, peel: Fit, year: int) -> list[tuple[str, int, float, f
     ):
         p = history.values | {series.parameter("q"): history.expected[series.name].q}
         new = series.only(series.years == year)
-        forecast = np.exp(new.expect(p, history.abundance[new.years - full.stock.years[0]]).mean)
-        rows.append(
-            (series.name, year, new.estimate[0], forecast.item(), series.estimate[series.years < year][-1])
-        )
+        forecasts = np.exp(new.expect(p, new.seen(history.abundance, full.stock.years[0])).mean[:, 0])
+        before = series.estimate[series.years < year][-1]
+        rows += [(series.name, year, *pair, before) for pair in zip(new.estimate, forecasts, strict=True)]
     return rows
 
 

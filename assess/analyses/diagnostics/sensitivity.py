@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
@@ -25,7 +26,7 @@ def leave_one_out(posterior: Posterior) -> Finding:
     if sum(len(series.years) for series in stock.series) < 2:
         return Finding("leave_one_out", None, Text("Not run: there is only one observation."))
     variants = {}
-    for year in target.years:
+    for year in np.unique(target.years):
         without = stock.keep_observations(lambda series: (series is not target) | (series.years != year))  # noqa: B023
         variants[str(year)] = scenario.with_stocks(
             without if each is stock else each for each in scenario.model.stocks

@@ -120,7 +120,7 @@ def _given(stock: Stock, data: Stock) -> Stock:
     """An estimator's stock, with the simulated values in place of its own."""
     drawn = {series.name: series for series in data.series}
     series = (
-        replace(s, estimate=drawn[s.name].estimate[np.isin(drawn[s.name].years, s.years)])
+        replace(s, estimate=drawn[s.name].estimate[np.isin(drawn[s.name].labels, s.labels)])
         for s in stock.series
     )
     reported = data.bycatch.reported[stock.years[0] - data.years[0] :]

@@ -34,7 +34,7 @@ def _stocks(scenarios: Sequence[Scenario]) -> list[Stock]:
 
 
 def _observations(stock: Stock) -> list[list[tuple[int, float, float]]]:
-    return sorted(list(zip(s.years, s.estimate, s.cv, strict=True)) for s in stock.series)
+    return sorted(list(zip(s.times, s.estimate, s.cv, strict=True)) for s in stock.series)
 
 
 def _mortality(stock: Stock) -> dict[int, tuple[float, float]]:

@@ -15,8 +15,10 @@ from assess.inputs.scenarios.scenario_keys import DataFile, Surveys, YearlyFile
 from assess.inputs.tables.abundance import read_abundance
 from assess.inputs.tables.mortality import read_mortality
 from assess.inputs.tables.read import Records, read_table
+from assess.inputs.tables.reading import listed
 from assess.inputs.validation import span
 from assess.inputs.yaml_document import Document, Key
+from assess.models.observations import SURVEYS
 from assess.text import Text, year_ranges
 
 
@@ -28,9 +30,10 @@ class Data:
     files: list[Path] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     caveats: list[Caveat] = field(default_factory=list)
+    readings: dict[str, list[str]] = field(default_factory=dict)  # what was read and left out, by series
 
-    def mortality(self, key: Key, spec: YearlyFile, years: range) -> pd.DataFrame:
-        """A row for each of `years`."""
+    def mortality(self, key: Key, spec: YearlyFile, years: range, from_K: bool = False) -> pd.DataFrame:
+        """A row for each of `years`. `from_K` says that the stock is taken as untouched before them."""
         rows = self._rows(key, spec, read_mortality, column=spec.column).dropna(subset="mortality")
         rows = rows[rows["year"].isin(span(spec.years))] if spec.years else rows
         if len(unused := rows["year"][rows["year"] > years.stop]) and not spec.years:
@@ -41,6 +44,15 @@ class Data:
                 last=years.stop,
             )
             self.warnings.append(text)
+        if len(earlier := rows[(rows["year"] < years.start) & (rows["mortality"] > 0)]) and from_K:
+            text = Text(
+                "Mortality of {total:,.7g} in {years} is left out, and the stock starts at K in {first}. "
+                "Start the model earlier, or estimate N_{first}.",
+                total=earlier["mortality"].sum(),
+                years=year_ranges(earlier["year"]),
+                first=years.start,
+            )
+            self.caveats.append(Caveat("mortality_dropped", text))
         yearly = self.every_year(key, rows, years)
         if repeated := [year for year in years if year > rows["year"].max()]:
             text = Text(
@@ -54,7 +66,15 @@ class Data:
 
     def abundance(self, key: Key, spec: Surveys, years: range) -> pd.DataFrame:
         rows = self._rows(key, spec, read_abundance, column=spec.column)
-        rows = self._choose(rows, "series", spec.series, (*key, "series"))
+        if key == (SURVEYS,) and spec.series is None and _alike_in_scale(rows):
+            text = Text(
+                "The surveys of {names} are all fitted as absolute abundance. If any is only an index, "
+                "choose with the key `series`.",
+                names=listed(rows["series"].unique()),
+            )
+            self.caveats.append(Caveat("pooled_series", text))
+        else:
+            rows = self._choose(rows, "series", spec.series, (*key, "series"))
         rows = rows[rows["year"].isin(span(spec.years))] if spec.years else rows
         if rows.empty:
             raise self.document.error((*key, "years"), "no estimate falls in these years. Widen them.")
@@ -64,8 +84,14 @@ class Data:
                 f"{self.locate(outside)}: {year_ranges(outside['year'])} is outside the model's years, "
                 f"{years[0]}-{years[-1]}. Move the model's `years`, or choose rows with `{key[-1]}.years`.",
             )
+        if (late := (rows["year"] == years[-1]) & (rows["timing"] > 0)).any():
+            text = Text(
+                "The estimate of {year} is compared with 1 January, when the model ends. End it later.",
+                year=years[-1],
+            )
+            self.caveats.append(Caveat("timing", text))
         self._credit(str(key[-1]), rows)
-        return rows.sort_values("year")
+        return rows.assign(timing=rows["timing"].mask(late, 0)).sort_values(["year", "timing"], kind="stable")
 
     def table(self, key: Key, spec: DataFile, required: tuple[str, ...], *optional: str) -> pd.DataFrame:
         """A table keyed by its first required column, with no empty cell in any of them."""
@@ -102,6 +128,9 @@ class Data:
             raise located from None
         self.files.append(path)
         self.warnings += records.warnings
+        reading = records.reading.without_folders()
+        self.caveats += [Caveat("reading", text) for text in reading.warnings]
+        self.readings[".".join(map(str, key))] = list(reading.summary(Text("Values")))
         if (records.frame["stock"] == "").all():
             return records.frame
         rows = self._choose(records.frame, "stock", self.stock, ("stock",))
@@ -133,6 +162,12 @@ class Data:
         self.sources += [
             Source("", series, self.files[-1], tuple(years), *key) for key, years in groups.items()
         ]
+
+
+def _alike_in_scale(rows: pd.DataFrame) -> bool:
+    """Whether there are several series, and they could all be of the whole stock."""
+    levels = rows.groupby("series")["estimate"].median()
+    return len(levels) > 1 and levels.max() < 2 * levels.min()
 
 
 @lru_cache(maxsize=8)

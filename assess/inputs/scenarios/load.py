@@ -99,6 +99,7 @@ def _single(document: Document) -> Scenario:
             name: [*data_status(data.sources), *mixed_units(stock), *old_observations(stock), *data.caveats]
         },
         warnings=tuple(dict.fromkeys(data.warnings)),
+        readings={(name, series): lines for series, lines in data.readings.items()},
         projections={name: future} if future else {},
     )
 
@@ -137,6 +138,7 @@ def _joint(document: Document) -> Scenario:
         sources=tuple(source for part in parts for source in part.sources),
         caveats={name: caveats for part in parts for name, caveats in part.caveats.items()},
         warnings=tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+        readings={key: lines for part in parts for key, lines in part.readings.items()},
         projections={name: future for part in parts for name, future in part.projections.items()},
     )
 

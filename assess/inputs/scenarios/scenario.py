@@ -58,6 +58,7 @@ class Scenario:
     sources: tuple[Source, ...]
     caveats: dict[str, list[Caveat]]  # about each stock's data
     warnings: tuple[str, ...]  # from reading the files
+    readings: dict[tuple[str, str], list[str]] = field(default_factory=dict)  # by stock and series
     projections: dict[str, ProjectionPlan] = field(default_factory=dict)  # by stock
 
     @property

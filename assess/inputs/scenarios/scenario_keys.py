@@ -129,6 +129,10 @@ class ScenarioFile(Estimation):
     age_structure: AgeStructure | None = None
     projections: Projections | None = None
 
+    @property
+    def starts_at_K(self) -> bool:
+        return self.model != "exponential" and f"N_{self.years[0]}" not in self.parameters
+
 
 class Joint(Strict):
     stocks: Annotated[list[Name], Field(min_length=2, max_length=12)]

@@ -24,7 +24,7 @@ def read_bycatch(data: Data, spec: ScenarioFile) -> Bycatch:
         if (chosen := span(getattr(mortality, name))) and not set(chosen) & set(years):
             cause = f"none of these years has a kill in the model. Choose from {years[0]}-{years[-1]}."
             raise data.document.error(("mortality", name), cause)
-    rows = data.mortality(("mortality",), mortality, years)
+    rows = data.mortality(("mortality",), mortality, years, from_K=spec.starts_at_K)
     bycatch = Bycatch(
         years,
         rows["mortality"].to_numpy(float),
@@ -80,6 +80,7 @@ def _series(data: Data, key: Key, section: Surveys, spec: ScenarioFile, surveys:
         rows["year"].to_numpy(int),
         rows["estimate"].to_numpy(float),
         rows["cv"].fillna(0).to_numpy(float),
+        timing=rows["timing"].to_numpy(float),
         mean_unbiased=spec.lognormal == "mean",
         trend_from=index.trend_from if index and index.trend_from else int(rows["year"].min()),
         yields_to=surveys if index and index.yield_to_surveys else None,

@@ -66,9 +66,9 @@ def _mismatch(truth: Scenario, estimators: list[Scenario]) -> str | None:
             return f'the truth has no stock "{stock.name}". Give both the same `stock`.'
         if stock.years[-1] != real.years[-1] or stock.years[0] < real.years[0]:
             return "it must end in the truth's last year, and start no earlier. Change its `years`."
-        drawn = {series.name: set(series.years) for series in real.series}
+        drawn = {series.name: set(series.labels) for series in real.series}
         for series in stock.series:
-            if not set(series.years) <= drawn.get(series.name, set()):
+            if not set(series.labels) <= drawn.get(series.name, set()):
                 return (
                     f"the truth does not draw {series.name} for all of these years. Give it that series too."
                 )

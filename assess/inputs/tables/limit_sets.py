@@ -9,9 +9,11 @@ import pandas as pd
 
 from assess.bundle import DATA
 from assess.errors import InputError
-from assess.inputs.tables.mortality import refuse_unknown_stocks
-from assess.inputs.tables.read import accept, draft_table, refuse_repeats
-from assess.inputs.tables.reader.headings import Request
+from assess.inputs.tables.dolphins import refuse_unknown_stocks
+from assess.inputs.tables.read import accept, draft_table, new_reading, refuse_repeats
+from assess.inputs.tables.reader.request import Request
+from assess.inputs.tables.reading import Place
+from assess.inputs.tables.sheets.sources import Contents, Source
 from assess.text import Text
 
 PUBLISHED = ("1999", "2009")
@@ -24,22 +26,22 @@ class LimitSet:
     warnings: list[str]
 
 
-def read_limits(source: str | Path, stocks: Collection[str] | None = None) -> LimitSet:
+def read_limits(source: Source, stocks: Collection[str] | None = None) -> LimitSet:
     """The limits of "1999", of "2009" or in a file. If `stocks` are given, it may name no others."""
     if source in PUBLISHED:
         return _published(source)
-    if str(source).isdigit() and not Path(source).exists():
+    if isinstance(source, str) and source.isdigit() and not Path(source).exists():
         raise InputError(Text("There are no limits of {name}. Choose 1999, 2009 or a file.", name=source))
-    return _read(Path(source), stocks)
+    return _read(source, stocks)
 
 
-def read_limit_sets(sources: Iterable[str | Path], stocks: Collection[str]) -> list[LimitSet]:
+def read_limit_sets(sources: Iterable[Source], stocks: Collection[str] | None = None) -> list[LimitSet]:
     """Each under a name of its own: that of its file, or its whole path where that is needed."""
     sets = {source: read_limits(source, stocks) for source in sources}
     names = [*PUBLISHED, *(each.name for source, each in sets.items() if source not in PUBLISHED)]
     return [
         each
-        if source in PUBLISHED or names.count(each.name) == 1
+        if source in PUBLISHED or isinstance(source, Contents) or names.count(each.name) == 1
         else replace(each, name=str(Path(source).absolute()))
         for source, each in sets.items()
     ]
@@ -50,13 +52,15 @@ def _published(year: str) -> LimitSet:
     return replace(_read(DATA / "published" / f"limits_{year}.csv", None, "N", "nmin"), name=year)
 
 
-def _read(path: Path, stocks: Collection[str] | None, *more: str) -> LimitSet:
+def _read(source: Source, stocks: Collection[str] | None, *more: str) -> LimitSet:
     request = Request(["stock", "sml"], ["status", "caveats", *more], gaps=["sml"])
-    frame, findings = draft_table(path, request, None)
-    refuse_repeats(frame, ["stock"], Text("a stock has more than one limit. Keep one."), findings)
+    reading = new_reading()
+    frame = draft_table(source, request, reading)
+    refuse_repeats(frame, ["stock"], Text("a stock has more than one limit. Keep one."), reading)
     if stocks is not None:
-        refuse_unknown_stocks(frame, stocks, findings)
-    if frame["sml"].isna().all() and not findings.faults:
-        findings.refuse(Text("every limit is empty. Fill them in."))
-    records = accept(frame, findings)
-    return LimitSet(path.name, records.frame.dropna(subset="sml").set_index("stock"), records.warnings)
+        refuse_unknown_stocks(frame, stocks, reading)
+    if frame["sml"].isna().all() and not reading.faults:
+        reading.refuse(Place(reading.place(frame).sheet), Text("every limit is empty. Fill them in."))
+    records = accept(frame, reading)
+    name = source.name if isinstance(source, Contents) else Path(source).name
+    return LimitSet(name, records.frame.dropna(subset="sml").set_index("stock"), records.warnings)

@@ -1,73 +1,76 @@
-"""Mortality by stock and year."""
+"""Mortality by stock and year, from any number of files and sheets."""
 
-from collections.abc import Collection
-from pathlib import Path
+from collections.abc import Collection, Sequence
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from assess.inputs.data_status import PROVENANCE
-from assess.inputs.stocks import unknown_stock
-from assess.inputs.tables.read import Records, accept, draft_table, refuse_repeats
-from assess.inputs.tables.reader.findings import Findings, quoted
-from assess.inputs.tables.reader.headings import Request
-from assess.text import Text, join
+from assess.inputs.tables import running_totals
+from assess.inputs.tables.read import (
+    Records,
+    accept,
+    ask_which_sheet,
+    drafts,
+    new_reading,
+    set_aside,
+    tables_in,
+)
+from assess.inputs.tables.reader.repeats import CHOICES as REPEATS
+from assess.inputs.tables.reader.request import Request
+from assess.inputs.tables.reader.table import Table
+from assess.inputs.tables.reading import Choice, Place, Reading
+from assess.inputs.tables.sheets.sources import Source
+from assess.text import Text
 
 MORTALITY = ["stock", "year", "mortality", "cv", *PROVENANCE]
 LAST_REPORT = (12, 24)  # a year of weekly reports has one on or after this day
-RISING_REPORTS = 6  # so many counts in rising order are unlikely to be chance
 
 
-def read_mortality(path: str | Path, *, sheet: str | None = None, column: str | None = None) -> Records:
-    """Mortality by stock and year, from a table in any layout. Dated records are summed by year.
+def read_mortality(path: Source, *, sheet: str | None = None, column: str | None = None) -> Records:
+    """Mortality by stock and year, for a scenario. Records by date, flag or vessel are summed by year.
 
     NaN is a mortality that was not reported, or a CV that was not given. `column` is the heading
     of the counts, where it is not a usual one.
     """
-    frame, findings = draft_mortality(path, sheet, column)
-    records = accept(frame, findings).frame
-    if records["date"].notna().any():
-        last = records["date"].max()
-        if (last.month, last.day) < LAST_REPORT:
-            findings.warn(Text("the records end on {date}, so that year may be partial.", date=last.date()))
-        records = by_year(records)
-        if not records["complete"][records["mortality"].notna()].all():
-            findings.warn(Text("some records have no count, so their years' sums may be too low."))
-    return Records(records[MORTALITY], findings.warnings)
+    reading = new_reading(sheet, column, by_keys=True)
+    frame = draft_mortality([path], reading)
+    reading.raise_faults()
+    whole = Place(reading.place(frame).sheet)
+    if frame["date"].notna().any() and ((last := frame["date"].max()).month, last.day) < LAST_REPORT:
+        reading.doubt(
+            whole, Text("the records end on {date}, so that year may be partial.", date=last.date())
+        )
+    if frame.duplicated(["stock", "year"]).any():
+        frame = by_year(frame)
+        if not frame["complete"][frame["mortality"].notna()].all():
+            reading.doubt(whole, Text("some records have no count, so their years' sums may be too low."))
+    return accept(frame[MORTALITY], reading)
 
 
 def draft_mortality(
-    path: str | Path, sheet: str | None, column: str | None = None, *, by_stock: bool = False
-) -> tuple[pd.DataFrame, Findings]:
-    """A record for each count in the file, with its `date` if it has one."""
-    required = ["stock"] * by_stock + ["year", "mortality"]
+    sources: Sequence[Source], reading: Reading, own_stocks: Collection[str] | None = None
+) -> pd.DataFrame:
+    """A record for each count, with its `date` if it has one. `own_stocks` is as in `Request`."""
+    required = ["stock"] * (own_stocks is not None) + ["year", "mortality"]
     optional = [name for name in [*MORTALITY, "date", "cumulative"] if name not in required]
-    frame, findings = draft_table(
-        path, Request(required, optional, "mortality", column, gaps=["mortality"]), sheet
-    )
-    if frame["date"].isna().all():
-        cause = Text(
-            "the same stock and year appear more than once. If the rows are parts of one count, add them "
-            'up, or give each a "date". If one repeats the other, remove it.'
-        )
-        refuse_repeats(frame, ["stock", "year"], cause, findings)
-        frame["mortality"] = frame["mortality"].fillna(frame["cumulative"])
-    else:
-        frame = _dated(frame, findings)
-    return frame.drop(columns="cumulative"), findings
-
-
-def refuse_unknown_stocks(frame: pd.DataFrame, known: Collection[str], findings: Findings) -> None:
-    for stock, records in frame[~frame["stock"].isin([*known, ""])].groupby("stock", sort=False):
-        if findings.full:
-            return
-        cause = unknown_stock(quoted(str(stock)))
-        if records["heading"].iloc[0] == stock:
-            findings.refuse(
-                join([cause, Text("If the column counts no dolphins, remove it.")], " "), column=str(stock)
-            )
-        else:
-            findings.refuse(cause, records.index, "stock")
+    request = Request(required, optional, "mortality", ["mortality"], adds_up=True, own_stocks=own_stocks)
+    found: dict[Table, pd.DataFrame] = {}
+    for source in sources:
+        tables = tables_in(source, request, reading)
+        frames = (frame.assign(part=frame.get("part", np.uint64(0))) for frame in drafts(tables, reading))
+        of_file = {t: running_totals.settle(t, f) for t, f in zip(tables, frames, strict=True) if len(f)}
+        found |= _of_one_file(of_file, reading)
+    for table, frame in found.items():
+        if frame["year"].isna().any() and not reading.faults:
+            _ask_year(table)
+    frame = pd.concat([frame.assign(table=i) for i, frame in enumerate(found.values())])
+    frame = frame[frame["year"].notna()]
+    if frame.empty:
+        reading.raise_faults()
+    frame = _without_repeats(frame, reading).drop(columns="table")
+    return running_totals.as_counts(_until_the_last_count(frame, found), reading).drop(columns="cumulative")
 
 
 def by_year(records: pd.DataFrame) -> pd.DataFrame:
@@ -92,39 +95,112 @@ def _all_of(labels: pd.Series) -> str:
     return "; ".join(dict.fromkeys("; ".join(labels).split("; ")))
 
 
-def _dated(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    year = frame["date"].dt.year
-    cause = Text("the date is not in the year given. Correct one of them, or remove its column.")
-    findings.refuse_records(cause, frame[(frame["year"] - year).abs() > 0], "")
-    frame = frame.assign(year=year).sort_values("date", kind="stable")
-    if frame["cumulative"].notna().any():
-        is_running = frame["stock"].isin(frame.loc[frame["cumulative"].notna(), "stock"])
-        return pd.concat([frame[~is_running], _increments(frame[is_running], findings)])
-    counts = frame.groupby(["stock", "year"])["mortality"]
-    rising = counts.is_monotonic_increasing[counts.nunique() >= RISING_REPORTS]
-    if len(rising) and rising.all():
-        findings.warn(
-            Text(
-                "the counts never fall, and have been summed. "
-                'If they are running totals, add "(cumulative)" to their headings.'
-            )
+def _of_one_file(found: dict[Table, pd.DataFrame], reading: Reading) -> dict[Table, pd.DataFrame]:
+    """Sheets for other years, dates, stocks or flags go together. One that sums up the rest is left out."""
+    for table in sorted(found, key=lambda table: (found[table]["year"].notna().any(), len(found[table]))):
+        rest = [frame for other, frame in found.items() if other is not table]
+        if rest and not reading.faults and _sums_up(found[table], pd.concat(rest)):
+            set_aside(table, Text("a summary, which agrees"))
+            del found[table]
+    if reading.answers.sheet:  # each was asked for, so they are parts of one count
+        names = [table.sheet.name for table in found]
+        overlap = any(_overlap(*pair) for pair in combinations(found.values(), 2))
+        return {
+            t: f.assign(part=f["part"] + np.uint64(overlap * names.index(t.sheet.name)))
+            for t, f in found.items()
+        }
+    pairs = [(a, b) for a, b in combinations(found, 2) if a.sheet.name != b.sheet.name]
+    if any(_overlap(found[a], found[b]) for a, b in pairs):
+        ask_which_sheet(list(found), reading)
+        reading.raise_faults()
+    return found
+
+
+def _sums_up(summary: pd.DataFrame, rest: pd.DataFrame) -> bool:
+    def yearly(frame: pd.DataFrame) -> pd.Series:
+        latest = frame.groupby(running_totals.SERIES, dropna=False)["cumulative"].max()
+        counts = frame.groupby(running_totals.SERIES, dropna=False)["mortality"].sum()
+        sums = (counts + latest.fillna(0)).groupby(["year", "stock"], dropna=False).sum()
+        return sums[sums > 0]
+
+    own, others = yearly(summary), yearly(rest)
+    if summary["date"].nunique() > 1 or summary["part"].nunique() > 1 or len(own) < 2:
+        return False
+    if summary["date"].notna().any() and summary["cumulative"].isna().all():
+        return False
+    if summary["year"].isna().all():
+        years = [each.droplevel("year") for _, each in others.groupby("year")]
+        return any(
+            own.droplevel("year").to_dict() == each.to_dict()
+            for each in [*years, others.groupby("stock").sum()]
         )
+    is_other_flag = summary["part"].any() and not summary["part"].isin(rest["part"]).any()
+    return not is_other_flag and own.to_dict().items() <= others.to_dict().items()
+
+
+def _overlap(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+    """Whether they could hold the same deaths."""
+    if one["year"].isna().any() != other["year"].isna().any():
+        return True
+    keys = ["stock", "year", *["part"] * bool(one["part"].any() and other["part"].any())]
+    counted = (each.dropna(subset=["mortality", "cumulative"], how="all") for each in (one, other))
+    first, second = (each.groupby(keys)["date"].agg(["min", "max"]).reset_index() for each in counted)
+    both = first.merge(second, on=keys)
+    return not ((both["max_x"] < both["min_y"]) | (both["max_y"] < both["min_x"])).all()
+
+
+def _ask_year(table: Table) -> None:
+    cause = Text('no year is given. Add a column headed "year" or "date", or give the year with --years.')
+    table.reading.refuse(
+        table.place(), cause, [Choice(str(year), {"year": year}) for year in table.context.years[-4:]]
+    )
+
+
+def _without_repeats(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Two tables may not both count a stock's year, or its day, unless an answer says what to do."""
+    if frame["table"].nunique() == 1 or reading.answers.repeats == "add":
+        return frame
+    counted = frame[["mortality", "cumulative"]].notna().any(axis=1).to_numpy()
+    keys = [
+        "stock",
+        "year",
+        *["part"]
+        * bool(frame["part"].groupby(frame["table"].to_numpy()).nunique().max() == 1 or frame["part"].all()),
+    ]
+    frame = frame[
+        counted
+        | ~(
+            frame.assign(counted=counted).groupby(keys)["counted"].transform("any").to_numpy()
+            & frame["date"].isna().to_numpy()
+        )
+    ]
+    undated = frame["date"].isna().groupby([frame[key] for key in keys]).transform("any").to_numpy()
+    tables = frame.groupby([*(frame[key] for key in keys), frame["date"].mask(undated)], dropna=False)[
+        "table"
+    ]
+    is_earlier = (frame["table"] < tables.transform("max")).to_numpy() & (
+        frame["cumulative"].isna().to_numpy() | undated
+    )
+    if reading.answers.repeats == "drop":
+        if is_earlier.any():
+            reading.accounts[0].left_out.append(Text("counts that a later table repeats"))
+        return frame[~is_earlier]
+    if len(
+        repeats := frame[is_earlier & (frame[["mortality", "cumulative"]].notna().any(axis=1)).to_numpy()]
+    ):
+        cause = Text("another table counts the same stock for the same year or date.")
+        reading.refuse(reading.place(repeats), cause, REPEATS)
     return frame
 
 
-def _increments(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    """Running totals as the deaths since the report before."""
-    keys = ["stock", "year"]
-    cause = Text("a stock has two running totals for one date. Keep one.")
-    refuse_repeats(frame, ["stock", "date"], cause, findings)
-    # A later total makes up for an empty one before it.
-    frame = frame[frame["cumulative"].notna() | frame.groupby(keys)["cumulative"].bfill().isna()]
-    deaths = frame["cumulative"] - frame.groupby(keys)["cumulative"].shift(fill_value=0)
-    cause = Text("this running total is lower than the one before it. Correct one of them.")
-    for heading, falling in frame[deaths < 0].groupby("heading"):
-        findings.refuse(cause, falling.index, str(heading))
-    cause = Text(
-        "a CV cannot be used with running totals. Remove it, or give only the latest total, by year."
-    )
-    findings.refuse_records(cause, frame[frame["cv"] > 0], "")
-    return frame.assign(mortality=deaths)
+def _until_the_last_count(frame: pd.DataFrame, tables: Collection[Table]) -> pd.DataFrame:
+    """Empty rows for coming weeks are not part of the season. A year is dated throughout, or not at all."""
+    counted = frame[["mortality", "cumulative"]].notna().any(axis=1)
+    if (coming := frame["date"] > frame.loc[counted, "date"].max()).any():
+        next(reversed(list(tables))).account.left_out.append(Text("later dates that have no counts yet"))
+        frame, counted = frame[~coming], counted[~coming]
+    undated = frame.loc[frame["date"].isna() & counted, "year"]
+    if len(undated) and frame["date"].notna().any():
+        is_mixed = frame["year"].isin(undated) & frame["cumulative"].isna()
+        frame = frame.assign(date=frame["date"].mask(is_mixed))
+    return frame

@@ -5,9 +5,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from assess.inputs.tables.read import Records, accept, draft_table, refuse_repeats
-from assess.inputs.tables.reader.findings import Findings, quoted
-from assess.inputs.tables.reader.headings import Request
+from assess.inputs.tables.read import (
+    Records,
+    accept,
+    draft_table,
+    new_reading,
+    refuse_records,
+    refuse_repeats,
+)
+from assess.inputs.tables.reader.request import Request
+from assess.inputs.tables.reading import Reading
+from assess.inputs.tables.sheets.sheet import quoted
 from assess.inputs.vocabulary import plain
 from assess.text import Text
 
@@ -19,39 +27,41 @@ def read_trips(
 ) -> Records:
     """A record for each observed trip and stock, with the `fleet_trips` and `fleet_days` of its stratum."""
     request = Request([*STRATUM, "days", "mortality"], ["stock", "trip", "status"], "mortality")
-    observed, findings = draft_table(trips, request, sheet)
+    reading = new_reading(sheet)
+    observed = draft_table(trips, request, reading)
     observed["stratum"] = observed["stratum"].map(plain)
     cause = Text("the same trip and stock appear more than once. Keep one.")
-    refuse_repeats(observed[observed["trip"] != ""], [*STRATUM, "stock", "trip"], cause, findings)
+    refuse_repeats(observed[observed["trip"] != ""], [*STRATUM, "stock", "trip"], cause, reading)
     cause = Text("a trip must last more than 0 days. Correct it.")
-    findings.refuse_records(cause, observed[observed["days"] == 0], "days")
-    findings.raise_faults()
+    refuse_records(observed[observed["days"] == 0], cause, reading, "days")
+    reading.raise_faults()
 
     effort = _read_fleet(fleet, fleet_sheet, observed)
     observed = observed.join(effort.frame.set_index(STRATUM).add_prefix("fleet_"), on=STRATUM)
     for _, stratum in observed.groupby(STRATUM):
         if fault := _fault_of_sample(stratum, observed[observed["year"] == stratum["year"].iloc[0]]):
-            findings.refuse(fault, stratum.index)
-    records = accept(observed, findings)
+            reading.refuse(reading.place(stratum), fault)
+    records = accept(observed, reading)
     return Records(records.frame, records.warnings + effort.warnings)
 
 
 def _read_fleet(path: str | Path, sheet: str | None, observed: pd.DataFrame) -> Records:
-    fleet, findings = draft_table(path, Request([*STRATUM, "trips", "days"]), sheet)
+    reading = new_reading(sheet)
+    fleet = draft_table(path, Request([*STRATUM, "trips", "days"]), reading)
     fleet["stratum"] = fleet["stratum"].map(plain)
     refuse_repeats(
-        fleet, STRATUM, Text("the same year and stratum appear more than once. Keep one."), findings
+        fleet, STRATUM, Text("the same year and stratum appear more than once. Keep one."), reading
     )
-    _refuse_unobserved(fleet, observed, findings)
-    return accept(fleet, findings)
+    _refuse_unobserved(fleet, observed, reading)
+    return accept(fleet, reading)
 
 
-def _refuse_unobserved(fleet: pd.DataFrame, observed: pd.DataFrame, findings: Findings) -> None:
+def _refuse_unobserved(fleet: pd.DataFrame, observed: pd.DataFrame, reading: Reading) -> None:
     """A stratum left out would lower the year's estimate without a sign."""
     fished = fleet[fleet["year"].isin(observed["year"]) & (fleet["days"] > 0)]
     is_observed = fished.set_index(STRATUM).index.isin(observed.set_index(STRATUM).index)
     cause = Text("no observed trip is in this stratum. Check its name, or merge it with another.")
-    findings.refuse_records(cause, fished[~is_observed], "stratum")
+    refuse_records(fished[~is_observed], cause, reading, "stratum")
 
 
 def _fault_of_sample(stratum: pd.DataFrame, year: pd.DataFrame) -> str:

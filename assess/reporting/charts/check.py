@@ -31,7 +31,7 @@ def check_charts(check: Check) -> list[Chart]:
     panels_height = 1 + 1.7 * math.ceil(len(stocks) / 2)
 
     def chart(file: str, caption: str, draw: Callable[[Figure, str], None], height: float) -> Chart:
-        return Chart(file, caption, draw, (7.5, height), list(status_of_counts(check)))
+        return Chart(file, caption, draw, (7.5, height), [*check.doubts, *status_of_counts(check)])
 
     caption = Text("Share of each limit used in {year}.", year=year)
     charts = [

@@ -85,14 +85,14 @@ def _draw_observations(axes: Axes, result: Fit | Posterior, x: np.ndarray, scale
     model, stock = result.scenario.model, result.stock
     history = model.history(x, stock)
     for series, colour, marker in zip(stock.series, cycle(COLOURS[1:]), cycle("os^vD")):
-        expected, abundance = history.expected[series.name], history.abundance[series.years - stock.years[0]]
+        expected, abundance = history.expected[series.name], series.seen(history.abundance, stock.years[0])
         ratio = np.median(
             np.exp(expected.mean + series.mean_unbiased * expected.sigma**2 / 2) / abundance, axis=1
         )
         name = Text("Surveys") if series.name == SURVEYS else series.name
         name = name if np.allclose(ratio, 1) else Text("{name}, scaled to abundance", name=name)
         implied, sigma = series.estimate / ratio / scale.divisor, np.median(expected.sigma, axis=1)
-        observations(axes, series.years, implied, sigma, color=colour, marker=marker, label=show(name, lang))
+        observations(axes, series.times, implied, sigma, color=colour, marker=marker, label=show(name, lang))
 
 
 def _plotted(posterior: Posterior) -> list[str]:

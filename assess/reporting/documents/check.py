@@ -28,7 +28,11 @@ def check_report(check: Check, warn_from: float, charts: list[Chart]) -> Report:
         tables.append(_season_table(check, seasons))
     sections = [
         Section(Text("Verdict"), list(verdict(check))),
-        Section(Text("Cautions"), [*check.warnings, *cautions(check, warn_from)], printed=False),
+        Section(
+            Text("Cautions"),
+            [*check.warnings[len(check.doubts) :], *cautions(check, warn_from)],
+            printed=False,
+        ),
         Section(Text("Mortality and limits"), [*tables, *charts]),
     ]
     if check.cumulative is not None:

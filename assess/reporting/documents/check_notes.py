@@ -40,7 +40,13 @@ def verdict(check: Check) -> Iterator[str]:
             )
         else:
             yield Text("Limits {limits}: none reached.", limits=limits)
+    yield from doubts(check)
+    yield from check.read
     yield from status_of_counts(check)
+
+
+def doubts(check: Check) -> Iterator[str]:
+    return (Text("DOUBT: {doubt}", doubt=doubt) for doubt in check.doubts)
 
 
 def cautions(check: Check, warn_from: float) -> Iterator[str]:
@@ -72,7 +78,11 @@ def cautions(check: Check, warn_from: float) -> Iterator[str]:
                 limits=limit_set.name,
                 stocks=join(map(name, unchecked.unique())),
             )
-    if check.cumulative is not None and len(current := check.frame["as_of"].dropna()):
+    if (
+        check.cumulative is not None
+        and not check.from_january
+        and len(current := check.frame["as_of"].dropna())
+    ):
         first = check.cumulative[current.iloc[0].year].index.get_level_values("date").min()
         if first.day_of_year > LATE_START:
             yield Text(

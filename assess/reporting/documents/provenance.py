@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import platform
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy
@@ -17,12 +17,12 @@ from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.stocks import stock_name
 from assess.models.priors import Prior
 from assess.reporting.report import Cell, Section, Table
-from assess.text import Text, year_ranges
+from assess.text import Text, join, year_ranges
 
 STATUSES = {"published": Text("published"), "recalled": Text("recalled"), "stand-in": Text("stand-in")}
 
 
-def provenance(scenarios: Iterable[Scenario]) -> Section:
+def provenance(scenarios: Sequence[Scenario]) -> Section:
     years: dict[tuple[str, ...], set[int]] = {}
     for source in (source for scenario in scenarios for source in scenario.sources):
         key = source.stock, source.file.name, source.status, source.cv_status, source.source
@@ -50,8 +50,16 @@ def provenance(scenarios: Iterable[Scenario]) -> Section:
     ]
     note = Text("A mortality with no CV, or a CV of 0, is taken as exact.")
     return Section(
-        Text("Data provenance"), [Table(Text("Data"), Text("Data used"), header, rows, [note])], printed=False
+        Text("Data provenance"),
+        [Table(Text("Data"), Text("Data used"), header, rows, [note]), _readings(scenarios)],
+        printed=False,
     )
+
+
+def _readings(scenarios: Sequence[Scenario]) -> Table:
+    found = {(series, " ".join(lines)): lines for s in scenarios for (_, series), lines in s.readings.items()}
+    rows = [[series, join(lines, " ")] for (series, _), lines in found.items()]
+    return Table(Text("Readings"), Text("How each file was read"), [Text("Series"), Text("Reading")], rows)
 
 
 def reproduction(
@@ -71,6 +79,12 @@ def reproduction(
         "libraries": {library.__name__: library.__version__ for library in (numpy, scipy, pandas)},
         "sha256": checksums,
         "settings": {_relative(s.files[0], folder): s.settings for s in scenarios},
+        "readings": {
+            _relative(s.files[0], folder): {
+                f"{stock}: {series}": lines for (stock, series), lines in s.readings.items()
+            }
+            for s in scenarios
+        },
     }
     named = [s.files[0] for s in scenarios] if command == "compare" else files[:1]
     line = " ".join(["assess", command, *(_relative(file, folder) for file in named), *_flags(options)])

@@ -1,11 +1,11 @@
 """A frame of results as a table."""
 
-import math
 from collections.abc import Mapping, Sequence
 from numbers import Real
 
 import pandas as pd
 
+from assess.reporting.cells import amount, significant_decimals
 from assess.reporting.report import Cell, Number, Table
 
 Columns = Mapping[str, tuple[str, int | None]]  # heading and decimals, by column; None gives four digits
@@ -23,7 +23,6 @@ def frame_table(name: str, title: str, frame: pd.DataFrame, columns: Columns, no
 def _cell(value: object, decimals: int | None, grouped: bool) -> Cell:
     if not isinstance(value, Real):
         return value if isinstance(value, str) else None
-    size = abs(float(value))
     if decimals is None:
-        decimals = min(max(3 - math.floor(math.log10(size)), 0), 12) if 0 < size < math.inf else 0
-    return Number(float(value), decimals, grouped)
+        decimals = significant_decimals(float(value), 4)
+    return Number(float(value), decimals or amount(float(value)).decimals, grouped)

@@ -9,6 +9,7 @@ from assess.inference.posterior.sample import SUMMARY
 from assess.inputs.stocks import stock_name
 from assess.inputs.tables.limit_sets import read_limits
 from assess.limits import NMIN_PER_SML
+from assess.reporting.cells import amount
 from assess.reporting.charts.stock import policy_name
 from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes
 from assess.reporting.labels import PUBLISHED_LIMITS, full_name, label, number
@@ -150,7 +151,7 @@ def projection_table(assessment: Assessment) -> Table:
         body: list[list[Cell]] = [
             [
                 Text("Mortality in {year}", year=future.years[0]),
-                Number(projection.yearly["mortality"].iloc[0]),
+                amount(projection.yearly["mortality"].iloc[0]),
                 None,
                 None,
             ]

@@ -1,9 +1,10 @@
-"""The steps of `read.read_table`, in order.
+"""The steps from a sheet to records, in order.
 
-sheets, workbooks     the file as a grid of cells
-layout                where its header is, from what `headings` mean and the `selection` of columns
-header_checks         columns missing or repeated
-body                  the rows that hold records
-records               one record a row, from `values` (`numerals`, `dates`), with `totals` checked
-findings              the faults and warnings of every step
+layout        where each table's header is, from what its `headings` mean and their `selection`
+context       what its title and the sheet's name add
+candidates    which columns hold the values, where that is open
+body          which rows are records, totals, subheadings or notes; with their stocks' `names` and `fates`
+records       one record a row, from `values` (`numerals`, `dates`), with `totals` and `repeats` checked
+
+Each step works on a `table`, and notes what it leaves out in that table's account.
 """

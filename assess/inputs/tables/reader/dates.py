@@ -6,14 +6,16 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from functools import lru_cache
 
-from assess.inputs.vocabulary import WORDS, Cell, as_typed, plain
+from assess.inputs.vocabulary import MONTHS, Cell, as_typed, plain
 
 DAY_FIRST, MONTH_FIRST = "dd/mm", "mm/dd"
 FIRST_YEAR, LAST_YEAR = 1900, 2199
+EXCEL_EPOCH, SERIALS = datetime.date(1899, 12, 30), range(20_000, 80_000)  # from 1954 to 2119
 CENTURY_PIVOT = 59  # the fishery's records start in 1959
 
-_MONTHS = {name: month for month, names in enumerate(WORDS["months"], 1) for name in names.split()}
 _TIME = re.compile(r"[Tt ]\d\d?:\d\d[\d:.,+\- ]{0,20}([AaPp]\.?\s?[Mm]\.?|Z|UTC)?$")
+_RANGE = re.compile(r" (?:-|–|to|al?) |–|^\d\d? ?- ?(?=\d\d? [^\W\d])")
+NUMERIC = re.compile(r"\b(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d{4}|\d\d))\b")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun|lun|martes|mie|jue|vie|sab|dom)[a-z]*\.?,? ")
 
 
@@ -24,6 +26,9 @@ def without_time(cell: Cell) -> str:
 @lru_cache(maxsize=65536)
 def readings(text: str) -> dict[str, datetime.date]:
     """The date under each order that allows it: "03/04/2025" has two, "13/04/2025" one."""
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in SERIALS:
+        return dict.fromkeys((DAY_FIRST, MONTH_FIRST), EXCEL_EPOCH + datetime.timedelta(int(text[:5])))
+    text = _RANGE.split(text)[-1]  # a period counts on its last day
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(de|del|of)\b", " ", _WEEKDAY.sub("", plain(text)))
     parts = re.findall(r"[a-z]+|[0-9]+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text))
     if len(parts) != 3:
@@ -31,9 +36,9 @@ def readings(text: str) -> dict[str, datetime.date]:
     first, second, third = parts
     if len(first) == 4 and first.isdigit():
         orders = [(first, second, third)] * 2
-    elif first in _MONTHS:
+    elif first in MONTHS:
         orders = [(third, first, second)] * 2
-    elif second in _MONTHS:
+    elif second in MONTHS:
         orders = [(third, second, first)] * 2
     else:
         orders = [(third, second, first), (third, first, second)]
@@ -59,5 +64,5 @@ def _date(year: str, month: str, day: str) -> datetime.date | None:
     with suppress(ValueError, OverflowError):
         century = 0 if len(year) != 2 else 1900 if int(year) >= CENTURY_PIVOT else 2000
         if FIRST_YEAR <= century + int(year) <= LAST_YEAR:
-            return datetime.date(century + int(year), _MONTHS.get(month) or int(month), int(day))
+            return datetime.date(century + int(year), MONTHS.get(month) or int(month), int(day))
     return None

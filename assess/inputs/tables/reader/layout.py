@@ -1,78 +1,248 @@
-"""Where a table's header is, in one row or two."""
+"""Where the tables of a sheet are, and their headers of up to four rows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from assess.inputs.stocks import STOCKS, is_species, stock_of_species
-from assess.inputs.tables.reader.headings import UNCERTAINTIES, Heading, Request, split_units
+import numpy as np
+import pandas as pd
+
+from assess.inputs.meaning import meaning
+from assess.inputs.stocks import STOCKS, stock_id
+from assess.inputs.tables.answers import Answers
+from assess.inputs.tables.reader import dates
+from assess.inputs.tables.reader.headings import Rank, read_heading, split_units
 from assess.inputs.tables.reader.numerals import as_year, readings
-from assess.inputs.tables.reader.selection import missing, select
-from assess.inputs.tables.reader.sheets import MAX_TITLE_ROWS, Sheet
-from assess.inputs.vocabulary import Cell, as_typed, key, without_brackets
+from assess.inputs.tables.reader.request import Request
+from assess.inputs.tables.reader.selection import Selection, select
+from assess.inputs.tables.reader.times import PIECES, time_in
+from assess.inputs.tables.sheets.sheet import MAX_TITLE_ROWS, Sheet
+from assess.inputs.vocabulary import as_typed, is_missing, key, without_brackets
+
+MAX_DEPTH, MAX_TABLES, SAMPLE = 4, 200, 200
+KEYS = ("stock", "species", "date", *PIECES)
+TELLING = ("stock", "species", "cumulative", "to_date", "alive", "version", "quantity", "ignore")
 
 
 @dataclass
 class Header:
-    first: int  # its first and last lines in the sheet
+    sheet: Sheet  # its own part of the sheet
+    first: int  # its first and last lines there
     last: int
-    headings: list[Heading]  # one for each column
-    read: list[Heading]  # those that the request uses
-    missing: list[str]
+    columns: Selection
 
     @property
-    def axis(self) -> str:
-        return next((heading.axis for heading in self.read if heading.axis), "")
+    def sample(self) -> np.ndarray:
+        """The first cells under it."""
+        return self.sheet.cells[self.last + 1 : self.last + 1 + SAMPLE]
 
 
-def find_header(sheet: Sheet, request: Request) -> Header:
-    """The first header with all the required columns, or else the one that lacks fewest."""
-    candidates = []
-    for line in range(min(len(sheet.cells), MAX_TITLE_ROWS)):
-        header = max(_headers(sheet, line, request), key=_merit)
-        if not header.missing:
-            return header
-        candidates.append(header)
-    return min(candidates, key=lambda header: (_is_data(sheet.cells[header.first]), len(header.missing)))
+@dataclass
+class Layout:
+    request: Request
+    answers: Answers
+
+    def headers(self, sheet: Sheet) -> Iterator[Header]:
+        """One for each table, whether they stand one under another or side by side."""
+        waiting = [sheet]
+        for count in range(1, MAX_TABLES + 1):
+            header = self._best(waiting.pop(0))
+            if (
+                self.request.value
+                and count + len(waiting) < MAX_TABLES - 1
+                and (parts := self._parts(header))
+            ):
+                waiting[:0] = parts
+            else:
+                yield header
+            if not waiting:
+                return
+
+    def _best(self, sheet: Sheet) -> Header:
+        """The first header with all that is required, or else the one that lacks least."""
+        nearest: list[Header] = []
+        for last in range(min(len(sheet.cells), MAX_TITLE_ROWS)):
+            if (last and self._is_data(sheet, last)) or (_is_title(sheet, last) and nearest):
+                continue
+            header = max(self._ending_at(sheet, last), key=self._merit)
+            if not self._lacking(header) and not _is_title(sheet, last) and not self._goes_on(header):
+                return header
+            nearest.append(header)
+        return max(nearest, key=self._merit)
+
+    def _ending_at(self, sheet: Sheet, last: int) -> Iterator[Header]:
+        for first in range(last, max(last - MAX_DEPTH - 1, -1), -1):  # one more, for a row of units
+            if first < last and not self._can_head(sheet, first):
+                return
+            order = self._date_order(sheet.cells[first : last + 1])
+            headings = [
+                replace(read_heading(labels, self.request, self.answers, order), position=position)
+                for position, labels in enumerate(_stacks(sheet, first, last))
+            ]
+            sample = sheet.cells[last + 1 : last + 1 + SAMPLE]
+            yield Header(sheet, first, last, select(headings, sample, self.request, self.answers))
+
+    def _lacking(self, header: Header) -> list[str]:
+        """The check can take a year or a stock from the title, which is looked at later."""
+        keyed = header.columns.shared or any(heading.about for heading in header.columns.counts)
+        return [
+            name
+            for name in header.columns.missing
+            if name == self.request.value or not (self.request.dolphins and keyed)
+        ]
+
+    def _merit(self, header: Header) -> tuple[int, ...]:
+        columns = header.columns
+        known = [heading for heading in columns.headings if heading.name]
+        told = sum(len(h.said.of(*TELLING)) > 0 for h in known) + sum(
+            bool(h.scale) + h.running for h in known
+        )
+        distinct = {(h.name, h.label) for h in known if h.name != self.request.value} | {
+            h.label for h in columns.counts
+        }
+        about = sum(len(heading.about) + (heading.about.get("stock") in STOCKS) for heading in columns.counts)
+        qualified = sum(
+            bool(h.said.of("version", "alive")) or h.says("sml") or h.says("estimate") for h in known
+        )
+        sure = sum(heading.rank != Rank.GUESS for heading in known)
+        return (
+            -len(columns.missing),
+            len(distinct) + about + sure,
+            told + qualified,
+            header.first - header.last,
+        )
+
+    def _goes_on(self, header: Header) -> bool:
+        """Whether the next line is more of the header: units, a second language, or stocks under species."""
+        line = header.last + 1
+        if line == len(header.sheet.cells) or self._is_data(header.sheet, line):
+            return False
+        below = [as_typed(cell) for cell in header.sheet.cells[line]]
+        if not any(key(without_brackets(split_units(label)[0])) for label in below):
+            return True
+        keys = header.columns.named(*KEYS) if self.request.value else header.columns.shared
+        named = [self._name(below[heading.position]) for heading in keys if below[heading.position]]
+        others = [label for i, label in enumerate(below) if label and i not in {h.position for h in keys}]
+        return (
+            all(name in (KEYS if self.request.value else self.request.wanted) for name in named)
+            and (
+                len(named) > 1
+                or any(not is_missing(label) and not meaning(label).only("unknown") for label in others)
+            )
+            and bool(keys or self.request.value)
+        )
+
+    def _can_head(self, sheet: Sheet, line: int) -> bool:
+        """Whether a line could be an upper row of a header, and not a title."""
+        filled = [as_typed(cell) for cell in sheet.cells[line] if cell != ""]
+        if self._is_data(sheet, line) or filled[0].endswith(":"):
+            return False
+        if _is_title(sheet, line):
+            return self._name(filled[0]) in KEYS
+        return len(filled) > 1 or not meaning(split_units(filled[0])[0]).of("unknown")
+
+    def _is_data(self, sheet: Sheet, line: int) -> bool:
+        first, *rest = sheet.cells[line, _margin(sheet) :]
+        numbers = [found for cell in rest if (found := next(iter(readings(cell).values()), None)) is not None]
+        above = meaning(" ".join(map(as_typed, sheet.cells[line - 1]))).of("quantity") if line else set()
+        if above & {"week", "month"} and len(numbers) > 2 and numbers[0] and set(np.diff(numbers)) == {1}:
+            return self._name(as_typed(first)) not in KEYS and first != ""
+        is_key = as_year(first) or dates.readings(as_typed(first)) or stock_id(as_typed(first)) in STOCKS
+        return (
+            bool(is_key and (numbers or all(map(is_missing, rest))))
+            or not all(map(as_year, numbers))
+            or bool(readings(first) and not as_year(first))
+        )
+
+    def _parts(self, header: Header) -> list[Sheet]:
+        """The sheet cut in two, if it holds another table above, beside or below this one."""
+        sheet, keys = header.sheet, header.columns.named(*KEYS)
+        above = [line for line in range(header.first) if self._is_data(sheet, line)]
+        if len(above) > 1 and above[-1] + 1 < len(sheet.cells):
+            return [sheet.lines(slice(above[-1] + 1)), sheet.lines(slice(above[-1] + 1, None))]
+        gaps = np.flatnonzero((sheet.cells[header.first : header.last + 1 + SAMPLE] == "").all(axis=0))
+        counts = [
+            h.position for h in header.columns.headings if h.name in ("", self.request.value) and h.label
+        ]
+        for start in (h.position for h in keys if h.position - 1 in gaps):
+            if any(start > position for position in counts) and any(
+                h.label for h in header.columns.headings[start + 1 :]
+            ):
+                left = np.arange(sheet.cells.shape[1]) < start
+                halves = (replace(sheet, cells=np.where(side, sheet.cells, "")) for side in (left, ~left))
+                return [half.lines((half.cells != "").any(axis=1)) for half in halves]
+        cut = self._next_table(header)
+        return [sheet.lines(slice(cut)), sheet.lines(slice(cut, None))] if cut else []
+
+    def _next_table(self, header: Header) -> int | None:
+        """The line of its title or header. The same header under no new title only joins two pages."""
+        sheet, start = header.sheet, header.last + 2
+        suspects = np.zeros(max(len(sheet.cells) - start, 0), bool)
+        for heading in [*header.columns.named(*KEYS), *header.columns.counts[:2]]:
+            cells = pd.Series(sheet.cells[start:, heading.position], dtype=object)
+            words = [c for c in cells.unique() if isinstance(c, str) and c[:1].isalpha()][:SAMPLE]
+            headings = {word: read_heading([word], self.request, self.answers) for word in words}
+            is_key = heading.name in KEYS
+            is_heading = [
+                word
+                for word, h in headings.items()
+                if h.name and not (is_key and (h.about or h.said.of("total")))
+            ]
+            suspects |= cells.isin(is_heading).to_numpy()
+        own = sheet.cells[header.first : header.last + 1]
+        for line in start + np.flatnonzero(suspects)[:SAMPLE]:
+            if (
+                self._is_data(sheet, line)
+                or sum(bool(self._name(as_typed(c))) for c in sheet.cells[line]) < 2
+            ):
+                continue
+            cut = line
+            while cut > max(start, line - 6) and not (
+                self._is_data(sheet, cut - 1) or _is_footnote(sheet, cut - 1)
+            ):
+                cut -= 1
+            titles = meaning(" ".join(map(as_typed, sheet.cells[cut:line].flat)))
+            is_new = titles.of(
+                "flag", "stock", "month", "alive", "forecast", "quantity", "likely"
+            ) or time_in(titles)
+            if is_new or not (own == sheet.cells[line]).all(axis=1).any():
+                return int(cut)
+        return None
+
+    def _name(self, label: str) -> str:
+        return "" if is_missing(label) else read_heading([label], self.request, self.answers).name
+
+    def _date_order(self, lines: np.ndarray) -> str | None:
+        found = (date[0] for cell in lines.flat for date in dates.NUMERIC.finditer(as_typed(cell)))
+        orders = dates.orders(found, "")
+        return orders.pop() if len(orders) == 1 else self.answers.date_order
 
 
-def _merit(header: Header) -> tuple[int, int]:
-    return -len(header.missing), sum(bool(h.name) + bool(h.axis) + bool(h.scale) for h in header.headings)
+def _stacks(sheet: Sheet, first: int, last: int) -> Iterator[list[str]]:
+    """Each column's labels. An upper one spans its merged cells, or else the empty cells to its right."""
+    labels = np.vectorize(as_typed, otypes=[object])(sheet.cells[first : last + 1])
+    own = labels != ""
+    for level, row in enumerate(sheet.rows[first:last]):
+        merges = [(left, right) for (top, left), (_, right) in sheet.merged if top == row and right > left]
+        for position in range(1, labels.shape[1]):
+            if merges:
+                spanned = any(left < position <= right for left, right in merges)
+            else:
+                spanned = own[level + 1 :, position].any() and not own[: level + 1, position].any()
+            if spanned and not own[level, position]:
+                labels[level, position] = labels[level, position - 1]
+    return (list(stack) for stack in labels.T)
 
 
-def _is_data(line: Iterable[Cell]) -> bool:
-    return any(readings(cell) and not as_year(cell) for cell in line)
+def _margin(sheet: Sheet) -> int:
+    """The first column in use."""
+    return int(np.argmax((sheet.cells[:SAMPLE] != "").any(axis=0)))
 
 
-def _headers(sheet: Sheet, line: int, request: Request) -> Iterator[Header]:
-    """The headers that could start at `line`: that row alone, and with the next."""
-    upper, *below = ([as_typed(cell) for cell in row] for row in sheet.cells[line : line + 2])
-    if below and not any(key(without_brackets(split_units(label)[0])) for label in below[0]):  # only units
-        joined = (f"{a} {b}".strip() for a, b in zip(upper, below[0], strict=True))
-        yield _header(sheet, line, line + 1, map(request.heading, joined), request)
-        return
-    yield _header(sheet, line, line, map(request.heading, upper), request)
-    if below and not _is_data(below[0]):
-        yield _header(sheet, line, line + 1, _stacked(upper, below[0], request), request)
+def _is_title(sheet: Sheet, line: int) -> bool:
+    first, *rest = sheet.cells[line, _margin(sheet) :] != ""
+    return bool(first and rest and not any(rest))
 
 
-def _stacked(upper: list[str], lower: list[str], request: Request) -> Iterator[Heading]:
-    """The headings of a two-row header, in which an upper cell spans the empty cells to its right."""
-    span = ""
-    for above, below in zip(upper, lower, strict=True):
-        span = above or span
-        alone, both = request.heading(below), request.heading(f"{span} {below}".strip())
-        if not below:
-            yield request.heading(above)
-        elif is_species(span) and request.value and (stock := stock_of_species(span, below)) in STOCKS:
-            yield replace(both, name=both.name or request.value, axis="stock", member=stock)
-        elif alone.name and alone.name not in (request.measured, *UNCERTAINTIES):
-            span = ""  # a title over the year or the stock says nothing of the counts
-            yield alone
-        else:
-            yield both if both.name or not alone.name else alone
-
-
-def _header(sheet: Sheet, first: int, last: int, found: Iterable[Heading], request: Request) -> Header:
-    headings = [replace(heading, position=position) for position, heading in enumerate(found)]
-    read = select(headings, sheet.cells[last + 1 :], request)
-    return Header(first, last, headings, read, missing(read, request))
+def _is_footnote(sheet: Sheet, line: int) -> bool:
+    text = next(as_typed(cell) for cell in sheet.cells[line] if cell != "")
+    return not text[0].isalnum() or bool(meaning(text.split()[0]).of("quantity") & {"note", "source"})

@@ -1,42 +1,146 @@
-"""Which of a header's columns are read, and whether stocks or years run across them."""
+"""What each of a header's columns is for, as far as its heading and its first cells show."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from assess.inputs.tables.reader.headings import UNCERTAINTIES, Heading, Rank, Request
-from assess.inputs.tables.reader.numerals import has_numbers
-from assess.inputs.vocabulary import TOTAL
+from assess.inputs.meaning import meaning
+from assess.inputs.stocks import NAMING
+from assess.inputs.tables.answers import Answers, folded
+from assess.inputs.tables.reader import dates, numerals
+from assess.inputs.tables.reader.headings import (
+    BOOKKEEPING,
+    RUNNING,
+    UNCERTAINTIES,
+    Heading,
+    Rank,
+    names_column,
+    read_heading,
+)
+from assess.inputs.tables.reader.request import Request
+from assess.inputs.tables.reader.times import PIECES, time_in, with_month_names
+from assess.inputs.tables.sheets.sheet import column_letter
+from assess.inputs.vocabulary import PARTS, Cell, as_typed, is_missing, key
 
-STAND_INS = {"year": "date", "mortality": "cumulative"}
 SERIES = ("mortality", "estimate")
 
 
-def select(headings: list[Heading], cells: np.ndarray, request: Request) -> list[Heading]:
-    """The headings that `request` uses. `cells` are those under them."""
-    read = [h for h in _of_this_series(headings, request) if h.name in request.wanted]
-    if not any(h.name == "stock" for h in read):
-        read = [replace(h, name="stock") if h.name == "species" else h for h in read]
-    if request.column:
-        read = [h for h in read if h.name not in (request.value, "cumulative") or h.rank == Rank.CHOSEN]
+@dataclass
+class Selection:
+    headings: list[Heading]  # one for each column
+    shared: list[Heading]  # those that say something of a whole row: its stock, time, flag or status
+    counts: list[Heading]  # those that could hold the request's value
+    errors: list[Heading]  # their CVs and standard errors
+    missing: list[str]
 
-    axis = "" if request.column else _axis(read)
-    if axis == "year" and not any(h.name == "stock" for h in read):
-        corner = _corner(headings, cells)
-        axis, read = ("year", read + corner) if corner else ("", read)
-    read = [h for h in read if h.axis in ("", axis)]
-    if axis:
-        read = _with_own_uncertainty(list(_with_totals(read, axis, request)), request)
-    read = _best_ranked(read, request)
-    if axis == "stock" and not missing(read, request):
-        read += _unknown_stocks(headings, cells, request)
-    return read
+    def named(self, *names: str) -> list[Heading]:
+        return [heading for heading in self.shared if heading.name in names]
+
+    def across(self, name: str) -> bool:
+        """Whether stocks, years or months run across the table."""
+        return any(name in heading.about for heading in self.counts)
 
 
-def missing(read: list[Heading], request: Request) -> list[str]:
-    names = {name for heading in read for name in (heading.name, heading.axis)}
-    return [name for name in request.required if names.isdisjoint((name, STAND_INS.get(name)))]
+def select(headings: list[Heading], cells: np.ndarray, request: Request, answers: Answers) -> Selection:
+    """`cells` are the first of those under the headings."""
+    headings = [_by_letter(heading, request, answers) for heading in _with_chosen(headings, request, answers)]
+    headings = _with_keys_from_cells(
+        [_as_its_cells_are(h, cells[:, h.position]) for h in headings], cells, request
+    )
+    wanted = [*request.wanted, *PARTS * request.adds_up]
+    errors = [h for h in _of_this_series(headings, request) if h.name in UNCERTAINTIES and h.name in wanted]
+    shared = [
+        h for h in headings if h.name in wanted and h.name not in (request.value or None, *UNCERTAINTIES)
+    ]
+    if not any(h.name == "stock" for h in shared):
+        shared = [replace(h, name="stock") if h.name == "species" else h for h in shared]
+    down = {h.name for h in shared}
+    if "date" in down:
+        shared, down = [h for h in shared if h.name not in PIECES[1:]], down | set(PIECES)
+    counts = [_without(h, down, request) for h in headings if request.value and h.name == request.value]
+    errors = [h for h in errors if down.isdisjoint(h.about)]
+    sure = [h for h in counts if h.rank != Rank.GUESS]
+    found = down | {name for h in sure + errors for name in (h.name, *h.about)}
+    return Selection(
+        headings, shared, counts, errors, [name for name in request.required if name not in found]
+    )
+
+
+def _with_chosen(headings: list[Heading], request: Request, answers: Answers) -> list[Heading]:
+    """The columns that the user named, by heading or by letter, are the values. No others compete."""
+    chosen: set[int] = set()
+    for text in answers.column:
+        tests: list[Callable[[Heading, str], bool]] = [
+            lambda h, text: folded(h.label) == folded(text),
+            Heading.answers_to,
+            names_column,
+            lambda h, text: column_letter(h.position) == text,
+        ]
+        if not (found := next(filter(None, ([h for h in headings if test(h, text)] for test in tests)), [])):
+            return [replace(h, name=BOOKKEEPING) if h.name == request.value else h for h in headings]
+        chosen |= {heading.position for heading in found}
+    wide = request.dolphins and all(headings[position].about for position in chosen)
+
+    def changed(heading: Heading) -> Heading:
+        if heading.position in chosen:
+            return replace(heading, name=request.value, rank=Rank.CHOSEN, about=heading.about if wide else {})
+        for text, name in ((text, name) for text in answers.column for name in UNCERTAINTIES):
+            if names_column(heading, f"{text} {name}") or names_column(heading, f"{name} {text}"):
+                return replace(heading, name=name, rank=Rank.CHOSEN, about={})
+        if heading.name == request.value and not wide:
+            return replace(heading, name=BOOKKEEPING)
+        return replace(heading, name=BOOKKEEPING) if heading.about and not wide else heading
+
+    return list(map(changed, headings)) if chosen else headings
+
+
+def _by_letter(heading: Heading, request: Request, answers: Answers) -> Heading:
+    """A column with no heading of its own is answered for as "column C"."""
+    name = f"column {column_letter(heading.position)}"
+    if answers.meant(name) == name:
+        return heading
+    meant = read_heading([name], request, answers)
+    return replace(meant, labels=heading.labels or meant.labels, position=heading.position)
+
+
+def _as_its_cells_are(heading: Heading, cells: np.ndarray) -> Heading:
+    """A "Week" or "Month" may hold dates, and a "Population" or "This year" counts."""
+    if heading.name in ("week", "day", "month") and _mostly(cells, _is_date):
+        return replace(heading, name="date", rank=Rank.FALLBACK)
+    if heading.said.of("as_of", *RUNNING) and not heading.about and _mostly(cells, _is_date_or_serial):
+        return replace(heading, name="date", rank=Rank.LIKELY)
+    if heading.name == "year" and heading.rank == Rank.LIKELY and not _mostly(cells, _is_year):
+        return replace(heading, name="")
+    if key(heading.label) in ("population", "poblacion") and _mostly(
+        cells, lambda c: bool(numerals.readings(c))
+    ):
+        return replace(heading, name=BOOKKEEPING)
+    return heading
+
+
+def _with_keys_from_cells(headings: list[Heading], cells: np.ndarray, request: Request) -> list[Heading]:
+    """A column of stocks or of times is that, whatever heads it: "Row Labels", or nothing."""
+    first = min((h.position for h in headings if h.name == request.value), default=len(headings))
+    names = {name for h in headings for name in (h.name, *h.about)}
+    across = any(h.about.keys() - {"stock"} for h in headings if h.name == request.value)
+    tests: dict[str, Callable[[Cell], bool]] = {}
+    if request.value and names.isdisjoint(("stock", "species")) and (across or "stock" in request.required):
+        tests["stock"] = _is_stock
+    if request.value and names.isdisjoint(("year", "date")):
+        tests["year"] = _is_year
+    if request.adds_up and (request.dolphins or names.isdisjoint(("year", "date"))):
+        tests |= {"date": _is_date} | ({} if names & {"month", "date"} else {"month": _is_month})
+    headings = headings.copy()
+    for name, test in tests.items():
+        for heading in headings[: None if name == "date" else first]:
+            is_open = heading.name == "" or (heading.name == BOOKKEEPING and heading.rank == Rank.LIKELY)
+            is_corner = name == "stock" and across and not heading.label and heading.position == first - 1
+            if is_open and _mostly(cells[:, heading.position], _is_text if is_corner else test):
+                headings[heading.position] = replace(heading, name=name, rank=Rank.GUESS)
+                if name != "date":
+                    break
+    return headings
 
 
 def _of_this_series(headings: list[Heading], request: Request) -> Iterator[Heading]:
@@ -49,59 +153,46 @@ def _of_this_series(headings: list[Heading], request: Request) -> Iterator[Headi
             yield heading
 
 
-def _axis(read: list[Heading]) -> str:
-    """What runs across the table: "stock" or "year", unless it has a column of its own."""
-    down = {"year" if h.name == "date" else h.name for h in read if not h.axis}
-    across = {h.axis for h in read if h.axis} - down
-    return across.pop() if len(across) == 1 else ""
+def _without(heading: Heading, down: set[str], request: Request) -> Heading:
+    """A heading cannot be about a stock or a time that has a column of its own."""
+    if down.isdisjoint(heading.about):
+        return heading
+    about = {name: value for name, value in heading.about.items() if name not in down}
+    is_sure = about or heading.says(request.value) or heading.rank == Rank.CHOSEN
+    rank = (
+        Rank.CHOSEN
+        if heading.rank == Rank.CHOSEN
+        else max(heading.rank, Rank.LIKELY if is_sure else Rank.GUESS)
+    )
+    return replace(heading, about=about, rank=rank)
 
 
-def _corner(headings: list[Heading], cells: np.ndarray) -> list[Heading]:
-    """The stocks under an empty corner cell, where years run across."""
-    position = next(h.position for h in headings if h.label) - 1
-    has_names = position >= 0 and any(isinstance(cell, str) and cell for cell in cells[:, position])
-    return [replace(headings[position], name="stock")] * has_names
+def _mostly(cells: np.ndarray, test: Callable[[Cell], bool]) -> bool:
+    filled = [cell for cell in cells[:40] if not is_missing(cell)]
+    return bool(filled) and sum(map(test, filled)) >= len(filled) / 2
 
 
-def _with_totals(read: list[Heading], axis: str, request: Request) -> Iterator[Heading]:
-    """Beside a column for each stock or year, a count of no one stock or year can only be their total."""
-    for heading in read:
-        is_count = heading.name in (request.value, "cumulative")
-        if heading.axis or not (is_count or heading.rank == Rank.TOTAL):
-            yield heading
-        elif heading.rank != Rank.FALLBACK:  # or it may be a catch of tuna
-            yield replace(heading, axis=axis, member=TOTAL)
+def _is_text(cell: Cell) -> bool:
+    return not numerals.readings(cell) and not _is_date(cell) and not _is_month(cell)
 
 
-def _with_own_uncertainty(read: list[Heading], request: Request) -> list[Heading]:
-    """Where every stock or year is followed by a bare CV, each has its own."""
-    counts = {h.position + 1: h for h in read if h.name == request.value}
-    bare = {h.position for h in read if h.name in UNCERTAINTIES and not h.axis}
-    if any(position not in bare for position, h in counts.items() if h.member != TOTAL):
-        return read
-    owners = {position: counts[position] for position in bare & counts.keys()}
-    return [replace(h, axis=o.axis, member=o.member) if (o := owners.get(h.position)) else h for h in read]
+def _is_stock(cell: Cell) -> bool:
+    return bool(meaning(as_typed(cell)).of(*NAMING))
 
 
-def _best_ranked(read: list[Heading], request: Request) -> list[Heading]:
-    """Of the columns for one quantity, those of the best rank. Two of them are a fault, found later."""
-
-    def quantity(heading: Heading) -> tuple[str, str | int]:
-        return request.value if heading.name == "cumulative" else heading.name, heading.member
-
-    def rank(heading: Heading) -> tuple[Rank, bool]:
-        return heading.rank, heading.name == "cumulative"
-
-    if any(h.name == "year" for h in read):  # beside a year, a "week" is a number
-        read = [h for h in read if h.name != "date" or h.rank != Rank.FALLBACK]
-    best = {quantity(h): rank(h) for h in sorted(read, key=rank, reverse=True)}
-    return [h for h in read if rank(h) == best[quantity(h)]]
+def _is_year(cell: Cell) -> bool:
+    return dates.FIRST_YEAR <= (numerals.as_year(cell) or 0) <= dates.LAST_YEAR
 
 
-def _unknown_stocks(headings: list[Heading], cells: np.ndarray, request: Request) -> list[Heading]:
-    """Beside known stocks, an unknown column of numbers is a stock too: to skip it would lose animals."""
-    return [
-        replace(h, name=request.value, axis="stock", member=h.label)
-        for h in headings
-        if h.label and not h.name and has_numbers(cells[:, h.position])
-    ]
+def _is_date(cell: Cell) -> bool:
+    text = dates.without_time(cell)
+    in_pieces = time_in(meaning(with_month_names(text))).keys()
+    return not numerals.readings(cell) and (bool(dates.readings(text)) or len(in_pieces) > 1)
+
+
+def _is_date_or_serial(cell: Cell) -> bool:
+    return _is_date(cell) or ("40000" < as_typed(cell) < "60000" and bool(dates.readings(as_typed(cell))))
+
+
+def _is_month(cell: Cell) -> bool:
+    return bool(meaning(as_typed(cell)).of("month")) and meaning(as_typed(cell)).only("month", "quarter")

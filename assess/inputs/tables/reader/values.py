@@ -1,7 +1,8 @@
 """A column of cells as values of its kind. Each distinct cell is read once, however long the column."""
 
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any, TypeVar
@@ -9,70 +10,83 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from assess.inputs.stocks import stock_id
+from assess.inputs.meaning import meaning
 from assess.inputs.tables.reader import dates, numerals
-from assess.inputs.tables.reader.findings import Findings, quoted
+from assess.inputs.tables.reader.body import Body
 from assess.inputs.tables.reader.headings import PERCENT, Heading
-from assess.inputs.tables.reader.sheets import Sheet
-from assess.inputs.vocabulary import TOTAL, Cell, as_typed, is_missing, is_total, kind
+from assess.inputs.tables.reader.table import Table, ignoring
+from assess.inputs.tables.reader.times import last_days, time_in, with_month_names
+from assess.inputs.tables.reading import Choice
+from assess.inputs.tables.sheets.formulas import MARK, STORED_ZERO, is_formula
+from assess.inputs.tables.sheets.sheet import quoted
+from assess.inputs.vocabulary import Cell, as_typed, is_missing, kind
 from assess.text import Text
 
 MAX_CV = 3  # the largest in NOAA's 2023 reports is 1.71
 MAX_NUMBER = 1e15
-NUMBERED = ("year", "date", "whole")  # keys whose place the word "Total" may take
+TIMES = ("year", "date", "month", "week", "day")
+LAST = {"month": 12, "week": 54, "day": 31}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 Value = TypeVar("Value")
 
 
 class CellError(ValueError):
-    """Carries the cause, to which the reader adds the place."""
+    """Carries the cause and any choices, to which the reader adds the place."""
+
+    def __init__(self, cause: str, choices: Sequence[Choice] = ()) -> None:
+        self.cause, self.choices = cause, choices
 
 
 @dataclass
 class ColumnReader:
-    body: Sheet
-    findings: Findings
+    table: Table
+    body: Body
     marks: Callable[[], set[str]]  # the decimal marks that the file shows, sought only if a cell needs them
-    is_total: np.ndarray  # by row; a total has no key of its own, and its CV is not used
 
-    def read(self, heading: Heading, needed: bool) -> np.ndarray:
-        """The column's values, with NaN, NaT or "" for a cell that is empty or at fault."""
-        cells = self.body.cells[:, heading.position]
-        of_kind = kind(heading.name)
-        codes, distinct = pd.factorize(np.where(self.is_total, "", cells) if of_kind == "fraction" else cells)
+    def read(self, heading: Heading, needed: bool = False, optional: bool = False) -> np.ndarray:
+        """The column's values, with NaN, NaT or "" for a cell that is empty or at fault.
+
+        A fault in an `optional` column is only a doubt.
+        """
+        table, body, of_kind = self.table, self.body, kind(heading.name)
+        cells, rows, reading = body.column(heading), body.sheet.rows, self.table.reading
+        codes, distinct = pd.factorize(np.where(body.is_total, "", cells) if of_kind == "fraction" else cells)
         if of_kind == "date":
             days, distinct = pd.factorize(np.array(list(map(dates.without_time, distinct)), dtype=object))
             codes = days[codes]
-            if dates.look_swapped(distinct):
-                cause = Text(
-                    "some dates are text and some are not, so Excel may have swapped days and months."
-                )
-                self.findings.warn(cause, column=heading.label)
         parse, values = self._parser(heading, distinct), np.full(len(distinct), empty(heading.name))
         for code, cell in enumerate(distinct):
-            if self.findings.full:
+            if reading.full:
                 break
             try:
-                if of_kind == "text" or not (is_missing(cell) or (of_kind in NUMBERED and is_total(cell))):
+                if of_kind == "text" or not is_missing(cell):
                     values[code] = parse(cell)
-                elif needed and (rows := self.body.rows[(codes == code) & ~self.is_total]).size:
-                    self.findings.refuse(Text("this cell is needed. Fill it in."), rows, heading.label)
+                elif needed and (at := rows[(codes == code) & ~body.is_total]).size:
+                    reading.refuse(table.place(at, heading), Text("this cell is needed. Fill it in."))
             except CellError as error:
-                self.findings.refuse(error.args[0], self.body.rows[codes == code], heading.label)
-        if heading.name == "cv" and heading.scale == PERCENT:
-            self._check_percent(heading, distinct, values)
+                if is_formula(cell):
+                    values[code] = self._uncalculated(heading, cell, rows[(codes == code) & ~body.is_total])
+                elif (at := rows[(codes == code) & ~(body.is_total & (of_kind in (*TIMES, "whole")))]).size:
+                    (reading.doubt if optional else reading.refuse)(
+                        table.place(at, heading), error.cause, error.choices
+                    )
+        self._check_column(heading, distinct, values, codes)
         return values[codes]
 
     def _parser(self, heading: Heading, distinct: np.ndarray) -> Callable[[Cell], Any]:
         match kind(heading.name):
-            case "text":
+            case "text" | "stock" | "label":
                 return as_typed
-            case "stock" | "label" as of_kind:
-                return partial(_name, stock_id if of_kind == "stock" else str)
             case "year":
                 return _year
+            case "month" | "week" | "day" as piece:
+                return partial(_piece, piece, self.table.request.adds_up)
             case "date":
-                return partial(_date, cache(lambda: dates.orders(distinct, heading.label)))
+                answered = set(filter(None, [self.table.answers.date_order]))
+                return partial(
+                    self._date, heading, cache(lambda: dates.orders(distinct, heading.label) or answered)
+                )
             case _:
                 return partial(self._number, heading)
 
@@ -81,15 +95,10 @@ class ColumnReader:
         scale = heading.scale or 1
         if of_kind == "fraction" and isinstance(cell, str) and cell.endswith("%"):
             cell, scale = cell[:-1], PERCENT
-        found = numerals.readings(cell, small=of_kind == "fraction")
-        if not found and text.startswith("="):
-            raise CellError(
-                Text("the formula {text} has no result. Open the file in Excel and save it.", text=text)
-            )
-        if not found:
+        if not (found := numerals.readings(cell, small=of_kind == "fraction")):
             raise CellError(Text('"{text}" is not a number. Write one, or leave the cell empty.', text=text))
         # No spreadsheet that parts its cells with commas writes a decimal comma.
-        implied = {"."} if self.body.delimiter == "," and "," in text else set()
+        implied = {"."} if self.body.sheet.delimiter == "," and "," in text else set()
         if (value := _settled(found, lambda: self.marks() or implied)) is None:
             low, high = sorted(found.values())
             cause = Text(
@@ -99,18 +108,92 @@ class ColumnReader:
                 high=high,
                 low=math.floor(low),
             )
-            raise CellError(cause)
+            names = sorted(DECIMAL_MARKS, key=lambda name: -found[DECIMAL_MARKS[name]])
+            labels = Text("Whole thousands"), Text("Decimals")
+            raise CellError(
+                cause, [Choice(label, {"decimal": name}) for label, name in zip(labels, names, strict=True)]
+            )
         value = float(f"{value * scale:.15g}") if scale != 1 else value  # 0.793 thousand is exactly 793
         _check_range(value, text, heading, in_percent=scale == PERCENT)
         return value + 0.0  # not -0.0
 
-    def _check_percent(self, heading: Heading, distinct: np.ndarray, values: np.ndarray) -> None:
-        bare = values[[not as_typed(cell).endswith("%") for cell in distinct]]
-        if 0 < np.nanmax(bare, initial=0) < PERCENT:
-            cause = Text(
-                'every CV is under 1%, as if these were fractions. Name the column "cv", or end each with %.'
-            )
-            self.findings.refuse(cause, column=heading.label)
+    def _date(self, heading: Heading, orders: Callable[[], set[str]], cell: Cell) -> np.datetime64:
+        text = as_typed(cell)
+        if not (found := dates.readings(text)):
+            said = meaning(with_month_names(text))
+            year = self.table.context.about.get("year") or self.table.answers.year
+            pieces = {"year": year or np.nan} | time_in(said)
+            if (
+                said.of("unknown")
+                or np.isnat(date := last_days({k: np.array([v]) for k, v in pieces.items()})[0])
+                or dates.NUMERIC.search(text)
+            ):
+                raise CellError(
+                    Text(
+                        '"{text}" is not a date. Write it like 2025-03-31, or format the cell as a date.',
+                        text=quoted(text),
+                    )
+                )
+            return date
+        if (day := _settled(found, orders)) and heading.says("month"):
+            return np.datetime64(day, "M") + 1 - np.timedelta64(1 if self.table.request.adds_up else 15, "D")
+        if day:
+            return np.datetime64(day)
+        cause = Text(
+            '"{text}" could be {one} or {other}. Write one of those, '
+            'or add "(dd/mm/yyyy)" or "(mm/dd/yyyy)" to the heading and keep to that order.',
+            text=quoted(text),
+            one=found[dates.DAY_FIRST],
+            other=found[dates.MONTH_FIRST],
+        )
+        choices = [
+            Choice(Text("Day first"), {"date_order": dates.DAY_FIRST}),
+            Choice(Text("Month first"), {"date_order": dates.MONTH_FIRST}),
+        ]
+        raise CellError(cause, [] if orders() else choices)
+
+    def _uncalculated(self, heading: Heading, cell: str, rows: np.ndarray) -> float:
+        """A total can be done without. Any other formula needs its result."""
+        table, has_zero = self.table, cell.endswith(STORED_ZERO)
+        if heading in table.totals or not rows.size:
+            return math.nan
+        text, place = (
+            quoted("=" + cell.removeprefix(MARK).removesuffix(STORED_ZERO)),
+            table.place(rows, heading),
+        )
+        cause = Text("the formula {text} has no result. Open the file in Excel and save it.", text=text)
+        if not has_zero:
+            table.reading.refuse(place, cause)
+        elif not table.answers.trust_formulas:
+            table.reading.ask(place, cause, [Choice(Text("Take the stored 0"), {"trust_formulas": True})])
+        return 0.0 if has_zero else math.nan
+
+    def _check_column(
+        self, heading: Heading, distinct: np.ndarray, values: np.ndarray, codes: np.ndarray
+    ) -> None:
+        table, whole = self.table, self.table.place((), heading)
+        if kind(heading.name) == "date" and dates.look_swapped(distinct):
+            cause = Text("some dates are text and some are not, so Excel may have swapped days and months.")
+            table.reading.doubt(whole, cause)
+        if heading.name == "cv" and heading.scale == PERCENT:
+            bare = values[[not as_typed(cell).endswith("%") for cell in distinct]]
+            if 0 < np.nanmax(bare, initial=0) < PERCENT:
+                cause = Text(
+                    "every CV is under 1%, as if these were fractions. "
+                    'Name the column "cv", or end each with %.'
+                )
+                table.reading.refuse(whole, cause)
+        if heading in table.columns.counts and self.body.sheet.hides_superscripts:
+            as_text = [
+                code for code, cell in enumerate(distinct) if isinstance(cell, str) and cell[1:].isdigit()
+            ]
+            if as_text and float in map(
+                type, table.header.sample[:, [h.position for h in table.columns.counts]].flat
+            ):
+                cause = Text("this is text among numbers, and may end in a footnote. Retype it.")
+                table.reading.doubt(
+                    table.place(self.body.sheet.rows[np.isin(codes, as_text)], heading), cause
+                )
 
 
 def empty(column: str) -> np.ndarray:
@@ -122,7 +205,9 @@ def empty(column: str) -> np.ndarray:
 
 def _check_range(value: float, text: str, heading: Heading, in_percent: bool) -> None:
     if value < 0:
-        raise CellError(Text("{text} is negative. Write 0 or more.", text=text))
+        raise CellError(
+            Text("{text} is negative. If it stands for a missing value, leave the cell empty.", text=text)
+        )
     if not value <= MAX_NUMBER:
         raise CellError(Text("{text} is too large. Correct it.", text=text))
     if kind(heading.name) == "whole" and not value.is_integer():
@@ -145,37 +230,29 @@ def _settled(readings: dict[str, Value], conventions: Callable[[], set[str]]) ->
     return readings[next(iter(followed))] if len(followed := conventions()) == 1 else None
 
 
-def _name(identify: Callable[[str], str], cell: Cell) -> str:
-    return TOTAL if is_total(cell) else identify(as_typed(cell))
-
-
 def _year(cell: Cell) -> int:
-    if year := numerals.as_year(cell):
-        return year
+    said = meaning(as_typed(cell))
+    in_words = said.only("number", "neutral", "total", "quantity", "to_date") and len(said.of("number")) == 1
+    if year := numerals.as_year(cell) or (in_words and time_in(said).get("year")):
+        return int(year)
+    text = quoted(as_typed(cell))
     cause = Text(
         '"{text}" is not a year from {first} to {last}. Write one year, in four digits.',
-        text=quoted(as_typed(cell)),
+        text=text,
         first=numerals.FIRST_YEAR,
         last=numerals.LAST_YEAR,
     )
-    raise CellError(cause)
+    years = re.findall(r"(?:19|2[01])\d\d", text)
+    raise CellError(cause, [*(Choice(year, {"read_as": {text: year}}) for year in years), ignoring(text)])
 
 
-def _date(orders: Callable[[], set[str]], cell: Cell) -> np.datetime64:
-    text = as_typed(cell)
-    if not (found := dates.readings(text)):
-        cause = Text(
-            '"{text}" is not a date. Write it like 2025-03-31, or format the cell as a date.',
-            text=quoted(text),
-        )
-        raise CellError(cause)
-    if date := _settled(found, orders):
-        return np.datetime64(date)
-    cause = Text(
-        '"{text}" could be {one} or {other}. Write one of those, '
-        'or add "(dd/mm/yyyy)" or "(mm/dd/yyyy)" to the heading and keep to that order.',
-        text=quoted(text),
-        one=found[dates.DAY_FIRST],
-        other=found[dates.MONTH_FIRST],
-    )
-    raise CellError(cause)
+def _piece(piece: str, at_end: bool, cell: Cell) -> float:
+    """A month, week or day by its number or name. Of several months, the last or else the middle."""
+    said = meaning(as_typed(cell).removesuffix(".0"))
+    if piece == "month" and (months := said.of("month")) and not said.of("unknown"):
+        return max(months) if at_end else (min(months) + max(months)) / 2
+    numbers = [number for number in said.of("number") if (piece != "week") <= number <= LAST[piece]]
+    if len(numbers) != 1 or said.of("unknown"):
+        cause = Text('"{text}" is not a month, week or day. Write its number.', text=quoted(as_typed(cell)))
+        raise CellError(cause, [ignoring(as_typed(cell))])
+    return float(numbers[0])

@@ -1,0 +1,60 @@
+"""Times given in pieces: a year, a month, a week or a day, in a heading, a title or columns of their own."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from assess.inputs.meaning import Meaning
+from assess.inputs.tables.reader import dates
+from assess.inputs.vocabulary import WORDS
+
+PIECES = ("year", "month", "week", "day")
+
+
+def with_month_names(text: str, order: str | None = None) -> str:
+    """Dates in figures, put in words. One whose day and month could be swapped gives only its year."""
+
+    def in_words(found: re.Match[str]) -> str:
+        readings = dates.readings(found[0])
+        possible = [readings[order]] if order in readings else list(set(readings.values()))
+        if len(possible) != 1:
+            return f" {possible[0].year} " if possible else found[0]
+        return f" {possible[0].day} {WORDS['months'][possible[0].month - 1].split()[0]} {possible[0].year} "
+
+    text = re.sub(r"^\s*(\d{4})[-/](\d\d?)\s*$|^\s*(\d\d?)[-/](\d{4})\s*$", _month_in_words, text)
+    return dates.NUMERIC.sub(in_words, text)
+
+
+def time_in(said: Meaning, years: range = range(dates.FIRST_YEAR, dates.LAST_YEAR + 1)) -> dict[str, int]:
+    """The pieces that it gives. Of a span within one year, these are of its end."""
+    numbers = said.of("number")
+    small = [number for number in numbers if 1 <= number <= 53]
+    time = {"year": found[0]} if len(found := [n for n in numbers if n in years]) == 1 else {}
+    if months := said.of("month"):
+        return time | {"month": max(months)} | ({"day": max(small)} if small and max(small) <= 31 else {})
+    return time | ({"week": max(small)} if small and "week" in said.of("quantity") else {})
+
+
+def last_days(pieces: Mapping[str, np.ndarray]) -> np.ndarray:
+    """The date, or else the last day of the week or month. Weeks are ISO's, cut off at the year's end."""
+    year, month, week, day = (pieces.get(name, np.nan) + 0 * pieces["year"] for name in PIECES)
+    first = _months(year, 1).astype("M8[D]")
+    sunday = first + 3 + _days(6 - (first.astype(int) + 6) % 7) + _days(7 * (week - 1))
+    sunday = np.clip(sunday, first, _months(year, 13).astype("M8[D]") - 1)
+    end = _months(year, month + 1).astype("M8[D]") - 1
+    date = _months(year, month).astype("M8[D]") + _days(day - 1)
+    return np.where(np.isnat(date), np.where(np.isnat(sunday), end, sunday), date).astype("M8[s]")
+
+
+def _months(year: np.ndarray, month: np.ndarray | int) -> np.ndarray:
+    return (12 * (year - 1970) + month - 1).astype("m8[M]") + np.datetime64("1970-01")
+
+
+def _days(count: np.ndarray) -> np.ndarray:
+    return count.astype("m8[D]")
+
+
+def _month_in_words(found: re.Match[str]) -> str:
+    year, month = found[1] or found[4], int(found[2] or found[3])
+    return f"{WORDS['months'][month - 1].split()[0]} {year}" if 1 <= month <= 12 else found[0]

@@ -1,0 +1,1 @@
+"""Files as grids of cells, whatever the cells may mean."""

@@ -1,0 +1,89 @@
+"""A grid of cells, and the limits on its size."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from assess.errors import InputError
+from assess.inputs.vocabulary import Cell
+from assess.text import Text
+
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 2_000
+MAX_CELLS = 30_000_000
+MAX_TITLE_ROWS = 50
+MAX_QUOTED = 60
+
+Span = tuple[tuple[int, int], tuple[int, int]]  # the first and last row number and column position
+
+
+@dataclass(eq=False)
+class Sheet:
+    file: str
+    cells: np.ndarray  # without the empty rows
+    rows: np.ndarray  # the number that Excel shows beside each
+    lengths: np.ndarray  # of the rows as written, before padding
+    delimiter: str = ""
+    name: str = ""
+    one_of_several: bool = False
+    hidden: bool = False
+    merged: Sequence[Span] = ()
+    hides_superscripts: bool = False  # so that 184 with a raised 1 comes as the text "1841"
+
+    @property
+    def place(self) -> str:
+        if self.one_of_several:
+            return Text('{file}, sheet "{name}"', file=self.file, name=quoted(self.name))
+        return self.file
+
+    def lines(self, chosen: slice | np.ndarray) -> "Sheet":
+        return replace(self, cells=self.cells[chosen], rows=self.rows[chosen], lengths=self.lengths[chosen])
+
+
+def as_sheet(file: str, lines: Iterable[Sequence[Cell]], **more: Any) -> Sheet:
+    kept: list[Cell] = []
+    rows, lengths, width = [], [], 0
+    for row, line in enumerate(lines, 1):
+        if line.count("") < len(line):
+            kept += line
+            rows.append(row)
+            lengths.append(len(line))
+            width = max(width, len(line))
+        if row > MAX_ROWS or width > MAX_COLUMNS or width * len(rows) > MAX_CELLS:
+            raise too_large(file)
+    cells = np.full((len(rows), width), "", dtype=object)
+    cells[np.arange(width) < np.array(lengths, dtype=int)[:, None]] = np.array(kept, dtype=object)
+    return Sheet(file, cells, np.array(rows, int), np.array(lengths, int), **more)
+
+
+def check_extent(file: str, rows: int, columns: int) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise too_large(file)
+
+
+def too_large(file: str) -> InputError:
+    fault = Text(
+        "{file} has over {rows:,} rows, {columns:,} columns or {cells:,} cells. Split it.",
+        file=file,
+        rows=MAX_ROWS,
+        columns=MAX_COLUMNS,
+        cells=MAX_CELLS,
+    )
+    return InputError(fault)
+
+
+def column_letter(position: int) -> str:
+    before, last = divmod(position, 26)
+    return (column_letter(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def column_position(letters: str) -> int:
+    return sum(26**i * (ord(letter) - ord("A") + 1) for i, letter in enumerate(reversed(letters))) - 1
+
+
+def quoted(text: str) -> str:
+    """A user's text, short enough for a message and unable to steer the terminal."""
+    text = "".join(c if c.isprintable() else " " for c in text[: MAX_QUOTED + 1])
+    return text if len(text) <= MAX_QUOTED else text[:MAX_QUOTED] + "..."

@@ -1,0 +1,118 @@
+"""The sheets of an xlsx, xls or ods workbook."""
+
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from assess.errors import InputError
+from assess.inputs.decoding import MEGABYTE
+from assess.inputs.tables.sheets import formulas, xlsx
+from assess.inputs.tables.sheets.sheet import Sheet, as_sheet, check_extent
+from assess.inputs.vocabulary import Cell
+from assess.text import Text
+
+MAX_UNPACKED_BYTES = 100 * MEGABYTE
+ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((ZIP, OLD_EXCEL))
+
+
+def workbook_sheets(content: bytes, file: str) -> list[Sheet]:
+    try:
+        return list(_sheets(content, file))
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # damage can surface anywhere, and in calamine as a panic
+        if isinstance(error, PasswordError) or "EncryptedPackage".encode("utf-16-le") in content:
+            raise InputError(Text("{file} has a password. Save a copy without one.", file=file)) from None
+        fault = Text("{file} is damaged, or is not a workbook. Save it again as .xlsx.", file=file)
+        raise InputError(fault) from error
+
+
+def _sheets(content: bytes, file: str) -> Iterator[Sheet]:
+    is_xlsx = False
+    if content.startswith(ZIP):
+        parts = _unpacked(content, file)
+        # calamine makes room for every cell up to the farthest, so that must be checked first.
+        if is_xlsx := "content.xml" not in parts:
+            for rows, columns in xlsx.extents(parts):
+                check_extent(file, rows, columns)
+            content = _packed(xlsx.as_shown(parts))
+        else:
+            check_extent(file, *_ods_extent(parts["content.xml"]))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    tabs = [tab for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
+    cells = 0
+    for tab in tabs:
+        source = book.get_sheet_by_name(tab.name)
+        merged = [
+            ((top + 1, left), (end + 1, right))
+            for (top, left), (end, right) in source.merged_cell_ranges or []
+        ]
+        sheet = as_sheet(
+            file,
+            (
+                [v if type(v) is float else _cell(v) for v in row]
+                for row in source.to_python(skip_empty_area=False)
+            ),
+            name=tab.name,
+            one_of_several=len(tabs) > 1,
+            hidden=tab.visible != SheetVisibleEnum.Visible,
+            merged=merged,
+            hides_superscripts=not is_xlsx,
+        )
+        check_extent(file, (cells := cells + sheet.cells.size) // 1000, 1000)  # for all the sheets together
+        if is_xlsx and formulas.MARK.encode() in content:
+            formulas.calculate(sheet)
+        yield sheet
+
+
+def _unpacked(content: bytes, file: str) -> dict[str, bytes]:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+            fault = Text(
+                "{file} unpacks to over the limit of {limit:g} MB. Save the sheet as CSV.",
+                file=file,
+                limit=MAX_UNPACKED_BYTES / MEGABYTE,
+            )
+            raise InputError(fault)
+        if "xl/workbook.bin" in archive.namelist():
+            raise InputError(Text("{file} is a binary workbook. Save it again as .xlsx.", file=file))
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def _packed(parts: dict[str, bytes]) -> bytes:
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    return file.getvalue()
+
+
+def _ods_extent(xml: bytes) -> tuple[int, int]:
+    """The rows and columns up to the farthest value, where one element can stand for millions."""
+    row = column = repeats = rows = columns = 0
+    for tag, attributes in re.findall(rb"<table:(table|table-row|(?:covered-)?table-cell)([ />][^>]*)", xml):
+        repeated = re.search(rb"-repeated=[\"'](\d+)", attributes)
+        count = int(repeated[1]) if repeated else 1
+        if tag.endswith(b"cell"):
+            column += count
+            if b"value" in attributes:
+                rows, columns = max(rows, row + repeats), max(columns, column)
+        else:
+            row, column, repeats = (row + repeats, 0, count) if tag == b"table-row" else (0, 0, 0)
+    return rows, columns
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        return re.sub("_x000[9AD]_", " ", value).strip() if "_x" in value else value.strip()
+    if isinstance(value, datetime.date):
+        return value.isoformat()[:10]
+    return float(value) if type(value) is int else str(value)
