@@ -55,6 +55,8 @@ def decode(content: bytes, path: str | Path, is_word: Callable[[str], bool] = la
     try:
         if encoding := _utf_16(content):
             text = content.decode(encoding)
+        elif content.isascii():
+            text = content.decode("ascii")
         else:
             text = content.decode("utf-8", "surrogateescape")
             text = _STRAY_BYTES.sub(partial(_redecoded, _code_page(text, is_word)), text)

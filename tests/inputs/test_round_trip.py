@@ -83,6 +83,8 @@ def test_round_trip(path, table, layout, name, totals, title, delimiter, marks, 
     else:
         path.write_bytes(as_text(grid, delimiter, marks).encode(form))
     read = read_mortality(path).frame.set_index(["stock", "year"])["mortality"]
+    if layout == "dated" and (counted := [year for (_, year), count in table.items() if count is not None]):
+        table = {key: count for key, count in table.items() if key[1] <= max(counted)}  # the rest are to come
     assert read.fillna(-1).to_dict() == {key: -1 if count is None else count for key, count in table.items()}
 
 

@@ -73,9 +73,14 @@ def as_options(answer: Mapping[str, Any]) -> str:
     return " ".join(option for pair in answer.items() for option in _options(*pair))
 
 
+def typable(text: str) -> str:
+    """On one line, with nothing that a terminal or a shell would act on."""
+    return " ".join("".join(c if c.isprintable() and c not in '"$`\\!' else " " for c in text).split())
+
+
 def folded(text: str) -> str:
-    """Without case, accents or spacing. The added space keeps the end of "Sheet (2)" from being a footnote."""
-    return " ".join(plain(f"{text} ").split())
+    """Without case, accents or spacing. The added space keeps "Sheet (2)" from losing a footnote."""
+    return plain(f"{typable(text)} ")
 
 
 def _options(name: str, value: Any) -> Iterator[str]:
@@ -83,9 +88,9 @@ def _options(name: str, value: Any) -> Iterator[str]:
     if isinstance(value, bool):
         yield f"--{option}" if value else f"--no-{option}"
     elif isinstance(value, Mapping):
-        yield from (f'--{option} "{text}={meant}"' for text, meant in value.items())
+        yield from (f'--{option} "{typable(text)}={meant}"' for text, meant in value.items())
     elif isinstance(value, tuple):
-        yield from (f'--{option} "{each}"' for each in value)
+        yield from (f'--{option} "{typable(each)}"' for each in value)
     else:
         yield f"--{option} {value}"
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -81,6 +82,12 @@ def each(cells: np.ndarray, function: Callable[[Any], object], dtype: type = boo
     return values[codes]
 
 
+def labels_that(cells: np.ndarray, test: Callable[[str], object]) -> np.ndarray:
+    """Which cells pass a test of their words. A million distinct numbers or dates are not put to it."""
+    codes, distinct = pd.factorize(cells)
+    return np.array([type(c) is str and not c.isdigit() and bool(test(c)) for c in distinct], bool)[codes]
+
+
 def carried_down(values: np.ndarray, stated: np.ndarray) -> np.ndarray:
     return values[np.maximum.accumulate(np.where(stated, np.arange(len(stated)), 0))]
 
@@ -124,7 +131,7 @@ def _labelled_as_answered(table: Table, body: Body) -> Body:
     for heading in [*keys.values(), *(h for h in unread if h.position == 0)] if table.request.value else []:
         if heading.name != "stock" or table.request.dolphins:
             test = _is_limit if heading.name in PARTS else _is_no_count
-            other = each(body.column(heading), test) & body.counted & ~dropped
+            other = labels_that(body.column(heading), test) & body.counted & ~dropped
             table.leave_out_rows(sheet.rows[other], Text("not a count of deaths"))
             dropped |= other
     return body.only(~dropped)
@@ -224,13 +231,10 @@ def _total_rows(table: Table, body: Body) -> np.ndarray:
     keys, totals = key_columns(table), np.zeros_like(body.counted)
     for heading in keys:
         loosely = table.request.dolphins and kind(heading.name) != "label"
-        says = each(body.column(heading), lambda cell: says_total(cell, loosely))  # noqa: B023
-        quarters = each(body.column(heading), lambda cell: bool(said_by(cell).of("quarter")))
-        if (
-            quarters.any()
-            and (each(body.column(heading), lambda c: bool(said_by(c).of("month"))) & ~quarters).any()
-        ):
-            says |= quarters  # among months
+        says = labels_that(body.column(heading), partial(says_total, loosely=loosely))
+        if (quarters := labels_that(body.column(heading), lambda cell: said_by(cell).of("quarter"))).any():
+            months = labels_that(body.column(heading), lambda cell: said_by(cell).of("month"))
+            says |= quarters & (months & ~quarters).any()
         if not (kind(heading.name) == "label" and says.all()):  # "All fleets" throughout is no total
             totals |= says
     if keys and numeric_columns(table):

@@ -120,7 +120,7 @@ def _shared(table: Table, reader: ColumnReader) -> tuple[Columns, pd.DataFrame]:
             keys.loc[
                 np.flatnonzero(body.is_total)[each(stated, lambda c: c == "" or says_total(c))], name
             ] = np.nan
-    if parts:
+    if parts and not _is_summed_by_day(table, len(keys)):
         shared["part"] = pd.util.hash_pandas_object(keys[list(parts)], index=False).to_numpy()
     return shared, keys
 
@@ -198,7 +198,7 @@ def _blocks(
         if request.adds_up:
             block = _dated(table, rows, block)
         frame = _frame(block, rows)
-        if request.adds_up and len(rows) > LONG_TABLE and "cumulative" not in block:
+        if _is_summed_by_day(table, len(rows)):
             frame = _by_day(
                 frame.drop(columns="part", errors="ignore"), [n for n in block if block[n].strides == (0,)]
             )
@@ -238,6 +238,15 @@ def _only(columns: dict[Any, np.ndarray], keep: np.ndarray) -> dict[Any, np.ndar
 def _frame(columns: Columns, rows: np.ndarray) -> pd.DataFrame:
     index = pd.Index(rows, name="row")
     return pd.DataFrame({name: pd.Series(v, index, dtype=v.dtype) for name, v in columns.items()})
+
+
+def _is_summed_by_day(table: Table, rows: int) -> bool:
+    is_running = table.answers.cumulative or any(heading.running for heading in table.columns.headings)
+    return (
+        table.request.adds_up
+        and rows > LONG_TABLE
+        and not (is_running or table.context.said.of("cumulative"))
+    )
 
 
 def _by_day(records: pd.DataFrame, constants: list[str]) -> pd.DataFrame:

@@ -83,8 +83,8 @@ class Table:
 
 
 def can_be_typed(label: str) -> bool:
-    """In quotation marks, in any shell."""
-    return bool(label) and label == quoted(label) and label[0] != "-" and set(label).isdisjoint('"$`\\!')
+    """Whether it will do as the value of an option."""
+    return bool(label) and label == quoted(label) and label[0] != "-"
 
 
 def ignoring(*labels: str) -> Choice:

@@ -31,7 +31,7 @@ def _most_headings(start: str, delimiter: str, is_heading: Callable[[str], bool]
 
 
 def _lines(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
-    source = (line[0] for line in re.finditer(r".*\n|.+", text))  # lighter than a copy in a StringIO
+    source = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8")  # lighter than a StringIO
     strip = lru_cache(2**15)(str.strip)  # a million rows repeat a few words, which can share their memory
     row = 1
     try:

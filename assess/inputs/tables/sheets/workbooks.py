@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -49,7 +50,7 @@ def _sheets(content: bytes, file: str) -> Iterator[Sheet]:
             check_extent(file, *_ods_extent(parts["content.xml"]))
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     tabs = [tab for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
-    cells = 0
+    cells, as_cell = 0, lru_cache(2**14, typed=True)(_cell)
     for tab in tabs:
         source = book.get_sheet_by_name(tab.name)
         merged = [
@@ -59,7 +60,7 @@ def _sheets(content: bytes, file: str) -> Iterator[Sheet]:
         sheet = as_sheet(
             file,
             (
-                [v if type(v) is float else _cell(v) for v in row]
+                [v if type(v) is float else as_cell(v) for v in row]
                 for row in source.to_python(skip_empty_area=False)
             ),
             name=tab.name,

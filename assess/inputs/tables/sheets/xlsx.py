@@ -26,15 +26,16 @@ def as_shown(parts: dict[str, bytes]) -> dict[str, bytes]:
 
 
 def extents(parts: dict[str, bytes]) -> Iterator[tuple[int, int]]:
-    """For each sheet, no fewer than the rows and columns up to its farthest value."""
+    """The rows and columns up to the farthest value, for each sheet that could be over the limits."""
     for xml in map(_unprefixed, filter(_has_cells, parts.values())):
-        cells = rb"""<c [^<>]*?\br=["']%s["'][^<>]*(?<!/)>(?!</c>)"""
-        rows = re.findall(cells % rb"[A-Z]+(\d{6,})", xml) if re.search(rb"\d{6}[\"']", xml) else []
-        wide = re.findall(cells % rb"([A-Z]{2,})(\d+)", xml) if re.search(rb"r=.[A-Z]{2}", xml) else []
-        if wide and not rows:
-            rows = re.findall(cells % rb"[A-Z]+(\d+)", xml)
-        columns = max((column_position(letters.decode()) + 1 for letters, _ in set(wide)), default=26)
-        yield max(map(int, rows), default=0), columns
+        if b"'" in xml:
+            xml = xml.replace(b"'", b'"')
+        if re.search(rb'r="[A-Za-z](?:[A-Za-z]|\d{7})', xml):
+            cells = re.findall(rb'<c\s[^<>]*?\br="([A-Za-z]+)(\d+)"[^<>]*(?<!/)>(?!</c>)', xml)
+            columns = [
+                column_position(letters.decode().upper()) + 1 for letters in {cell[0] for cell in cells}
+            ]
+            yield max((int(row) for _, row in cells), default=0), max(columns, default=0)
 
 
 def _has_cells(xml: bytes) -> bool:
