@@ -11,7 +11,7 @@ import assess
 from benchmarks import STANDARD_FIT, peer, variants
 from benchmarks.table import Row, figure
 
-TARGET = 2000
+TARGET = 5000
 TIGHT = 0.05
 SEEDS = {"default": 100, "tight": 40, "JAGS": 25, "Stan": 60}  # most where they are cheap or decide the ratio
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from assess.analyses.projection import Projection, projections
 from assess.errors import Caveat, InputError
+from assess.inference.advice import reconciled
 from assess.inference.likelihood.fit import Fit, fit
 from assess.inference.posterior.sample import Posterior, sample
 from assess.inputs.scenarios.scenario import Scenario
@@ -45,7 +46,7 @@ class Assessment:
     @property
     def caveats(self) -> list[Caveat]:
         found = [caveat for result in self.estimators for caveat in result.caveats]
-        return list(dict.fromkeys([*self.breakdown, *found, *self.scenario.caveats[self.stock.name]]))
+        return list(reconciled([*self.breakdown, *found, *self.scenario.caveats[self.stock.name]]))
 
     @cached_property
     def results(self) -> dict[str, float]:
@@ -90,13 +91,15 @@ def in_order(entry: Sequence[object], assessments: Sequence[Assessment]) -> list
 def project(posterior: Posterior) -> pd.DataFrame:
     """Carry the posterior's draws into the future, under each policy in the scenario's `projections`.
 
-    As in Wade et al. (2002), each draw keeps its parameters. Any process error is drawn afresh.
+    As in Wade et al. (2002), each draw keeps its parameters, and recovery is the first year at or above
+    MNPL. Any process error is drawn afresh.
 
     Args:
         posterior: From `sample`. For a joint scenario, `posterior.of(stock)`.
 
     Returns:
-        A frame by policy and year: the kill, quantiles of N, N/K and N/MNPL, and the chance of recovery.
+        A frame by policy and year: the kill, quantiles of N, N/K and N/MNPL, and the probabilities of
+        having recovered, of being at or above MNPL, and of extinction.
 
     Raises:
         InputError: The scenario has no `projections`, or the posterior failed.

@@ -8,8 +8,8 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from assess.errors import InputError
+from assess.inference.posterior.marginal import Marginal
 from assess.inference.posterior.sample import Posterior
-from assess.inference.posterior.tally import Marginal
 from assess.inference.posterior.weights import normalised
 from assess.inputs.scenarios.comparable import difference
 from assess.limits import NMIN_PROBABILITY
@@ -80,12 +80,15 @@ def strength(bayes_factor: float) -> str:
 def averaged_nmin(posteriors: Sequence[Posterior], probabilities: np.ndarray) -> float:
     """The 20th percentile of the mixture of their last abundances, which is not the mean of their Nmin."""
     marginals = [posterior.marginals[posterior.stock.name, "N"] for posterior in posteriors]
+    each = [posterior.nmin for posterior in posteriors]  # more precise than the histograms, which follow them
 
     def excess(abundance: float) -> float:
         below = [
-            each.cdf(abundance) if isinstance(each, Marginal) else abundance >= each for each in marginals
+            m.cdf(abundance * m.quantile(NMIN_PROBABILITY) / nmin)
+            if isinstance(m, Marginal)
+            else abundance >= m
+            for m, nmin in zip(marginals, each, strict=True)
         ]
         return float(probabilities @ below) - NMIN_PROBABILITY
 
-    each = [posterior.nmin for posterior in posteriors]
     return float(brentq(excess, 0.99 * min(each), 1.01 * max(each)))

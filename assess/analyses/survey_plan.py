@@ -97,11 +97,7 @@ def _until(stock: Stock, year: int) -> Stock:
     bycatch, more = stock.bycatch, max(year - stock.years[-1], 0)
     years = range(bycatch.years.start, bycatch.years.stop + more)
     reported, cv = (np.pad(values, (0, more), "edge") for values in (bycatch.reported, bycatch.cv))
-    bias = (
-        range(bycatch.bias_years.start, years.stop)
-        if bycatch.years[-1] in bycatch.bias_years
-        else bycatch.bias_years
-    )
+    bias = range(bycatch.bias_years.start, years.stop) if bycatch.is_still_biased else bycatch.bias_years
     return replace(stock, bycatch=replace(bycatch, years=years, reported=reported, cv=cv, bias_years=bias))
 
 

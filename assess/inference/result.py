@@ -10,6 +10,7 @@ import pandas as pd
 from threadpoolctl import ThreadpoolController
 
 from assess.errors import Caveat, suggestion
+from assess.inference.advice import reconciled
 from assess.inputs.scenarios.scenario import Scenario
 from assess.models.stock import Stock
 
@@ -46,9 +47,7 @@ class Result:
     def caveats(self) -> tuple[Caveat, ...]:
         """Everything to bear in mind, about the estimation and the data."""
         stocks = [stock.name for stock in self.scenario.model.stocks if self.focus in (None, stock.name)]
-        return tuple(
-            dict.fromkeys([*self.doubts, *(c for name in stocks for c in self.scenario.caveats[name])])
-        )
+        return reconciled([*self.doubts, *(c for name in stocks for c in self.scenario.caveats[name])])
 
     @property
     def estimates(self) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from assess.models.model import Model
 from assess.models.priors import LogNormal, Prior
 from assess.models.size import final_abundance, solve_size
 from assess.models.stock import Stock
+from assess.models.survival import has_own_size, size_row
 
 
 class Anchor(NamedTuple):
@@ -23,12 +24,13 @@ class Anchor(NamedTuple):
 
 
 def anchors(model: Model) -> list[Anchor]:
-    """One for each stock that has surveys, starts at a size of its own, and has that size estimated."""
+    """One for each stock whose abundance is observed, and whose own estimated size is where it starts."""
     found = []
     for stock in model.stocks:
-        surveys, p = stock.surveys, stock.parameters
+        p = stock.parameters
+        surveys = stock.surveys or next((s for s in stock.series if _is_known(p.get(s.parameter("q")))), None)
         starts_elsewhere = stock.size == "K" and f"N_{stock.years[0]}" in p
-        if not surveys or stock.size not in stock.priors or stock.size in model.shared or starts_elsewhere:
+        if not surveys or not has_own_size(model, stock) or starts_elsewhere:
             continue
         weights = 1 / (surveys.cv**2 + 0.01)
         year = round(np.average(surveys.years, weights=weights))
@@ -40,7 +42,7 @@ def anchors(model: Model) -> list[Anchor]:
         q = _quantile(p.get(surveys.parameter("q"), 1.0), 0.5)
         level = np.average(np.log(surveys.estimate / q), weights=weights)
         guess = LogNormal(mean=level, sd=0.7, lower=0, upper=np.inf)
-        found.append(Anchor(stock, model.names.index(model.label(stock, stock.size)), year, guess))
+        found.append(Anchor(stock, size_row(model, stock), year, guess))
     return found
 
 
@@ -70,6 +72,11 @@ def finds_every_size(model: Model, anchor: Anchor, x: Batch) -> bool:
         alive = abundance > anchor.guess.quantile(1e-6)
         back, _ = solve_size(stock.dynamics, stock.size, p, forcing, np.where(alive, abundance, np.nan))
     return bool(np.allclose(back[alive], x[anchor.row, alive], rtol=0.01))
+
+
+def _is_known(q: float | Prior | None) -> bool:
+    """Whether it is known well enough for its index to stand in for a survey."""
+    return q is not None and _quantile(q, 0.999) < 100 * _quantile(q, 0.001)
 
 
 def _quantile(parameter: float | Prior, probability: float) -> float:

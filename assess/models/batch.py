@@ -21,6 +21,8 @@ def at_least(value: Batch, floor: Batch) -> Batch:
 
 def power(base: Batch, exponent: Batch) -> Batch:
     """`base ** exponent` for a positive base, by real logarithms and exponentials, which are much faster."""
+    if isinstance(exponent, float) and exponent == 1:
+        return base
     if np.size(base) < 100:
         return base**exponent
     log = np.log(base.real)

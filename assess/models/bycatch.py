@@ -37,6 +37,11 @@ class Bycatch:
         """The paper keeps the bycatch term when C is set to the observation: the sum of sigma^2/8."""
         return float(np.sum(self.sigma**2) / 8) if self.known and self.mean_unbiased else 0.0
 
+    @property
+    def is_still_biased(self) -> bool:
+        """If so, the bias is taken to go on into the future."""
+        return self.years[-1] in self.bias_years
+
     def kill(self, p: Values, deviates: Batch) -> Batch:
         """C = scale x reported x error, by year."""
         kill = self.error(deviates)

@@ -37,4 +37,5 @@ def z_and_mnpl(p: Values) -> Values:
     """z and MNPL, from whichever is given."""
     if "z" in p:
         return {"z": p["z"], "mnpl": mnpl(p["z"])}
-    return {"z": z_for_mnpl(p["mnpl"]), "mnpl": p["mnpl"]}
+    is_logistic = isinstance(p["mnpl"], float) and p["mnpl"] == 0.5  # whose z must be just 1, to be fast
+    return {"z": 1.0 if is_logistic else z_for_mnpl(p["mnpl"]), "mnpl": p["mnpl"]}

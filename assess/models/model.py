@@ -73,6 +73,11 @@ class Model:
         rows, deviates = self._rows[stock]
         return {name: x[row] for name, row in rows.items()}, x[deviates]
 
+    def production_rows(self, stock: Stock) -> list[int]:
+        """Of the deviates of a stock's process error on production."""
+        rows = self._rows[stock][1]
+        return list(range(rows.start + len(stock.bycatch.deviates), rows.stop)) if stock.process_error else []
+
     def history(self, x: Batch, stock: Stock) -> History:
         with np.errstate(all="ignore"):  # a wild member of the batch may overflow; estimators drop it
             return stock.history(*self.unpack(x, stock))
@@ -112,22 +117,28 @@ class Model:
         """The full density of the logged observations; minus infinity for an impossible history."""
         with np.errstate(all="ignore"):
             value = -prediction.misfit - self.density_constant
-            for stock, history in zip(self.stocks, prediction.histories, strict=True):
-                # A solved q is integrated out, under a flat prior on its logarithm.
-                for sigma in (
-                    e.sigma for name, e in history.expected.items() if (stock.name, name) in self.solved_q
-                ):
-                    value = value + LOG_SQRT_2PI - np.log((1 / sigma**2).sum(axis=0)) / 2
+            for q_sd in self.spread_of_q(prediction).values():  # integrated out, under a flat prior on ln q
+                value = value + LOG_SQRT_2PI + np.log(q_sd)
         return np.where((prediction.violation == 0) & np.isfinite(value), value, -np.inf)
 
-    def quantities(self, prediction: Prediction) -> dict[tuple[str, str], Batch]:
-        """Everything reported, by stock and name."""
+    def spread_of_q(self, prediction: Prediction) -> dict[tuple[str, str], Batch]:
+        """The SD of the logarithm of each solved q, given abundance, under its key in `quantities`."""
+        histories = {stock.name: each for stock, each in zip(self.stocks, prediction.histories, strict=True)}
+        return {(stock, f"q_{name}"): histories[stock].expected[name].q_sd for stock, name in self.solved_q}
+
+    def quantities(
+        self, prediction: Prediction, rng: np.random.Generator | None = None
+    ) -> dict[tuple[str, str], Batch]:
+        """Everything reported, by stock and name. With `rng`, a solved q is drawn around its best value."""
         with np.errstate(all="ignore"):
-            return {
+            found = {
                 (stock.name, name): value
                 for stock, history in zip(self.stocks, prediction.histories, strict=True)
                 for name, value in stock.quantities(history).items()
             }
+            for key, q_sd in self.spread_of_q(prediction).items() if rng else ():
+                found[key] = found[key] * np.exp(q_sd * rng.standard_normal(prediction.residuals.shape[1]))  # type: ignore[union-attr]
+        return found
 
     @cached_property
     def density_constant(self) -> float:

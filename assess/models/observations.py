@@ -19,6 +19,7 @@ class Expectation(NamedTuple):
     sigma: Batch
     residual: Batch
     q: Batch
+    q_sd: Batch = 0.0  # of its logarithm, given abundance, if it was solved for
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +86,12 @@ class Series:
         mean = np.log(abundance) - self.mean_unbiased * sigma**2 / 2
         observed = np.log(self.estimate[:, None])
         q = p.get(self.parameter("q"), 1.0 if self.name == SURVEYS else None)
+        q_sd = 0.0
         if q is None:  # its maximum likelihood value: ln q is the weighted mean difference
-            q = np.exp(((observed - mean) / sigma**2).sum(axis=0) / (1 / sigma**2).sum(axis=0))
+            precision = (1 / sigma**2).sum(axis=0)
+            q, q_sd = np.exp(((observed - mean) / sigma**2).sum(axis=0) / precision), precision**-0.5
         mean = mean + np.log(q)
-        return Expectation(mean, sigma, (observed - mean) / sigma, q)
+        return Expectation(mean, sigma, (observed - mean) / sigma, q, q_sd)
 
 
 def correlate(errors: Batch, correlation: Batch, power: float = 0.5) -> Batch:

@@ -1,6 +1,6 @@
 """Priors. Each is cut off at its bounds, and rescaled to integrate to one between them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
@@ -19,6 +19,7 @@ class Prior:
     lower: float
     upper: float
     start: float | None = None  # one more starting point for the search
+    limits: tuple[float, float] = field(default=(-np.inf, np.inf), compare=False)  # that no bound may pass
     penalises: ClassVar = False  # in maximum likelihood; otherwise it only sets bounds
 
     @cached_property
@@ -30,6 +31,18 @@ class Prior:
     def described(self) -> str:
         lower = 0 if 0 < self.lower < 1e-9 else self.lower  # the least of a positive parameter
         return f"{self} [{lower:.10g}, {self.upper:.10g}]"
+
+    def widened(self, bound: float) -> float:
+        """Where a user might move a bound: tenfold if they span magnitudes, or else by half their range."""
+        outward = 1 if bound == self.upper else -1
+        spans_magnitudes = 0 < 10 * self.lower < self.upper and self.limits[1] == np.inf
+        moved = bound * 10.0**outward if spans_magnitudes else bound + outward * (self.upper - self.lower) / 2
+        return float(np.clip(max(moved, self.lower / 10) if self.lower > 0 else moved, *self.limits))
+
+    def mass_beyond(self, bound: float) -> float:
+        """What widening this bound would add, as a share of the prior's present mass."""
+        with np.errstate(all="ignore"):
+            return float(abs(self._cdf(self.widened(bound)) - self._cdf(bound)) / self.mass)
 
     def quantile(self, probability: Batch) -> Batch:
         return np.clip(

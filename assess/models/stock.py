@@ -133,8 +133,12 @@ def floor_at_extinction(path: Batch) -> Batch:
     return np.where(path.real > floor.real, path, floor)
 
 
+def is_extinct(abundance: Batch) -> Batch:
+    return abundance <= EXTINCT * abundance[0]
+
+
 def died_out(abundance: Batch) -> Batch:
-    return abundance[-1] <= EXTINCT * abundance[0]
+    return is_extinct(abundance)[-1]
 
 
 def status(abundance: Batch, p: Values, year: int) -> Values:

@@ -11,6 +11,8 @@ def show(cell: Cell, lang: str) -> str:
     """A cell on one line. Both languages write 1,234.5, as the IATTC's documents do."""
     if not isinstance(cell, Number):
         return printable(translate(cell or "", lang))
+    if cell.shown:
+        return translate(cell.shown, lang)
     if cell.value is None or math.isnan(cell.value):
         return ""
     return f"{cell.value:{'+' * cell.signed}z{',' * cell.grouped}.{cell.decimals}f}"

@@ -2,10 +2,12 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from assess.analyses.assessment import Assessment
+from assess.inference.posterior.doubts import open_sml
 from assess.inputs.stocks import stock_name
+from assess.limits import NMIN_PER_SML
 from assess.reporting.cells import significant_decimals
 from assess.reporting.report import Number
 from assess.text import Text, join
@@ -77,6 +79,16 @@ def number(
         elif decimals == 3 and 0 < size < 1e-3 and quantity.startswith(("q_", "sets_")):
             decimals = significant_decimals(size, 3)
     return Number(value, decimals, grouped=quantity not in ("change_year", "unreported_from"))
+
+
+def result(quantity: str, results: Mapping[str, float], thousands: bool = False) -> Number:
+    """One of a fit's results. An SML that sampling has not settled shows both whole numbers."""
+    cell = number(quantity, results.get(quantity), thousands)
+    if quantity == "sml" and cell.value is not None:
+        error = results["nmin_bayes_mcse"]
+        if (nearest := open_sml(results["nmin_bayes"], error)) and 2 * error < NMIN_PER_SML:
+            return cell._replace(shown=Text("{low:,} or {high:,}", low=nearest - 1, high=nearest))
+    return cell
 
 
 def full_name(assessment: Assessment) -> str:

@@ -15,6 +15,7 @@ class Number(NamedTuple):
     decimals: int = 0
     grouped: bool = True  # False for years
     signed: bool = False
+    shown: str = ""  # what text formats write in its place
 
 
 Cell = str | Number | None

@@ -1,4 +1,4 @@
 extends: ../northeastern_spotted/standard.yaml
 stock: eastern_spinner
 sampling:
-  sml_error: 0.25
+  sml_error: 0.1

@@ -11,4 +11,4 @@ parameters:
   r: [0, 0.2]
   mnpl: 0.65
 sampling:
-  sml_error: 0.125  # in animals; the smaller it is, the less often the seed decides the SML
+  sml_error: 0.1  # in animals; the smaller it is, the less often the seed decides the SML

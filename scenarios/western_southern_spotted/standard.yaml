@@ -3,4 +3,4 @@ stock: western_southern_spotted
 parameters:
   r: [0, 0.08]
 sampling:
-  sml_error: 0.25
+  sml_error: 0.1

@@ -3,4 +3,4 @@ stock: whitebelly_spinner
 parameters:
   r: [0, 0.08]
 sampling:
-  sml_error: 0.25
+  sml_error: 0.1

@@ -19,6 +19,7 @@ from assess.analyses.diagnostics.residuals import residuals, runs_test
 from assess.analyses.diagnostics.retrospective import retrospective
 from assess.analyses.diagnostics.sensitivity import leave_one_out, other_priors
 from assess.bundle import SCENARIOS
+from assess.inference.posterior.space import Space
 
 YEARS = np.arange(2000, 2012)
 WOBBLE = 0.1 * np.array([1, -1, 0.5, -1.5, 1, 1, -0.5, -1, 1.5, -0.5, 0.5, -1])
@@ -138,7 +139,8 @@ def test_mcmc_catches_a_posterior_that_is_off(line, monkeypatch):
     monkeypatch.setattr(mcmc, "WARM_UP_STEPS", 30)
     scenario = line(WOBBLE)
     assert mcmc.mcmc(assess.sample(scenario)).passed
-    assert mcmc.mcmc(replace(assess.sample(line(WOBBLE + 0.01)), scenario=scenario)).passed is False
+    off = replace(assess.sample(line(WOBBLE + 0.01)), scenario=scenario, space=Space(scenario.model))
+    assert mcmc.mcmc(off).passed is False
 
 
 def test_likelihood_diagnostics_on_the_age_structured_model_with_an_index(variant):

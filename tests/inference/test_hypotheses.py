@@ -184,13 +184,13 @@ def test_projections_draw_fresh_process_error_each_year(write):
         parameters={"N_2000": 1000, "r": 0.1},
         projections={"years": years, "mortality": ["none"]},
     )
-    final = assess.project(assess.sample(assess.load(file))).iloc[-1]
+    final = assess.project(assess.sample(assess.load(file), draws=20_000)).iloc[-1]
     shocks = np.random.default_rng(0).lognormal(-(sigma**2) / 2, sigma, (years + 1, 200_000))
     expected = np.quantile(1000 * np.prod(1 + growth * shocks, axis=0), [0.025, 0.5, 0.975])
     assert final[["N_q025", "N_median", "N_q975"]].tolist() == pytest.approx(expected, rel=0.025)
 
 
-def test_last_years_mortality_keeps_its_bias_and_a_falling_stock_has_not_recovered(variant):
+def test_last_years_mortality_keeps_its_bias_and_a_falling_stock_does_not_stay_above_mnpl(variant):
     scenario = variant(
         "whitebelly_spinner/logistic",
         mortality={"bias_years": [2005, 2009]},
@@ -200,7 +200,8 @@ def test_last_years_mortality_keeps_its_bias_and_a_falling_stock_has_not_recover
     future = assess.project(assess.sample(scenario)).loc["last"]
     assert future["mortality"].iloc[0] == 200 * 171
     assert future["N_over_mnpl_median"].iloc[0] > 1
-    assert future["p_recovered"].max() == 0
+    assert (future["p_recovered"].min(), future["p_above_mnpl"].iloc[-1]) == (1, 0)
+    assert future["p_extinct"].iloc[[0, -1]].tolist() == [0, 1]
 
 
 @pytest.mark.parametrize(

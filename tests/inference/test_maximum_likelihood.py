@@ -57,7 +57,8 @@ def test_gradient_and_hessian_agree_with_numdifftools(variant):
     assert objective.quadratic(point[None]).gradient[0] == pytest.approx(
         numdifftools.Gradient(value, step)(point), rel=1e-6, abs=1e-8
     )
-    assert objective.hessian(point, objective.quadratic(point[None]), np.zeros(9, bool)) == pytest.approx(
+    root, middle = objective.hessian(point, objective.quadratic(point[None]), np.zeros(9, bool))
+    assert root.T @ middle @ root == pytest.approx(
         numdifftools.Hessian(value, step)(point), rel=1e-4, abs=1e-3
     )
 

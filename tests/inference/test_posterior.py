@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import assess
-from assess.inference.posterior import samplers
+from assess.inference.posterior import samplers, tempering
 from assess.inference.posterior.weights import pareto_k
 from assess.models.anchor import anchors, finds_every_size
 
@@ -62,6 +62,7 @@ def test_every_sampler_recovers_a_closed_form(conjugate, monkeypatch, route):
     assert posterior.nmin == pytest.approx(final.ppf(0.2), abs=4 * posterior.nmin_mcse)
     assert posterior.estimates.loc["N"].tolist() == pytest.approx(final.ppf([0.5, 0.025, 0.975]), rel=0.01)
     assert posterior.log_evidence == pytest.approx(log_evidence, abs=4 * posterior.log_evidence_mcse + 1e-4)
+    assert not posterior.doubts
     assert stats.kstest(posterior.draws["N"], final.cdf).statistic < 0.03
 
 
@@ -95,7 +96,7 @@ def test_the_anchors_jacobian_leaves_the_posterior_as_it_is(variant, monkeypatch
     anchored = assess.sample(scenario)
     monkeypatch.setattr(samplers, "anchors", lambda model: [])
     plain = assess.sample(scenario)
-    assert (anchored.anchored, plain.anchored) == (True, False)
+    assert (len(anchored.space.anchors), len(plain.space.anchors)) == (1, 0)
     assert anchored.nmin == pytest.approx(plain.nmin, abs=4 * np.hypot(anchored.nmin_mcse, plain.nmin_mcse))
     assert anchored.log_evidence == pytest.approx(plain.log_evidence, abs=4 * plain.log_evidence_mcse)
 
@@ -113,12 +114,12 @@ def test_the_anchor_stays_while_abundance_settles_k_and_goes_when_it_does_not(va
 
 
 def test_a_large_stock_that_crashed_to_k2_before_the_surveys_is_not_missed(variant):
-    """Sampling straight from the prior gives a log evidence of -5.37, and K a 97.5% point of 13 million."""
+    """Sampling straight from the prior gives a log evidence of -5.38, and K a 97.5% point of 13 million."""
     parameters = {"r": [0, 0.08], "K2": [1e5, 5e6], "change_year": [1975, 1999]}
     posterior = assess.sample(
         variant(parameters=parameters, mortality={"error": "none"}).with_low_precision(2**18)
     )
-    assert posterior.log_evidence == pytest.approx(-5.37, abs=0.15)
+    assert posterior.log_evidence == pytest.approx(-5.38, abs=0.15)
     assert posterior.quantile("K", 0.975) > 9e6
 
 
@@ -176,18 +177,18 @@ def test_a_posterior_alone_carries_a_poor_fit_and_a_bound_that_cuts_it_off(varia
     assert {"poor_fit", "posterior_bound"} <= {caveat.code for caveat in posterior.caveats}
 
 
-def test_tempering_from_a_handful_of_possible_draws_fails_openly(write, monkeypatch):
-    monkeypatch.setattr(samplers, "GOOD", 2)
-    monkeypatch.setattr(samplers, "USABLE", 2)
-    index = {"year": [2001, 2002], "estimate": [1, 1], "cv": 0.3}
+@pytest.mark.parametrize(("kill", "survives"), [(9990, True), (10_001, False)])
+def test_a_sliver_of_the_prior_is_found_and_none_of_it_fails_openly(write, kill, survives):
     file = write(
         model="exponential",
         years=[2000, 2003],
-        mortality={"file": {"year": [2000, 2001], "mortality": [9990, 0]}},
-        indices={"i": {"file": index}},
+        mortality={"file": {"year": [2000, 2001], "mortality": [kill, 0]}},
+        indices={"i": {"file": {"year": [2001, 2002], "estimate": [1, 1], "cv": 0.3}}},
         parameters={"N_2000": [1, 10_000], "r": 0},
     )
-    assert not assess.sample(assess.load(file)).converged
+    posterior = assess.sample(assess.load(file))
+    assert posterior.converged == survives
+    assert posterior.nmin == pytest.approx(2 if survives else np.nan, rel=0.01, nan_ok=True)
 
 
 def test_a_prior_on_abundance_says_when_it_may_not_settle_k(variant):
@@ -197,8 +198,12 @@ def test_a_prior_on_abundance_says_when_it_may_not_settle_k(variant):
     assert "ambiguous_K" in [caveat.code for caveat in posterior.caveats]
 
 
-def test_informative_deviates_move_to_tempering(write):
+@pytest.mark.parametrize("tempered", [False, True])
+def test_informative_deviates(write, monkeypatch, tempered):
     """Each year's growth is measured closely, so almost no draw of the deviates from their prior fits."""
+    if tempered:
+        monkeypatch.setattr(samplers, "GOOD", 2)
+        monkeypatch.setattr(samplers, "USABLE", 2)
     growth = 1 + 0.1 * np.exp(0.8 * np.random.default_rng(1).standard_normal(12))
     path = 1e4 * np.cumprod([1, *growth])
     surveys = {"year": range(2000, 2013), "estimate": path, "cv": 0.01}
@@ -210,11 +215,11 @@ def test_informative_deviates_move_to_tempering(write):
             mortality={"file": {"year": [2000], "mortality": [0]}},
             surveys={"file": surveys},
             parameters={"N_2000": [1e3, 1e5], "r": [0, 0.3]},
-            sampling={"max_draws": 2**14},
         )
     )
     posterior = assess.sample(scenario)
-    assert posterior.sampler == "tempered SMC"
+    assert (posterior.sampler == "tempered SMC") == tempered
+    assert not [caveat for caveat in posterior.caveats if caveat.code.startswith("imprecise")]
     assert posterior.trajectory["N_median"].to_numpy() == pytest.approx(path, rel=0.01)
 
 
@@ -258,3 +263,14 @@ def test_draws_export_to_arviz(standard_posterior):
     exported = standard_posterior.to_arviz().posterior
     assert float(exported["N"].quantile(0.2)) == pytest.approx(standard_posterior.nmin, rel=0.01)
     assert "stand-in" in exported.attrs["caveats"]
+
+
+def test_copies_are_not_effective_draws(conjugate, monkeypatch):
+    """Unmoved, tempering's particles are copies of those that began, which its weights do not show."""
+    monkeypatch.setattr(samplers, "GOOD", 2)
+    monkeypatch.setattr(samplers, "USABLE", 2)
+    scenario = conjugate()[0].with_low_precision(2**14)
+    monkeypatch.setattr(tempering, "MIXING", 0)
+    monkeypatch.setattr(tempering, "resample", lambda weights, count, rng: np.repeat(weights.argmax(), count))
+    posterior = assess.sample(scenario)
+    assert posterior.effective_size <= 2 * len(np.unique(posterior.draws["r"])) < 200

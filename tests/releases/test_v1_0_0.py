@@ -21,7 +21,10 @@ EXPECTED = json.loads((RELEASE / "expected.json").read_text("utf-8"))
 EXACT, MONTE_CARLO = 1e-4, 0.02
 
 # Where in `expected.json` a wrong result was corrected. Other tests hold the right values.
-CORRECTED = set()
+CORRECTED = {
+    ("fit indexed", "q_cpue_sd"),  # it left out the error of q given abundance
+    ("~posterior frames", 1, "nmin_bayes_mcse"),  # it is the sampler's own
+}
 
 
 @pytest.fixture

@@ -12,8 +12,11 @@ from assess.analyses.diagnostics.deviance import deviance
 
 @pytest.fixture
 def case(cases, tmp_path):
-    def load(name):
-        for file in [*(cases / name).glob("*.csv"), Path(__file__).parents[1] / "cases" / f"{name}.yaml"]:
+    def load(name, folder=None):
+        for file in [
+            *(cases / (folder or name)).glob("*.csv"),
+            Path(__file__).parents[1] / "cases" / f"{name}.yaml",
+        ]:
             shutil.copyfile(file, tmp_path / file.name)
         return assess.load(tmp_path / f"{name}.yaml")
 
@@ -62,3 +65,9 @@ def test_gray_whale_is_rejected(case):
     assert finding.passed is False
     assert finding.results["chi2_p"] < 0.01
     assert "poor_fit" in [caveat.code for caveat in fit.caveats]
+
+
+def test_seven_indices_each_with_an_extra_cv(case):
+    posterior = assess.sample(case("swordfish_no_process_error", "swordfish"))
+    assert posterior.nmin_mcse < 0.0025 * posterior.nmin
+    assert not [caveat for caveat in posterior.caveats if caveat.code.startswith("imprecise")]

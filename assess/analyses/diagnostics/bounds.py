@@ -3,15 +3,16 @@
 import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
-from assess.inference.posterior.doubts import edges, piled_text
+from assess.inference.posterior.doubts import stock_edges
 from assess.inference.posterior.sample import Posterior
-from assess.text import Text
+from assess.text import Text, join
 
 
 def bounds(posterior: Posterior) -> Finding:
-    found = list(edges(posterior.stock, posterior.marginals))
+    model, stock, x = posterior.scenario.model, posterior.stock, posterior.x
+    found = list(stock_edges(model, stock, x, model.history(x, stock).abundance[-1], posterior.marginals))
     rows = [(edge.quantity, edge.bound, 100 * edge.posterior, 100 * edge.prior) for edge in found]
     table = pd.DataFrame(rows, columns=["quantity", "bound", "posterior_percent", "prior_percent"])
-    piled = [edge for edge in found if edge.piled]
-    text = piled_text(piled) if piled else Text("No posterior is piled against a bound.")
+    piled = [edge.caveat.text for edge in found if edge.piled or edge.decides]
+    text = join(piled, " ") if piled else Text("No posterior is piled against a bound.")
     return Finding("bounds", not piled, text, table, {"bounds_piled": len(piled)})

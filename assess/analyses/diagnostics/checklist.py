@@ -15,6 +15,7 @@ from assess.analyses.diagnostics.profiles import profiles
 from assess.analyses.diagnostics.residuals import residuals
 from assess.analyses.diagnostics.retrospective import retrospective
 from assess.analyses.diagnostics.sensitivity import leave_one_out, other_priors
+from assess.inference.advice import reconciled
 from assess.inference.result import single_threaded
 from assess.inputs.scenarios.scenario import Scenario
 from assess.text import Text, join
@@ -60,7 +61,7 @@ def checklist(assessment: Assessment, seed: int) -> list[Finding]:
 def _findings(assessment: Assessment, seed: int) -> Iterator[Finding]:
     fit, posterior = assessment.fit, assessment.posterior
     doubts = [caveat.text for caveat in assessment.breakdown]
-    doubts += [caveat.text for result in assessment.estimators for caveat in result.doubts]
+    doubts += [c.text for c in reconciled(c for result in assessment.estimators for c in result.doubts)]
     yield Finding(
         "convergence", not doubts, join(doubts, " ") if doubts else Text("Converged, with no caveat.")
     )

@@ -4,20 +4,22 @@ import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
 from assess.inference.likelihood.fit import Fit
-from assess.inference.misfit import REJECTED, chi_square
+from assess.inference.misfit import REJECTED
 from assess.text import Text
 
 
 def deviance(fit: Fit) -> Finding:
     """Over all the stocks of a joint fit."""
     model = fit.scenario.model
-    chi2, dof, p = chi_square(model, model.predict(fit.x[:, None]), fit.x[len(model.priors) :])
+    (chi2, dof), p = fit.verdict.chi_square, fit.verdict.chi_square.p
     if dof < 1:
         return Finding(
             "deviance", None, Text("There are no more observations than parameters, so there is no test.")
         )
     results = {"chi2": chi2, "chi2_dof": dof, "chi2_p": p}
-    figures = Text("Chi-square {chi2:.2f} on {dof} degrees of freedom, p = {p:.3g}", chi2=chi2, dof=dof, p=p)
+    figures = Text(
+        "Chi-square {chi2:.2f} on {dof:g} degrees of freedom, p = {p:.3g}", chi2=chi2, dof=dof, p=p
+    )
     passed: bool | None = REJECTED <= p <= 1 - REJECTED
     if p < REJECTED:
         text = Text(

@@ -32,7 +32,7 @@ def jitter(fit: Fit, seed: int) -> Finding:
             gain=-rise.min(),
         )
     elif same < STARTS / 2:
-        text = Text("{figures}: the likelihood is rough. Narrow the bounds.", figures=figures)
+        text = Text("{figures}: the likelihood is rough. Rely on the posterior.", figures=figures)
     return Finding(
         "jitter", not better and same >= STARTS / 2, text, table, {"jitter_agreeing": same / STARTS}, starts
     )

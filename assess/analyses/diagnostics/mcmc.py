@@ -13,7 +13,6 @@ from assess.analyses.diagnostics.finding import Finding
 from assess.inference.posterior.sample import Posterior
 from assess.inference.posterior.space import Space
 from assess.limits import NMIN_PROBABILITY
-from assess.models.anchor import anchors
 from assess.models.batch import BATCH_SIZE
 from assess.models.priors import WholeUniform
 from assess.text import Text
@@ -28,7 +27,7 @@ def mcmc(posterior: Posterior) -> Finding:
     model, stock = posterior.scenario.model, posterior.stock
     if not model.priors:
         return Finding("mcmc", None, Text("Not run: every parameter is fixed."))
-    space = Space(model, anchors(model) if posterior.anchored else [])
+    space = posterior.space
     chain = _run(space, np.random.default_rng([posterior.seed, 1]))
     if chain is None:
         return Finding("mcmc", None, Text("Not run: too few draws from the priors could start a chain."))

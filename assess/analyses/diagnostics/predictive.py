@@ -11,10 +11,12 @@ from assess.text import Text
 
 
 def predictive(posterior: Posterior) -> Finding:
-    """`p` is the probability that a repeat of the observation would be higher."""
+    """`p` is the probability that a repeat of the observation would be higher. A solved q varies too."""
     pairs = posterior.scenario.model.expectations(posterior.x, posterior.stock)
     rows = [
-        observed(series, expected).assign(p=ndtr(-expected.residual).mean(axis=1))
+        observed(series, expected).assign(
+            p=ndtr(-expected.residual / np.hypot(1, expected.q_sd / expected.sigma)).mean(axis=1)
+        )
         for series, expected in pairs
     ]
     table = pd.concat(rows, ignore_index=True)

@@ -10,15 +10,17 @@ from assess.analyses.diagnostics.finding import Finding
 from assess.inference.likelihood.descent import SAME_OPTIMUM
 from assess.inference.likelihood.fit import Z95, Fit
 from assess.inference.likelihood.objective import Objective
-from assess.inference.likelihood.search import search
+from assess.inference.likelihood.search import explore, search
 from assess.models.batch import Batch
 from assess.models.model import Prediction
 from assess.models.priors import WholeUniform
 from assess.text import Text
 
 RISE_95 = Z95**2 / 2
-MAX_STEPS = 40
+MAX_STEPS, MOST_RIVALS = 40, 3
 AGREEMENT = 0.25  # between the ends of the two intervals, as a share of the profile's width
+
+Pieces = list[tuple[float, float]]
 
 
 class ProfileObjective(Objective):
@@ -42,52 +44,99 @@ class Intervals(NamedTuple):
     hessian_upper: float
     profile_lower: float
     profile_upper: float
+    pieces: str  # if the values within the 95% level are not one interval
 
 
 def profiles(fit: Fit) -> Finding:
-    rows, curves = [], []
+    rows, curves, optima = [], [], [fit.x, *_rivals(fit)]
     results: dict[str, float] = {}
     for name in [*fit.stock.priors, "N"]:
         value, reach = fit.value(name), Z95 * fit.sd(name)
-        if isinstance(fit.stock.priors.get(name), WholeUniform):
-            curve = _over_whole_numbers(fit, name)
-            lower, upper = curve["value"][curve["rise"] <= RISE_95].agg(["min", "max"])
-        else:
-            down, up = ([(value, 0.0), *_trace(fit, name, direction)] for direction in (-1, 1))
-            curve = pd.DataFrame(down[:0:-1] + up, columns=["value", "rise"])
-            lower, upper = _end(down), _end(up)
+        is_whole = isinstance(fit.stock.priors.get(name), WholeUniform)
+        curve, pieces = _over_whole_numbers(fit, name) if is_whole else _around(fit, name, optima)
         curves.append(curve.assign(quantity=name))
-        rows.append(Intervals(name, value, value - reach, value + reach, lower, upper))
-        results |= {f"{name}_profile_lower": lower, f"{name}_profile_upper": upper}
+        lower, upper = pieces[0][0], pieces[-1][1]
+        listed = "; ".join(f"[{_digits(low)}, {_digits(high)}]" for low, high in pieces) * (len(pieces) > 1)
+        rows.append(Intervals(name, value, value - reach, value + reach, lower, upper, listed))
+        ends = {"lower": lower, "upper": upper, "pieces": len(pieces)}
+        results |= {f"{name}_profile_{part}": end for part, end in ends.items()}
     table, detail, final = pd.DataFrame(rows), pd.concat(curves), rows[-1]
+    split = "; ".join(f"{row.quantity} {row.pieces}" for row in rows if row.pieces)
     better = detail["rise"].min() < -10 * SAME_OPTIMUM
     gap = max(abs(final.hessian_lower - final.profile_lower), abs(final.hessian_upper - final.profile_upper))
     close = gap <= AGREEMENT * (final.profile_upper - final.profile_lower)
     text = Text("The profile and Hessian intervals for the last abundance agree.")
     if better:
         text = Text("A profile found a better optimum than the fit's. Give a start there, and fit again.")
+    elif split:
+        text = Text(
+            "The values that fit within the 95% level come in separate pieces: {pieces}. The Hessian sees "
+            "only one. Use the posterior.",
+            pieces=split,
+        )
     elif not close:
         text = Text(
             "The profile interval for the last abundance differs from the Hessian's. Use the profile or "
             "the posterior."
         )
-    return Finding("profiles", bool(close and not better), text, table, results, detail)
+    return Finding("profiles", bool(close and not better and not split), text, table, results, detail)
 
 
-def _trace(fit: Fit, name: str, direction: int) -> Iterator[tuple[float, float]]:
-    """Values and the objective's rise at each, outward from the estimate until past 95% or at a bound."""
-    model, prior, value = fit.scenario.model, fit.stock.priors.get(name), fit.value(name)
+def _rivals(fit: Fit) -> list[np.ndarray]:
+    """The other optima within the 95% level, around each of which there is more of the interval."""
+    objective = Objective(fit.scenario.model)
+    optima, kept = fit.optima.joined(explore(objective)), [fit.optima.points[0]]
+    for point in optima.points[optima.settled & (optima.values < fit.optima.values[0] + RISE_95)]:
+        if np.abs(point - kept)[:, : objective.count].max(axis=1, initial=0).min() > 0.02:
+            kept.append(point)
+    return list(objective.matrix(np.transpose(kept)).T[1 : 1 + MOST_RIVALS])
+
+
+def _around(fit: Fit, name: str, optima: list[np.ndarray]) -> tuple[pd.DataFrame, Pieces]:
+    """The least of the profiles through these optima, and the intervals that lie within the 95% level."""
+    branches, pieces = [], []
+    for x in optima:
+        down, up = (list(_trace(fit, name, x, direction)) for direction in (-1, 1))
+        branches.append(np.array(down[:0:-1] + up).T)
+        pieces.append((_end(down), _end(up)))
+    values = np.unique(np.concatenate([branch[0] for branch in branches]))
+    rise = np.min([np.interp(values, at, rises, np.inf, np.inf) for at, rises in branches], axis=0)
+    return pd.DataFrame({"value": values, "rise": rise}), _merged(pieces)
+
+
+def _merged(pieces: Pieces, gap: float = 0) -> Pieces:
+    merged: Pieces = []
+    for low, high in sorted(pieces):
+        if merged and low <= merged[-1][1] + gap:
+            low, end = merged.pop()
+            high = max(high, end)
+        merged.append((low, high))
+    return merged
+
+
+def _digits(value: float) -> str:
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+def _trace(fit: Fit, name: str, x: np.ndarray, direction: int) -> Iterator[tuple[float, float]]:
+    """Values and the objective's rise at each, from the optimum `x` outward until past 95% or at a bound."""
+    model, prior, plain = fit.scenario.model, fit.stock.priors.get(name), Objective(fit.scenario.model)
+
+    def reached(x: np.ndarray) -> tuple[float, float]:
+        value = model.quantities(model.predict(x[:, None]))[fit.stock.name, name]
+        return float(np.mean(value)), float(plain.value(plain.point(x[:, None]).T)[0] - fit.optima.values[0])
+
+    value, rise = reached(x)
+    yield value, rise
     width = float(prior.quantile(0.99) - prior.quantile(0.01)) if prior else value
     step = float(np.fmin(fit.sd(name) or np.nan, width / 10)) / 3
-    profile, plain, x, rise = ProfileObjective(fit, name, step / 30), Objective(model), fit.x, 0.0
+    profile = ProfileObjective(fit, name, step / 30)
     for _ in range(MAX_STEPS):
         profile.target = value + direction * step
-        point = search(profile, x).points[:1].T
-        x = profile.matrix(point)[:, 0]
-        reached = float(np.mean(model.quantities(model.predict(x[:, None]))[profile.key]))
-        if not direction * (reached - value) > step / 100:
+        x, last, before = profile.matrix(search(profile, x).points[:1].T)[:, 0], value, rise
+        value, rise = reached(x)
+        if not direction * (value - last) > step / 100:
             return
-        value, before, rise = reached, rise, float(plain.value(point)[0] - fit.optima.values[0])
         yield value, rise
         if rise > RISE_95 + 1:
             return
@@ -102,9 +151,10 @@ def _end(side: list[tuple[float, float]]) -> float:
     )
 
 
-def _over_whole_numbers(fit: Fit, name: str) -> pd.DataFrame:
+def _over_whole_numbers(fit: Fit, name: str) -> tuple[pd.DataFrame, Pieces]:
     """The search has already tried each of them."""
     model = fit.scenario.model
     values = Objective(model).matrix(fit.optima.points.T)[model.names.index(model.label(fit.stock, name))]
     ends = pd.DataFrame({"value": values, "rise": fit.optima.values - fit.optima.values[0]})
-    return ends.groupby("value", as_index=False).min()
+    curve = ends.groupby("value", as_index=False).min()
+    return curve, _merged([(value, value) for value in curve["value"][curve["rise"] <= RISE_95]], gap=1)

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
+from assess.inference.advice import is_spread
 from assess.inference.likelihood.fit import Fit, fit
+from assess.inputs.scenarios.scenario import Scenario
 from assess.text import Text
 
 MAX_PEELS = 5
@@ -25,7 +27,7 @@ def retrospective(full: Fit) -> list[Finding]:
     peels, forecasts, paths = [], [], [full.trajectory["N"].rename(str(years[-1]))]
     for last in reversed(lasts):
         stocks = (each.keep_observations(lambda s: s.years <= last) for each in scenario.model.stocks)  # noqa: B023
-        peel = fit(scenario.with_stocks(stocks)).of(stock.name)
+        peel = _peel(full, scenario.with_stocks(stocks)).of(stock.name)
         N, reference = peel.value(f"N_{last}") if peel.converged else math.nan, full.value(f"N_{last}")
         peels.append(
             (last, N, reference, 100 * (N / reference - 1), " ".join(caveat.code for caveat in peel.doubts))
@@ -38,6 +40,17 @@ def retrospective(full: Fit) -> list[Finding]:
         return [Finding("retrospective", None, text), Finding("hindcast", None, text)]
     table = pd.DataFrame(peels, columns=["last_year", "peeled", "full", "percent_change", "caveats"])
     return [_mohn(table, pd.concat(paths, axis=1)), _skill(forecasts)]
+
+
+def _peel(full: Fit, peeled: Scenario) -> Fit:
+    """If a series is left too short to estimate its sigma, the sigmas are held at the full fit's."""
+    if not (peel := fit(peeled)).verdict.starved:
+        return peel
+    held = (
+        stock.with_parameters({n: full.of(stock.name).value(n) for n in stock.priors if is_spread(n)})
+        for stock in peeled.model.stocks
+    )
+    return fit(peeled.with_stocks(held))
 
 
 def _mohn(table: pd.DataFrame, paths: pd.DataFrame) -> Finding:

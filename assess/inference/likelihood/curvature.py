@@ -7,6 +7,7 @@ import numpy as np
 from assess.inference.likelihood.descent import active_bounds
 from assess.inference.likelihood.objective import Objective
 
+TOUCHING = 1e-5  # of a prior's range: a descent along a thin ridge can stall this near its end
 FLAT = 1e-4  # a curvature that moves the objective by nothing across a prior's whole range
 
 
@@ -20,21 +21,42 @@ class Curvature:
     covariance: np.ndarray  # over the directions that curve upward
     flat: np.ndarray  # a column for each direction that does not curve
     falling: np.ndarray  # and for each that curves downward
+    leverage: np.ndarray  # how far the fit follows each of the objective's residuals
 
     @classmethod
     def at(cls, objective: Objective, point: np.ndarray) -> "Curvature":
         here = objective.quadratic(point[None])
-        gradient = here.gradient[0]
-        on_bound = active_bounds(objective, point, gradient) & ~objective.whole
+        inside = (
+            (point > objective.lower + TOUCHING) & (point < objective.upper - TOUCHING) & ~objective.whole
+        )
+        gradient = objective.weights_on_crest(here, inside) @ here.jacobian[0]
+        on_bound = active_bounds(objective, point, gradient, TOUCHING) & ~objective.whole
         free = ~on_bound & ~objective.whole
+        gradient[free] = here.gradient[0, free]
         with np.errstate(all="ignore"):
-            hessian = np.nan_to_num(objective.hessian(point, here, free), posinf=0, neginf=0)
-        curvatures, vectors = np.linalg.eigh(hessian[np.ix_(free, free)])
-        directions = np.eye(len(point))[:, free] @ vectors
+            root, middle = (
+                np.nan_to_num(a, posinf=0, neginf=0) for a in objective.hessian(point, here, free)
+            )
+        # Multiplied out, a thin ridge's curvature would swamp all the rest in rounding error.
+        turned, lengths, axes = np.linalg.svd(root[:, free], full_matrices=False)
+        curvatures, vectors = np.linalg.eigh(turned.T @ middle @ turned)
+        directions, hessian = (
+            np.eye(len(point))[:, free] @ (axes.T / lengths) @ vectors,
+            root.T @ middle @ root,
+        )
         rising, falling = curvatures > FLAT, curvatures < -FLAT
         covariance = directions[:, rising] / curvatures[rising] @ directions[:, rising].T
+        directions /= np.linalg.norm(directions, axis=0)
         flat = directions[:, ~rising & ~falling]
-        return cls(gradient, hessian, on_bound, covariance, flat, directions[:, falling])
+        return cls(
+            gradient,
+            hessian,
+            on_bound,
+            covariance,
+            flat,
+            directions[:, falling],
+            objective.leverage(here, free),
+        )
 
     @property
     def remaining_step(self) -> np.ndarray:

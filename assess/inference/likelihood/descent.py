@@ -71,9 +71,11 @@ def descend(
     return Optima.ranked(points, here.value, settled)
 
 
-def active_bounds(objective: Objective, points: np.ndarray, gradient: np.ndarray) -> np.ndarray:
+def active_bounds(
+    objective: Objective, points: np.ndarray, gradient: np.ndarray, within: float = 1e-12
+) -> np.ndarray:
     """Which coordinates are on a bound that the objective falls toward."""
-    low, high = points <= objective.lower + 1e-12, points >= objective.upper - 1e-12
+    low, high = points <= objective.lower + within, points >= objective.upper - within
     return low & (gradient >= 0) | high & (gradient <= 0)
 
 

@@ -8,12 +8,14 @@ import pandas as pd
 
 from assess import limits
 from assess.errors import InputError, suggestion
+from assess.inference.advice import reconciled
 from assess.inference.likelihood.curvature import Curvature
 from assess.inference.likelihood.derivatives import linearize
 from assess.inference.likelihood.descent import Optima
 from assess.inference.likelihood.objective import Objective
 from assess.inference.likelihood.search import search
 from assess.inference.likelihood.verdict import Verdict
+from assess.inference.misfit import idle_process_error
 from assess.inference.result import Result, single_threaded
 from assess.inputs.scenarios.scenario import Scenario
 from assess.models.batch import Batch
@@ -45,6 +47,7 @@ class Fit(Result):
     x: np.ndarray  # a value for each of the model's `names`
     optima: Optima
     curvature: Curvature
+    verdict: Verdict
     found: dict[tuple[str, str], tuple[float, float]]  # value and SD, by stock and quantity
     covariance: np.ndarray  # of `x`, then of each stock's last abundance
 
@@ -138,21 +141,25 @@ def fit(scenario: Scenario, start: Mapping[str, float] | None = None) -> Fit:
     finals = [row_of[stock.name, "N"] for stock in model.stocks]
     with np.errstate(all="ignore"):
         sd = curvature.sd(values, jacobian)
+        for key, q_sd in model.spread_of_q(verdict.prediction).items():  # it is unsure even given abundance
+            sd[row_of[key]] = np.hypot(sd[row_of[key]], values[row_of[key]] * np.mean(q_sd))
         slopes = jacobian[[*range(len(x)), *finals]]
         covariance = slopes @ curvature.covariance @ slopes.T
     if failure := verdict.failure(sd[finals]):
         sd[:] = covariance[:] = np.nan
     sd[(sd == 0) & ~np.isin(range(len(sd)), finals)] = np.nan  # a value that is held fixed has no SD
     misfit = float(verdict.prediction.misfit[0] + np.sum(x[objective.count :] ** 2) / 2)
+    idle = idle_process_error(model, np.repeat(x[:, None], 64, axis=1), sd[finals] / values[finals])
     return Fit(
         scenario=scenario,
         converged=not failure,
-        doubts=(failure,) if failure else tuple(dict.fromkeys(verdict.doubts(searched=start is None))),
+        doubts=(failure,) if failure else reconciled([*verdict.doubts(searched=start is None), *idle]),
         nll=misfit + model.nll_constant,
         aic=2 * (misfit + model.density_constant) + 2 * model.parameter_count,
         x=x,
         optima=optima,
         curvature=curvature,
+        verdict=verdict,
         found={key: (float(values[row]), float(sd[row])) for key, row in row_of.items()},
         covariance=covariance,
     )

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assess.inference.advice import is_spread
 from assess.inference.likelihood.derivatives import hessian, linearize
 from assess.models.batch import Batch
 from assess.models.dynamics import POSITIVE
@@ -80,21 +81,36 @@ class Objective:
         value[broken], gradient[broken], curvature[broken], jacobian[broken] = np.inf, 0, 0, 0
         return Quadratic(value, gradient, curvature, terms, jacobian)
 
-    def hessian(self, point: np.ndarray, here: Quadratic, free: np.ndarray) -> np.ndarray:
-        """At a point where the objective is `here`, and at its minimum in the `free` coordinates.
+    def hessian(self, point: np.ndarray, here: Quadratic, free: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """As A and M of A'MA, where the objective is `here` and at its minimum in the `free` coordinates.
 
         J'J is exact. The rest is differenced in steps that J'J says are all of about one SD, since steps
         along the parameters themselves would cross a thin ridge, and put the SDs far out.
         """
-        weights, squared = self._weights(here.terms)[0], here.jacobian[0, : self._squared]
-        # On a curved ridge the least offset from the crest spoils the Hessian: take the crest's residuals.
-        stiff = squared[:, free].T @ squared[:, free]
-        stiff += np.diag(RIDGE + 1e-14 * np.diag(stiff))
-        weights[: self._squared] -= squared[:, free] @ np.linalg.solve(stiff, here.gradient[0, free])
+        weights, squared = (
+            self.weights_on_crest(here, free).astype(complex),
+            here.jacobian[0, : self._squared],
+        )
         _, lengths, axes = np.linalg.svd(np.vstack([squared, np.eye(len(point))]), full_matrices=False)
-        steps, weights = (axes.T / lengths).astype(complex), weights.astype(complex)
+        steps = axes.T / lengths
         rest = hessian(lambda z: weights @ self.terms(point[:, None] + steps @ z), 0 * point)
-        return squared.T @ squared + axes.T * lengths @ rest @ (lengths[:, None] * axes)
+        return lengths[:, None] * axes, (squared @ steps).T @ (squared @ steps) + rest
+
+    def weights_on_crest(self, here: Quadratic, free: np.ndarray) -> np.ndarray:
+        """d objective / d term, as on the crest of any ridge. The least offset from it spoils derivatives."""
+        weights, squared = self._weights(here.terms)[0], here.jacobian[0, : self._squared][:, free]
+        across, lengths, axes = np.linalg.svd(squared, full_matrices=False)
+        weights[: self._squared] -= across @ (
+            lengths / (lengths**2 + RIDGE) * (axes @ here.gradient[0, free])
+        )
+        return weights
+
+    def leverage(self, here: Quadratic, free: np.ndarray) -> np.ndarray:
+        """The diagonal of the hat matrix. A sigma only rescales residuals, so it is left out."""
+        moves = free & ~np.array([is_spread(name) for name in self.model.names], bool)
+        jacobian = here.jacobian[0, : self._squared][:, moves]
+        basis = np.linalg.qr(np.vstack([jacobian, 1e-5 * np.eye(moves.sum())]))[0]
+        return (basis[: self._squared] ** 2).sum(axis=1)
 
     def terms(self, u: Batch) -> Batch:
         """The residuals, then the ln sigma terms."""

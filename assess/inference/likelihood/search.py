@@ -6,6 +6,7 @@ from assess.inference.likelihood.descent import SAME_OPTIMUM, Optima, descend
 from assess.inference.likelihood.objective import Objective
 from assess.models.anchor import anchors, sizes_from_anchors
 from assess.models.priors import WholeUniform
+from assess.models.survival import least_size, may_barely_survive, size_row
 
 FIRST_STARTS, MORE_STARTS = 6, 30
 QUICK = 40  # iterations, within which the first starts settle on a well-behaved likelihood
@@ -23,6 +24,12 @@ def search(objective: Objective, start: np.ndarray | None = None) -> Optima:
         return _try_whole_numbers(objective, first)
     starts = np.vstack([first.points, _scan(objective, MORE_STARTS, rng)])
     return _try_whole_numbers(objective, descend(objective, starts, objective.whole))
+
+
+def explore(objective: Objective) -> Optima:
+    """From many more scanned starts, none of which is given up for being worse than another."""
+    starts = _scan(objective, MORE_STARTS, np.random.default_rng(1))
+    return descend(objective, starts, objective.whole, MORE_STARTS, 2 * QUICK)
 
 
 def _onto_ridge(objective: Objective, start: np.ndarray) -> np.ndarray:
@@ -50,6 +57,11 @@ def _scan(objective: Objective, count: int, rng: np.random.Generator) -> np.ndar
     anchored, _ = sizes_from_anchors(model, found, anchored)
     # A fifth of the points stay unanchored, in case the anchor misleads.
     x = np.where(np.isfinite(anchored).all(axis=0) & (rng.random(size) < 0.8), anchored, x)
+    # Without one, every other scan looks just above the least size that survives, where a plain scan cannot.
+    near = np.flatnonzero(np.arange(size) // SCANNED_PER_START % 2)
+    for stock in (s for s in model.stocks if may_barely_survive(model, s) and not s.surveys):
+        margin = 10 ** rng.uniform(-7, -0.5, len(near))
+        x[size_row(model, stock), near] = least_size(model, stock, x[:, near]) * (1 + margin)
     points = np.clip(objective.point(x), objective.lower, objective.upper)
     best = objective.value(points.T).reshape(count, -1).argmin(axis=1) + np.arange(count) * SCANNED_PER_START
     given = {i: prior.start for i, prior in enumerate(model.priors.values()) if prior.start is not None}

@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from assess.errors import Caveat
+from assess.inference.advice import is_spread, with_advice
 from assess.inference.likelihood.curvature import FLAT, Curvature
 from assess.inference.likelihood.descent import SAME_OPTIMUM, Optima
 from assess.inference.likelihood.objective import Objective
-from assess.inference.misfit import EXTINCTION, impossible, poor_fit
+from assess.inference.misfit import EXTINCTION, ChiSquare, few_points, impossible, poor_fit, starved_sigmas
 from assess.models.model import Prediction
 from assess.models.stock import died_out
 from assess.text import Text
@@ -18,6 +19,7 @@ from assess.text import Text
 CONVERGED = 0.01  # SDs from the optimum
 UNINFORMED = 0.05  # a change in NLL across a prior's range that amounts to nothing
 PRESSED = 1e-5  # a violation this small is a fit resting against its constraint
+SHIFTED, RESCORED = 0.5, 1.0  # SDs of an estimate, and half an AIC difference, that change an answer
 RIVAL = 2.0  # an optimum within this NLL of the best is as good an account of the data
 
 
@@ -42,7 +44,7 @@ class Verdict:
         if (step := curvature.remaining_step).max(initial=0) > CONVERGED:
             text = Text(
                 "The search stopped with the gradient not yet zero in {names}. "
-                "Narrow the bounds, or give a start.",
+                "Give a start, or fix a parameter that the data say little about.",
                 names=self._along(step[:, None] / step.max()),
             )
             return Caveat("gradient", text)
@@ -51,7 +53,26 @@ class Verdict:
     def doubts(self, searched: bool) -> list[Caveat]:
         """What to bear in mind about a fit that converged. `searched` says that it had several starts."""
         starts = self._starts() if searched else ()
-        return [*self._priors(), *self._uninformed(), *starts, *self._biology()]
+        estimation = [*self._priors(), *few_points(self.starved), *self._uninformed(), *self._joint_mode()]
+        return [*estimation, *starts, *self._biology()]
+
+    @cached_property
+    def chi_square(self) -> ChiSquare:
+        objective, model, leverage = self.objective, self.objective.model, self.curvature.leverage
+        deviates, observed = self._x[objective.count :], model.observation_count
+        followed = leverage[:observed].sum() + leverage[len(leverage) - len(deviates) :].sum()
+        estimated = (
+            name for name, held in zip(model.priors, self.curvature.on_bound, strict=False) if not held
+        )
+        spreads = sum(is_spread(name) and not model.priors[name].penalises for name in estimated)
+        others = len(model.solved_q) + objective.whole.sum() + spreads
+        statistic = np.sum(self.prediction.residuals**2) + np.sum(deviates**2)
+        return ChiSquare(float(statistic), round(float(observed + len(deviates) - followed - others), 1))
+
+    @cached_property
+    def starved(self) -> list[str]:
+        model = self.objective.model
+        return starved_sigmas(model, self.curvature.leverage[: model.observation_count])
 
     @cached_property
     def _x(self) -> np.ndarray:
@@ -64,13 +85,14 @@ class Verdict:
     def _priors(self) -> Iterator[Caveat]:
         model = self.objective.model
         for i in np.flatnonzero(self.curvature.on_bound):
+            name, prior = list(model.priors.items())[i]
+            bound = min(prior.lower, prior.upper, key=lambda each: abs(each - self._x[i, 0]))
             text = Text(
-                "{name} is on its bound, {value:,.8g}, and SDs take it as fixed there. "
-                "Widen the bound, if that is plausible.",
-                name=model.names[i],
-                value=self._x[i, 0],
+                "{name} is on its bound, {value:,.8g}, and SDs take it as fixed there.",
+                name=name,
+                value=bound,
             )
-            yield Caveat("bound", text)
+            yield Caveat("bound", text if name in self.starved else with_advice(text, name, prior, bound))
         if self.prediction.violation[0] > 0:
             text = Text("The estimates rest against a constraint of the priors, such as r_range.")
             yield Caveat("bound", text)
@@ -99,6 +121,25 @@ class Verdict:
             )
             yield Caveat("ill_posed", text)
 
+    def _joint_mode(self) -> Iterator[Caveat]:
+        """Integrating process errors out would add half the log determinant of their curvature to the NLL."""
+        objective, model, covariance = self.objective, self.objective.model, self.curvature.covariance
+        if not (rows := [row for stock in model.stocks for row in model.production_rows(stock)]):
+            return
+        free = np.flatnonzero(np.diag(covariance)[: objective.count] > 0)
+        steps = np.vstack([0 * covariance[0], covariance[free] / np.sqrt(covariance[free, free])[:, None]])
+        points = self.optima.points[0] + 1e-4 * steps
+        # Gauss-Newton's curvature, and that of exp(sigma e) itself, whose slope at the mode is -e.
+        sigma = [stock.process_error for stock in model.stocks for _ in model.production_rows(stock)]
+        own = (sigma * points[:, rows])[:, None] * np.eye(len(rows))
+        added = np.linalg.slogdet(objective.quadratic(points).curvature[:, rows][:, :, rows] - own)[1] / 2
+        if added[0] > RESCORED or np.abs(added - added[0]).max() / 1e-4 > SHIFTED:
+            text = Text(
+                "Process error is fitted at the joint mode, and here the marginal likelihood would give "
+                "other estimates or another AIC. Rely on the posterior and its Bayes factors."
+            )
+            yield Caveat("joint_mode", text)
+
     def _starts(self) -> Iterator[Caveat]:
         objective, optima = self.objective, self.optima
         gap, offsets = optima.values - optima.values[0], optima.points - optima.points[0]
@@ -109,21 +150,21 @@ class Verdict:
             offset = offsets[rivals[0], : objective.count, None]
             text = Text(
                 "Several optima: another, which differs in {names}, fits almost as well. "
-                "Narrow the bounds to plausible values, or rely on the posterior.",
+                "Rely on the posterior, which weighs both.",
                 names=self._along(offset / np.abs(offset).max()),
             )
             yield Caveat("several_optima", text)
         elif optima.agreeing == 1 and not objective.whole.any():
             text = Text(
                 "Only one of {count} starts reached this optimum, so a better one may exist. "
-                "Narrow the bounds.",
+                "`assess diagnose` tries more.",
                 count=len(gap),
             )
             yield Caveat("lone_start", text)
 
     def _biology(self) -> Iterator[Caveat]:
         model = self.objective.model
-        yield from poor_fit(model, self.prediction, self._x[len(model.priors) :])
+        yield from poor_fit(self.chi_square)
         for stock, history in zip(model.stocks, self.prediction.histories, strict=True):
             yield from stock.dynamics.doubts({name: np.mean(v) for name, v in history.values.items()})
             if died_out(history.abundance).any():

@@ -1,26 +1,36 @@
 """What is doubtful about a posterior: its precision, its bounds, and the model behind it."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 import numpy as np
 
 from assess.errors import Caveat
-from assess.inference.misfit import EXTINCTION, poor_fit
-from assess.inference.posterior.tally import Marginal, Tally
+from assess.inference.misfit import (
+    EXTINCTION,
+    ChiSquare,
+    few_points,
+    idle_process_error,
+    poor_fit,
+    starved_sigmas,
+)
+from assess.inference.posterior.edges import Edge, edges
+from assess.inference.posterior.marginal import Marginal
+from assess.inference.posterior.tally import Tally
 from assess.inputs.scenarios.scenario import Scenario
+from assess.inputs.scenarios.scenario_keys import Sampling
 from assess.limits import NMIN_PER_SML, NMIN_PROBABILITY
 from assess.models.batch import Batch
 from assess.models.model import Model
-from assess.models.priors import WholeUniform
 from assess.models.stock import Stock, died_out
 from assess.text import Text
 
+Marginals = Mapping[tuple[str, str], Marginal | float]
+
 RELATIVE_ERROR = 0.0025  # of Nmin; this is what binds for a small stock
+FINE_ENOUGH = 0.0005  # and this for a very large one
+NEGLIGIBLE = 0.01  # the error in the Nmin of a stock that has all but died out
 EVIDENCE_ERROR = 0.01
 LOST = 0.3  # an error in the log evidence that shows a few replicates holding all of the weight
-EDGE = 0.05  # of the width of the posterior's middle 99%
-PILED = 1.5  # times what a level posterior, or the prior, would put there
 NO_POSTERIOR = Caveat(
     "no_posterior",
     Text(
@@ -30,43 +40,11 @@ NO_POSTERIOR = Caveat(
 )
 
 
-class Edge(NamedTuple):
-    """The probability near one bound of one parameter."""
-
-    quantity: str
-    bound: float
-    posterior: float
-    prior: float
-
-    @property
-    def piled(self) -> bool:
-        return self.posterior > PILED * max(EDGE, self.prior)
-
-
-def edges(stock: Stock, marginals: Mapping[tuple[str, str], Marginal | float]) -> Iterator[Edge]:
-    for name, prior in stock.priors.items():
-        marginal = marginals[stock.name, name]
-        if isinstance(marginal, Marginal) and not isinstance(prior, WholeUniform):
-            width = EDGE * np.ptp(marginal.quantile(np.array([0.005, 0.995])))
-            for bound, inside in ((prior.lower, prior.lower + width), (prior.upper, prior.upper - width)):
-                if np.isfinite(bound):
-                    shares = (float(abs(each.cdf(inside) - each.cdf(bound))) for each in (marginal, prior))
-                    yield Edge(name, bound, *shares)
-
-
-def piled_text(piled: list[Edge]) -> str:
-    bounds = ", ".join(dict.fromkeys(f"{edge.quantity} = {edge.bound:,.8g}" for edge in piled))
-    return Text("The posterior is piled against {bounds}. Widen the bound, or justify it.", bounds=bounds)
-
-
 def shortfalls(scenario: Scenario, tally: Tally) -> Iterator[Caveat]:
     """Where sampling has not reached the precision wanted."""
     for stock in scenario.model.stocks:
-        key = stock.name, "N"
-        nmin = tally.marginal(key).quantile(NMIN_PROBABILITY)
-        error = tally.quantile_error(key, NMIN_PROBABILITY)
-        wanted = min(scenario.sampling.sml_error * NMIN_PER_SML, max(RELATIVE_ERROR * nmin, 0.01))
-        if error > wanted:
+        nmin, error = tally.quantile((stock.name, "N"), NMIN_PROBABILITY)
+        if error > (wanted := _wanted_error(scenario.sampling, nmin)):
             text = Text(
                 "Sampling stopped with the SML's Monte Carlo error at {error:.2g}, above the {wanted:.2g} "
                 "wanted. Raise sampling.max_draws.",
@@ -83,16 +61,31 @@ def shortfalls(scenario: Scenario, tally: Tally) -> Iterator[Caveat]:
         yield Caveat("imprecise_evidence", text)
 
 
-def doubts(model: Model, x: Batch, marginals: Mapping[tuple[str, str], Marginal | float]) -> Iterator[Caveat]:
-    """From some equally weighted draws, and the marginals."""
-    prediction = model.predict(x)
-    yield from poor_fit(model, prediction)
-    # Zero is where a rate or a scale ends by nature, and not by the user's choice.
-    if piled := [
-        e for stock in model.stocks for e in edges(stock, marginals) if e.piled and abs(e.bound) > 1e-9
-    ]:
-        yield Caveat("posterior_bound", piled_text(piled))
-    for stock, history in zip(model.stocks, prediction.histories, strict=True):
+def _wanted_error(sampling: Sampling, nmin: float) -> float:
+    """Of Nmin. Where the SML runs to thousands, its last animal is not worth settling."""
+    wanted = sampling.sml_error * NMIN_PER_SML
+    if "sml_error" not in sampling.model_fields_set or FINE_ENOUGH * nmin > NMIN_PER_SML:
+        wanted = max(wanted, FINE_ENOUGH * nmin)
+    return min(wanted, max(RELATIVE_ERROR * nmin, NEGLIGIBLE))
+
+
+def stock_edges(model: Model, stock: Stock, x: Batch, final: Batch, marginals: Marginals) -> Iterator[Edge]:
+    for name, draws in model.unpack(x, stock)[0].items():
+        if isinstance(marginal := marginals[stock.name, name], Marginal):
+            yield from edges(name, stock.priors[name], marginal, draws, final)
+
+
+def doubts(model: Model, x: Batch, finals: Batch, marginals: Marginals) -> Iterator[Caveat]:
+    """From equally weighted draws, each stock's last abundance in them, and the marginals."""
+    prediction = model.predict(x[:, :500])
+    # A residual varies over the draws as far as the parameters follow that observation.
+    means, followed = prediction.residuals.mean(axis=1), prediction.residuals.var(axis=1).sum()
+    yield from poor_fit(ChiSquare(means @ means, len(means) - followed - len(model.solved_q)))
+    yield from few_points(starved_sigmas(model))
+    yield from idle_process_error(model, x[:, :500], np.log(finals).std(axis=1))
+    for stock, history, final in zip(model.stocks, prediction.histories, finals, strict=True):
+        found = stock_edges(model, stock, x, final, marginals)
+        yield from (edge.caveat for edge in found if edge.decides or (edge.piled and edge.is_chosen))
         if died_out(history.abundance).mean() > 0.025:
             yield EXTINCTION
         if stock.size not in stock.parameters and not np.all(stock.dynamics.monotone(history.values)):
@@ -103,9 +96,14 @@ def doubts(model: Model, x: Batch, marginals: Mapping[tuple[str, str], Marginal 
             yield Caveat("ambiguous_K", text)
 
 
+def open_sml(nmin: float, error: float) -> int | None:
+    """The whole number that the SML lies too near for sampling to say on which side, if there is one."""
+    nearest = round(nmin / NMIN_PER_SML)
+    return nearest if nearest and abs(nmin - nearest * NMIN_PER_SML) < 2 * error else None
+
+
 def borderline(nmin: float, error: float) -> Iterator[Caveat]:
-    nearest = round(nmin / NMIN_PER_SML) * NMIN_PER_SML
-    if nearest > 0 and abs(nmin - nearest) < 2 * error:
+    if open_sml(nmin, error):
         text = Text(
             "The SML is within two Monte Carlo errors of a whole number, so another seed may change it. "
             "Lower sampling.sml_error to settle it."

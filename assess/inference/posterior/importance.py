@@ -1,21 +1,27 @@
-"""Importance sampling, from a proposal adapted to a pilot.
+"""Importance sampling, from a proposal that starts at the posterior's modes and is adapted to pilots.
 
-The proposal draws the parameters, and the one mixture of the deviates that sets the total kill: a stock
-that was hardly depleted can be a mode of its own. The rest of the deviates come from their prior.
+The proposal draws the parameters, and those mixtures of the deviates that matter: the one that sets the
+total kill, since a stock that was hardly depleted can be a mode of its own, and any that the data speak to.
+The rest of the deviates come from their prior.
 """
+
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
 
-from assess.inference.posterior.proposal import Proposal
+from assess.inference.posterior import modes
+from assess.inference.posterior.proposal import Component, Pilot, Proposal
 from assess.inference.posterior.sobol import SobolStream
 from assess.inference.posterior.space import Draws, Space
-from assess.inference.posterior.weights import Spread, efficiency, tempering_power
+from assess.inference.posterior.weights import Spread, efficiency, normalised
 from assess.models.batch import BATCH_SIZE, Batch
-from assess.models.model import Model
+from assess.models.survival import has_own_size, size_row
 from assess.text import Text
 
-PILOT_SIZE, PILOT_ROUNDS, REFINEMENTS = 1024, 12, 4
+SCANNED, STARTS, MOST_CELLS = 1024, 8, 40
+INFORMED = 0.3  # the data's precision on a mixture of deviates, where the prior's is 1
+ROUNDS = 8
 GOOD_ENOUGH = 0.3  # the efficiency expected of a proposal
 
 
@@ -25,62 +31,138 @@ class ImportanceSampler:
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self.space = space
-        self._turn = _total_kill_first(space.model)
-        self._count = space.count + min(len(self._turn), 1)  # of the coordinates that the proposal draws
+        self._turn, self.count = np.eye(space.size - space.count), space.count
         self._points = SobolStream(1 + space.size, rng)
-        self._proposal = self._adapt(SobolStream(1 + space.size, rng))
+        self._pilot_points = SobolStream(1 + space.size, rng)
+        self.proposal = self._adapt(self._around_the_modes(rng))
+        self._heaviest = -np.inf, np.zeros(self.count)  # the log weight of that draw, and where it was
 
     def batch(self) -> Draws:
-        return self._draw(self._proposal, self._points.batch())[1]
+        v, draws, _ = self._draw(self.proposal, self._points.batch())
+        if (top := draws.log_weight.max()) > self._heaviest[0]:
+            self._heaviest = top, v[:, draws.log_weight.argmax()]
+        return draws
 
-    def _adapt(self, points: SobolStream) -> Proposal:
-        """Find the bulk of the posterior, then look well beyond it for anything that it leaves out.
+    def revise(self) -> None:
+        """Adapt again, with a component at the heaviest draw so far, which shows what the pilots missed."""
+        old, smooth, point = self.proposal, self._smooth, self._heaviest[1]
+        there = modes.slopes(self.evaluate, point[None], smooth)
+        components = [*old.components, Component(Spread.at(point[smooth], there.precision[0]))]
+        self.proposal = self._adapt(Proposal(components, np.append(0.7 * old.shares, 0.3), smooth), 3).wary()
+        self._heaviest = -np.inf, point
 
-        The prior always keeps a share, so that no mode is missed and no weight is unbounded.
-        """
-        count = self._count
-        prior = bulk = Spread(np.zeros((count, 1)), np.eye(count))
-        for _ in range(PILOT_ROUNDS):
-            v, draws = self._draw(Proposal([prior, bulk], np.array([0.1, 0.9])), points.batch(PILOT_SIZE))
-            if efficiency(draws.log_weight):
-                power = tempering_power(draws.log_weight, 0.08)
-                bulk = Spread.of(v, power * draws.log_weight)
-                if power == 1:
-                    break
-        # Any other mode must still pass near the surveys: keep the anchors, and let the rest roam.
-        anchored = np.isin(range(count), [anchor.row for anchor in self.space.anchors])
-        widths = np.where(anchored, 1.3 * np.linalg.norm(bulk.root, axis=1), 1)
-        roaming = Spread(bulk.mean * anchored[:, None], np.diag(widths))
-        exploring = Proposal([prior, roaming, bulk], np.array([0.05, 0.45, 0.5]))
-        v, draws = self._draw(exploring, points.batch())
-        if not efficiency(draws.log_weight):
-            return exploring
-        bulk = Spread.of(v, tempering_power(draws.log_weight, 0.02) * draws.log_weight)
-        bulk.root[self.space.count :] *= 0.85  # the total kill's score is nearly normal, and needs no margin
-        proposal = exploring._replace(components=[prior, roaming, bulk])
-        for _ in range(REFINEMENTS):
-            proposal, expected = proposal.improved(v, draws.log_weight, exploring)
-            if expected > GOOD_ENOUGH:
+    def evaluate(self, v: Batch) -> Draws:
+        """In its own coordinates, where the deviates are turned. Any that are not given are zero."""
+        deviates = v[self.space.count :]
+        return self.space.evaluate(
+            np.vstack([v[: self.space.count], self._turn[:, : len(deviates)] @ deviates])
+        )
+
+    @property
+    def _smooth(self) -> np.ndarray:
+        return np.setdiff1d(range(self.count), list(self.space.levels)).astype(int)
+
+    def _around_the_modes(self, rng: np.random.Generator) -> Proposal:
+        """The prior always keeps a share, so that no mode is missed and no weight is unbounded."""
+        found = self._modes(self._starts(rng))
+        if self.space.size > self.count:
+            found = self._with_deviates(found)
+        smooth = self._smooth
+        components = [
+            Component(Spread.at(p[smooth], h)) for p, h in zip(found.points, found.precision, strict=True)
+        ]
+        masses = list(modes.log_mass(found))
+        for row, levels in self.space.levels.items() if len(found.points) else ():
+            edges = np.unique(np.linspace(0, levels, min(levels, MOST_CELLS) + 1).round()) / levels
+            starts = np.repeat(found.points[:1], len(edges) - 1, axis=0)
+            starts[:, row] = ndtri((edges[:-1] + edges[1:]) / 2)
+            each = modes.climb(self.evaluate, starts, smooth)
+            cells = zip(each.points, each.precision, edges, edges[1:], strict=False)
+            components += [Component(Spread.at(p[smooth], h), (row, low, high)) for p, h, low, high in cells]
+            masses += list(modes.log_mass(each) + starts[:, row] ** 2 / 2)
+        prior, broad = Spread(np.zeros((len(smooth), 1)), np.eye(len(smooth))), self._broad(found)
+        if not components:
+            components, masses = [Component(prior)], [0.0]
+        shares = normalised(np.array(masses) / 2) + 0.2 / len(masses)
+        shares = np.append([0.05, 0.3], 0.65 * shares / shares.sum())
+        return Proposal([Component(prior), Component(broad), *components], shares, smooth)
+
+    def _starts(self, rng: np.random.Generator) -> np.ndarray:
+        """The best of each of several scans, which are more varied than the best few of one."""
+        v = rng.standard_normal((self.count, SCANNED))
+        space, anchored = self.space, [anchor.row for anchor in self.space.anchors]
+        # Each scan takes its own band of sizes. A mode may lie far out, just above the least that survives.
+        for stock in (each for each in space.model.stocks if has_own_size(space.model, each)):
+            if (row := size_row(space.model, stock)) not in anchored:
+                v[row] = np.linspace(-7, 3, SCANNED) if stock in space.survivors else np.sort(v[row])
+        height = self.evaluate(v).log_weight - (v**2).sum(axis=0) / 2
+        count = STARTS * (1 if self.space.anchors and not self.space.survivors else 2)
+        return v.T[height.reshape(count, -1).argmax(axis=1) + np.arange(0, SCANNED, SCANNED // count)]
+
+    def _modes(self, starts: np.ndarray) -> modes.Slopes:
+        return modes.distinct(modes.climb(self.evaluate, starts, self._smooth), self._smooth)
+
+    def _with_deviates(self, found: modes.Slopes) -> modes.Slopes:
+        """Turns the deviates so that those that matter come first, and takes those into the proposal."""
+        space, extra = self.space, self.space.size - self.space.count
+        matter = [pull] if (pull := space.total_kill).any() else []
+        if len(found.points) and space.has_free_deviates:
+            at_best = modes.slopes(
+                self.evaluate, np.pad(found.points[:1], [(0, 0), (0, extra)]), space.count + np.arange(extra)
+            )
+            precisions, directions = np.linalg.eigh(at_best.precision[0])
+            matter += list(directions.T[precisions > 1 + INFORMED][::-1])
+        self._turn = np.linalg.qr(np.column_stack([*matter, np.eye(extra)]))[0]
+        self.count += min(len(matter), extra)
+        starts = np.pad(found.points, [(0, 0), (0, self.count - space.count)])
+        return self._modes(starts) if len(starts) else found
+
+    def _broad(self, found: modes.Slopes) -> Spread:
+        """Any other mode must still pass near the surveys: keep the anchors, and let the rest roam."""
+        smooth, space = self._smooth, self.space
+        mean, widths = np.zeros(self.count), np.ones(self.count)
+        if len(found.points):
+            spread = np.zeros(self.count)
+            spread[smooth] = np.sqrt(np.diag(np.linalg.inv(found.precision[0])))
+            for row in (anchor.row for anchor in space.anchors):
+                mean[row], widths[row] = found.points[0, row], 1.3 * spread[row]
+        for row in (size_row(space.model, stock) for stock in space.survivors):
+            mean[row], widths[row] = -2, 1.6
+        return Spread(mean[smooth, None], np.diag(widths[smooth]))
+
+    def _adapt(self, proposal: Proposal, least: int = 1) -> Proposal:
+        exploring, pilots = proposal, []
+        for _ in range(ROUNDS):
+            v, draws, density = self._draw(exploring, self._pilot_points.batch())
+            if not (found := efficiency(draws.log_weight)):
                 break
-            # An awkward shape: look again, as hard at each of its outskirts as at its bulk.
-            exploring = proposal._replace(shares=np.ones_like(proposal.shares) / len(proposal.shares))
-            v, draws = self._draw(exploring, points.batch())
-            if not efficiency(draws.log_weight):
-                break
-        return proposal
+            pilots.append((found, Pilot(v, draws.log_weight, density)))
+            pilot = _pooled(pilots[-3:])
+            proposal, expected = proposal.refitted(pilot).improved(pilot)
+            # A forecast from few effective draws is mostly hope.
+            is_sure = efficiency(pilot.log_weight) * len(pilot.log_weight) > 40 * self.count
+            if expected > GOOD_ENOUGH and is_sure and len(pilots) >= least:
+                return proposal
+            # Look again, nearly as hard at each of its outskirts as at its bulk.
+            shares = np.sqrt(proposal.shares)
+            exploring = replace(proposal, shares=shares / shares.sum())
+        return proposal.wary()
 
-    def _draw(self, proposal: Proposal, uniform: Batch) -> tuple[Batch, Draws]:
-        v = proposal.draw(uniform[: 1 + self._count])
-        scores = np.vstack([v, ndtri(uniform[1 + self._count :])])
-        scores[self.space.count :] = self._turn @ scores[self.space.count :]
-        draws = self.space.evaluate(scores)
-        return v, draws._replace(log_weight=draws.log_weight - np.log(proposal.over_prior(v)))
+    def _draw(self, proposal: Proposal, uniform: Batch) -> tuple[Batch, Draws, np.ndarray]:
+        v = proposal.draw(uniform[: 1 + self.count])
+        draws, density = (
+            self.evaluate(np.vstack([v, ndtri(uniform[1 + self.count :])])),
+            proposal.over_prior(v),
+        )
+        return v, draws._replace(log_weight=draws.log_weight - np.log(density)), density
 
 
-def _total_kill_first(model: Model) -> np.ndarray:
-    """A rotation of the deviates, whose first column is the direction that most raises the total kill."""
-    pull = []
-    for stock in model.stocks:
-        bycatch, unit = stock.bycatch, np.eye(len(stock.deviates))[: len(stock.bycatch.deviates)]
-        pull += list(bycatch.reported @ (bycatch.error(unit) - bycatch.error(-unit)))
-    return np.linalg.qr(np.c_[pull, np.eye(len(pull))])[0] if pull else np.eye(0)
+def _pooled(pilots: list[tuple[float, Pilot]]) -> Pilot:
+    """Each in proportion to its efficiency."""
+    v, log_weight, density = zip(*(pilot for _, pilot in pilots), strict=True)
+    shares = np.array([found for found, _ in pilots]) * len(pilots) / sum(found for found, _ in pilots)
+    return Pilot(
+        np.hstack(v),
+        np.concatenate([each + np.log(share) for each, share in zip(log_weight, shares, strict=True)]),
+        np.concatenate([each / share for each, share in zip(density, shares, strict=True)]),
+    )

@@ -1,77 +1,146 @@
 """A mixture of heavy-tailed distributions, fitted to weighted draws."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logit
+from scipy.special import logit, ndtri
 
 from assess.inference.posterior.weights import Spread, efficiency, normalised, tempering_power
 from assess.models.batch import Batch
 from assess.models.priors import LOG_SQRT_2PI
 
-LOGISTIC_SCALE = 0.7  # a quarter wider than a standard normal, which keeps the weights smooth in the tails
-LEAST_SHARE = 1 / 64
+LEAST_SHARE, WARY = 1 / 64, 0.6
 MORE_COMPONENTS = 4
-BULK = 2  # its place among the components, after the prior and a roaming one
+SAFEGUARDS = 2  # the first components, which are broad and are never refitted
 SOBOL_GAIN = 0.95  # the share of the variance that it saves
 
 
-class Proposal(NamedTuple):
-    """Each component is a set of independent logistic variables, moved and turned by a `Spread`."""
+class Component(NamedTuple):
+    """Independent logistic variables, moved and turned by a `Spread`."""
 
-    components: list[Spread]
+    spread: Spread
+    # For one of the whole-number coordinates, the part of its prior that this component keeps to.
+    cell: tuple[int, float, float] | None = None
+
+
+class Pilot(NamedTuple):
+    """Draws to adapt to."""
+
+    v: Batch
+    log_weight: np.ndarray
+    density: np.ndarray  # that they were drawn from, as a multiple of the prior's
+
+
+@dataclass(frozen=True)
+class Proposal:
+    components: Sequence[Component]
     shares: np.ndarray
+    smooth: np.ndarray  # the coordinates that are not whole numbers, which are those of each spread
+
+    @property
+    def scale(self) -> float:
+        """Wider than a standard normal, as far as can be afforded, for smooth weights in the tails."""
+        return 0.58 + 0.12 * 3 / max(len(self.smooth), 3)
 
     def draw(self, uniform: Batch) -> Batch:
         """The first row chooses the component."""
         chosen = np.searchsorted(np.cumsum(self.shares)[:-1], uniform[0])
-        z = LOGISTIC_SCALE * logit(uniform[1:])
-        return np.choose(chosen, [component.restore(z) for component in self.components])
+        v, z = ndtri(uniform[1:]), self.scale * logit(uniform[1 + self.smooth])
+        for i, (spread, cell) in enumerate(self.components):
+            members = np.flatnonzero(chosen == i)
+            v[self.smooth[:, None], members] = spread.restore(z[:, members])
+            if cell:
+                row, low, high = cell
+                v[row, members] = ndtri(low + (high - low) * uniform[1 + row, members])
+        return v
 
     def over_prior(self, v: Batch) -> Batch:
         """Its density, as a multiple of the standard normal's."""
-        return self.shares @ self._densities(v)
+        return self.shares @ self._densities(v, self.components)
 
-    def improved(self, v: Batch, log_weight: np.ndarray, drawn_from: "Proposal") -> tuple["Proposal", float]:
+    def wary(self) -> "Proposal":
+        """With much more for the prior, which is its first component, in case it has missed something."""
+        shares = np.append(max(self.shares[0], WARY), self.shares[1:])
+        return replace(self, shares=shares / shares.sum())
+
+    def refitted(self, pilot: Pilot) -> "Proposal":
+        """Each component moved to the draws that it accounts for: steps of expectation-maximisation."""
+        log_weight = tempering_power(pilot.log_weight, 0.02) * pilot.log_weight
+        weight, proposal = normalised(log_weight), self
+        heavy = weight > 1e-3 / len(weight)
+        v, weight = pilot.v[:, heavy], weight[heavy]
+        for _ in range(1 if len(self.components) == SAFEGUARDS + 1 else 3):
+            parts = proposal.shares[SAFEGUARDS:, None] * self._densities(v, proposal.components[SAFEGUARDS:])
+            parts *= weight / (
+                parts.sum(axis=0)
+                + self.shares[:SAFEGUARDS] @ self._densities(v, self.components[:SAFEGUARDS]) / 20
+            )
+            moved = [
+                component._replace(spread=component.spread.toward(v[self.smooth], part))
+                for component, part in zip(proposal.components[SAFEGUARDS:], parts, strict=True)
+            ]
+            shares = np.append(self.shares[:SAFEGUARDS], parts.sum(axis=1) + 1e-4)
+            proposal = replace(
+                self, components=[*self.components[:SAFEGUARDS], *moved], shares=shares / shares.sum()
+            )
+        return proposal
+
+    def improved(self, pilot: Pilot) -> tuple["Proposal", float]:
         """With a new component wherever the weights would be largest, while that lowers their variance.
 
         Also returns the efficiency to expect of it.
         """
         # Summed over these draws, this over a proposal's density estimates its mean squared weight.
-        weight = normalised(log_weight)
-        squares = len(weight) * weight**2 * drawn_from.over_prior(v)
+        v, weight = pilot.v, normalised(pilot.log_weight)
+        squares = len(weight) * weight**2 * pilot.density
         # Sobol points take most of the error out of the bulk, and none out of a rare region beside it.
-        densities = self._densities(v)
-        need = squares * (1 - SOBOL_GAIN * densities[BULK] / densities[: BULK + 1].sum(axis=0))
-        best, variance = self._balanced(v, need)
-        for _ in range(MORE_COMPONENTS):
+        components, densities = list(self.components), self._densities(v, self.components)
+        bulk = densities[SAFEGUARDS + np.argmax(self.shares[SAFEGUARDS:])]
+        need = squares * (
+            1 - SOBOL_GAIN * bulk / densities.sum(axis=0) * (len(self.smooth) < 6 and not components[-1].cell)
+        )
+        shares, variance = _balanced(self.shares, densities, need)
+        for _ in range(MORE_COMPONENTS if len(self.smooth) else 0):
             with np.errstate(divide="ignore"):
-                log_excess = np.log(need / best.over_prior(v))
+                log_excess = np.log(need / (shares @ densities))
             if efficiency(log_excess) > 0.3:
                 break
-            extra = Spread.of(v, tempering_power(log_excess, 10 * len(v) / len(need)) * log_excess)
-            larger, smaller = Proposal([*best.components, extra], np.append(best.shares, 0.2))._balanced(
-                v, need
+            extra = Component(
+                Spread.of(v[self.smooth], tempering_power(log_excess, 10 * len(v) / len(need)) * log_excess)
             )
+            more = np.vstack([densities, self._densities(v, [extra])])
+            larger, smaller = _balanced(np.append(shares, 0.2), more, need)
             if smaller > 0.97 * variance:
                 break
-            best, variance = larger, smaller
-        return best, float(1 / np.sum(squares / best.over_prior(v)))
+            components, densities, shares, variance = [*components, extra], more, larger, smaller
+        return replace(self, components=components, shares=shares), float(
+            1 / np.sum(squares / (shares @ densities))
+        )
 
-    def _balanced(self, v: Batch, need: np.ndarray) -> tuple["Proposal", float]:
-        """With the shares that minimise the mean squared weight, and that minimum."""
-        densities, shares = self._densities(v), self.shares
-        for _ in range(15):
-            shares = shares * np.sqrt(densities @ (need / (shares @ densities) ** 2))
-            shares = np.maximum(shares / shares.sum(), LEAST_SHARE)
-        shares /= shares.sum()
-        return Proposal(self.components, shares), float(np.sum(need / (shares @ densities)))
+    def _densities(self, v: Batch, components: Sequence[Component]) -> np.ndarray:
+        smooth = v[self.smooth]
+        log_prior = -(smooth**2).sum(axis=0) / 2 - len(smooth) * LOG_SQRT_2PI
+        densities = np.zeros((len(components), v.shape[1]))
+        for density, (spread, cell) in zip(densities, components, strict=True):
+            members, width = slice(None), 1.0
+            if cell:
+                row, low, high = cell
+                members, width = np.flatnonzero((v[row] >= ndtri(low)) & (v[row] < ndtri(high))), high - low  # type: ignore[assignment]
+            z = np.abs(spread.standardise(smooth[:, members])) / self.scale
+            log_scale = np.log(self.scale * np.diag(spread.root)).sum()
+            log_density = -z.sum(axis=0) - 2 * np.log((1 + np.exp(-z)).prod(axis=0)) - log_scale
+            density[members] = np.exp(np.minimum(log_density - log_prior[members], 300)) / width
+        return densities
 
-    def _densities(self, v: Batch) -> np.ndarray:
-        log_prior = -(v**2 / 2 + LOG_SQRT_2PI).sum(axis=0)
-        rows = []
-        for component in self.components:
-            z = np.abs(component.standardise(v)) / LOGISTIC_SCALE
-            log_scale = np.log(LOGISTIC_SCALE * np.diag(component.root)).sum()
-            rows.append(-(z + 2 * np.log1p(np.exp(-z))).sum(axis=0) - log_scale - log_prior)
-        return np.exp(np.minimum(rows, 300))
+
+def _balanced(shares: np.ndarray, densities: np.ndarray, need: np.ndarray) -> tuple[np.ndarray, float]:
+    """The shares that minimise the mean squared weight, and that minimum."""
+    least = min(LEAST_SHARE, 0.15 / len(shares))
+    for _ in range(12):
+        mixed = shares @ densities
+        shares = shares * np.sqrt(densities @ (need / mixed / mixed))
+        shares = np.maximum(shares / shares.sum(), least)
+    shares /= shares.sum()
+    return shares, float(np.sum(need / (shares @ densities)))

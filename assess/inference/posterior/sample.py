@@ -1,6 +1,7 @@
 """The posterior, sampled until Nmin and the evidence are as precise as the scenario asks."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,14 +10,20 @@ import pandas as pd
 
 from assess import limits
 from assess.errors import Caveat
+from assess.inference.advice import reconciled
 from assess.inference.posterior.doubts import LOST, NO_POSTERIOR, borderline, doubts, shortfalls
-from assess.inference.posterior.samplers import choose_sampler, prior_mass
-from assess.inference.posterior.tally import Marginal, Tally
+from assess.inference.posterior.importance import ImportanceSampler
+from assess.inference.posterior.marginal import Marginal
+from assess.inference.posterior.samplers import Sampler, choose_sampler, prior_mass
+from assess.inference.posterior.space import Draws, Space
+from assess.inference.posterior.tally import Key, Tally
 from assess.inference.result import Result, single_threaded
 from assess.inputs.scenarios.scenario import Scenario
 from assess.limits import NMIN_PROBABILITY
+from assess.models.batch import BATCH_SIZE
 from assess.models.priors import WholeUniform
 
+REVISIONS = 3  # of the proposal, each of which starts the tally afresh
 SUMMARY = {"median": 0.5, "q025": 0.025, "q975": 0.975}
 
 
@@ -41,17 +48,19 @@ class Posterior(Result):
 
     seed: int
     sampler: str
-    anchored: bool = False  # whether it drew a surveyed year's abundance in place of the stock's size
+    space: Space  # that it was sampled in
     evaluations: int = 0  # of the model, after the pilot
     effective_size: float = 0
     log_evidence: float = math.nan
     log_evidence_mcse: float = math.nan
     x: np.ndarray  # equally weighted draws, with a row for each of the model's `names`
     marginals: dict[tuple[str, str], Marginal | float] = field(default_factory=dict)
-    errors: dict[tuple[str, str], float] = field(default_factory=dict)  # of each year's Nmin
+    nmins: dict[Key, tuple[float, float]] = field(default_factory=dict)  # each year's, and its error
 
     def quantile(self, name: str, probability: float) -> float:
         """Of a parameter, of "N" in the last year, or of another year's, such as "N_1990"."""
+        if probability == NMIN_PROBABILITY and (self.stock.name, name) in self.nmins:
+            return self.nmins[self.stock.name, name][0]
         marginal = self.marginals.get((self.stock.name, name), math.nan)
         if not isinstance(marginal, Marginal):
             return marginal
@@ -67,7 +76,7 @@ class Posterior(Result):
 
     @property
     def nmin_mcse(self) -> float:
-        return self.errors.get((self.stock.name, "N"), math.nan)
+        return self._error("N")
 
     @property
     def sml(self) -> int | None:
@@ -94,7 +103,7 @@ class Posterior(Result):
         years = pd.Index(self.stock.years, name="year")
         wanted = {f"N_{name}": p for name, p in SUMMARY.items()} | {"nmin_bayes": NMIN_PROBABILITY}
         columns = {column: [self.quantile(f"N_{year}", p) for year in years] for column, p in wanted.items()}
-        errors = [self.errors.get((self.stock.name, f"N_{year}"), math.nan) for year in years]
+        errors = [self._error(f"N_{year}") for year in years]
         return pd.DataFrame(columns | {"nmin_bayes_mcse": errors}, years)
 
     @property
@@ -134,6 +143,9 @@ class Posterior(Result):
             "evaluations": self.evaluations,
         }
 
+    def _error(self, name: str) -> float:
+        return self.nmins.get((self.stock.name, name), (math.nan, math.nan))[1]
+
 
 @single_threaded
 def sample(scenario: Scenario, seed: int = 1, draws: int = 4000) -> Posterior:
@@ -160,37 +172,56 @@ def sample(scenario: Scenario, seed: int = 1, draws: int = 4000) -> Posterior:
     """
     model, rng = scenario.model, np.random.default_rng(seed)
     sampler, batches = choose_sampler(model, rng)
-    common: dict[str, Any] = {"scenario": scenario, "seed": seed, "sampler": sampler.name}
+    common: dict[str, Any] = {
+        "scenario": scenario,
+        "seed": seed,
+        "sampler": sampler.name,
+        "space": sampler.space,
+    }
     failed = Posterior(converged=False, doubts=(NO_POSTERIOR,), x=np.empty((len(model.names), 0)), **common)
     if not (pilot := next((each for each in batches if each.log_weight.max() > -np.inf), None)):
         return failed
 
-    tally, done = Tally(model, pilot, draws, rng), len(batches)
-    while batches:
-        tally.add(batches.pop(0))
-    # Doubling keeps each replicate a power of two, where Sobol points are at their most even.
-    while (imprecise := list(shortfalls(scenario, tally))) or tally.effective_size < 1.5 * draws:
-        if 2 * done * sampler.cost > scenario.sampling.max_draws:
-            break
-        for _ in range(done):
-            tally.add(sampler.batch())
-        done *= 2
+    tally = _gather(scenario, sampler, batches, lambda: Tally(model, pilot, draws, rng), 1.5 * draws)
     if tally.log_evidence_error > LOST:
         return failed
 
-    x, marginals = rng.permutation(tally.kept, axis=1), tally.marginals()
+    (x, finals), marginals = tally.sample(), tally.marginals()
     abundances = [key for key in tally.keys if key[1] == "N" or key[1].removeprefix("N_").isdigit()]
     log_mass, mass_error = prior_mass(model, rng)
     return Posterior(
         converged=True,
-        doubts=(*imprecise, *doubts(model, x[:, :500], marginals)),
-        anchored=bool(sampler.space.anchors),
-        evaluations=done * sampler.cost,
-        effective_size=tally.effective_size,
+        doubts=reconciled([*shortfalls(scenario, tally), *doubts(model, x, finals, marginals)]),
+        evaluations=tally.count // BATCH_SIZE * sampler.cost,
+        effective_size=_effective_size(sampler, tally),
         log_evidence=tally.log_evidence - log_mass,
         log_evidence_mcse=math.hypot(tally.log_evidence_error, mass_error),
         x=x,
         marginals=marginals,
-        errors={key: tally.quantile_error(key, NMIN_PROBABILITY) for key in abundances},
+        nmins={key: tally.quantile(key, NMIN_PROBABILITY) for key in abundances},
         **common,
     )
+
+
+def _gather(
+    scenario: Scenario, sampler: Sampler, batches: list[Draws], new_tally: Callable[[], Tally], fewest: float
+) -> Tally:
+    """Draws until there are enough. Doubling keeps each replicate a power of two, as Sobol points like."""
+    tally, done, revisions = new_tally(), len(batches), 0
+    while batches:
+        tally.add(batches.pop(0))
+    while any(shortfalls(scenario, tally)) or _effective_size(sampler, tally) < fewest:
+        more = done
+        if isinstance(sampler, ImportanceSampler) and tally.has_outlier and revisions < REVISIONS:
+            sampler.revise()
+            tally, done, more, revisions = new_tally(), 0, 4 * done, revisions + 1
+        if not (more := min(more, int(scenario.sampling.max_draws // sampler.cost) - done)) > 0:
+            break
+        for _ in range(more):
+            tally.add(sampler.batch())
+        done += more
+    return tally
+
+
+def _effective_size(sampler: Sampler, tally: Tally) -> float:
+    return tally.effective_size if isinstance(sampler, ImportanceSampler) else tally.effective_size_by_spread

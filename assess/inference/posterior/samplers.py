@@ -1,48 +1,64 @@
 """Choosing the fastest sampler that holds for a model."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from assess.inference.posterior.importance import ImportanceSampler
+from assess.inference.posterior.marginal import standard_error
 from assess.inference.posterior.sobol import REPLICATES, SobolStream
 from assess.inference.posterior.space import Draws, Space
-from assess.inference.posterior.tally import standard_error
 from assess.inference.posterior.tempering import TemperedSampler
 from assess.inference.posterior.weights import efficiency, pareto_k
-from assess.models.anchor import anchors, finds_every_size
+from assess.models.anchor import Anchor, anchors, finds_every_size
 from assess.models.batch import BATCH_SIZE, Batch
 from assess.models.dynamics import Dynamics
 from assess.models.model import Model
+from assess.models.stock import Stock
+from assess.models.survival import may_barely_survive, only_small_stocks_die
 
 GOOD = 0.05  # an efficiency that needs no second opinion
 USABLE = 0.005  # below this, tempering gives more for the same work
-HEAVY_TAIL = 0.7
+HEAVY_TAIL, FEW = 0.7, 5
+
+Sampler = ImportanceSampler | TemperedSampler
 
 
 class Choice(NamedTuple):
-    sampler: ImportanceSampler | TemperedSampler
+    sampler: Sampler
     batches: list[Draws]  # drawn on trial, and as good as any later ones
 
 
 def choose_sampler(model: Model, rng: np.random.Generator) -> Choice:
-    """Importance sampling with anchors, then without, then tempering in whichever space did better."""
-    found, x = anchors(model), allowed_draws(model, rng)
-    usable = found and all(finds_every_size(model, anchor, x) for anchor in found)
-    spaces = [Space(model, found), Space(model, [])] if usable else [Space(model, [])]
+    """Importance sampling in each space in turn, and then tempering from whichever did best."""
     trials = []
-    for space in spaces:
+    for space in spaces(model, rng):
         sampler = ImportanceSampler(space, rng)
         batches = [sampler.batch() for _ in range(2)]
         log_weight = np.concatenate([batch.log_weight for batch in batches])
-        trials.append((efficiency(log_weight), log_weight, Choice(sampler, batches)))
+        trials.append((efficiency(log_weight), log_weight, sampler, batches))
         if trials[-1][0] > GOOD:
-            return trials[-1][2]
-    best, log_weight, choice = max(trials, key=lambda trial: trial[0])
-    if best > USABLE and pareto_k(log_weight) < HEAVY_TAIL:
-        return choice
-    tempered = TemperedSampler(choice.sampler.space, rng)
+            return Choice(sampler, batches)
+    best, log_weight, sampler, batches = max(trials, key=lambda trial: trial[0])
+    # In a few dimensions, the prior's share of the proposal bounds the weights, whatever their tail.
+    if best > USABLE and (len(model.names) <= FEW or pareto_k(log_weight) < HEAVY_TAIL):
+        return Choice(sampler, batches)
+    tempered = TemperedSampler(sampler, rng)
     return Choice(tempered, [tempered.batch()])
+
+
+def spaces(model: Model, rng: np.random.Generator) -> Iterator[Space]:
+    """With each stock's size anchored to its surveys if it can be, and then with none anchored."""
+    x = allowed_draws(model, rng)
+
+    def survivors(anchored: list[Anchor]) -> list[Stock]:
+        others = (stock for stock in model.stocks if all(stock is not anchor.stock for anchor in anchored))
+        return [s for s in others if may_barely_survive(model, s) and only_small_stocks_die(model, s, x)]
+
+    if found := [anchor for anchor in anchors(model) if finds_every_size(model, anchor, x)]:
+        yield Space(model, found, survivors(found))
+    yield Space(model, [], survivors([]))
 
 
 def draw_from_priors(model: Model, uniform: Batch) -> Batch:

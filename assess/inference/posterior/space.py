@@ -1,5 +1,6 @@
 """The posterior in coordinates whose prior is standard normal, which is where the samplers work."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,9 @@ from scipy.special import ndtr
 from assess.models.anchor import Anchor, sizes_from_anchors
 from assess.models.batch import Batch
 from assess.models.model import Model, Prediction
+from assess.models.priors import WholeUniform
+from assess.models.stock import Stock
+from assess.models.survival import size_row, surviving_size
 
 
 class Draws(NamedTuple):
@@ -21,23 +25,41 @@ class Space:
 
     With `anchors`, a stock's size gives way to its abundance in a surveyed year, under a working prior.
     The weight then trades that for the real one: prior(K) dK/dN / working prior(N).
+    The size of each of the `survivors` is drawn only from the part of its prior that keeps it alive.
     """
 
-    def __init__(self, model: Model, anchors: list[Anchor]) -> None:
-        self.model, self.anchors = model, anchors
+    def __init__(self, model: Model, anchors: Sequence[Anchor] = (), survivors: Sequence[Stock] = ()) -> None:
+        self.model, self.anchors, self.survivors = model, list(anchors), list(survivors)
         self.count, self.size = len(model.priors), len(model.names)
+        priors = enumerate(model.priors.values())
+        self.levels = {row: len(prior.levels) for row, prior in priors if isinstance(prior, WholeUniform)}
+
+    has_free_deviates = True  # as against those that are already drawn to suit the data
+
+    @property
+    def total_kill(self) -> np.ndarray:
+        """The direction among the deviates that most raises the total kill."""
+        pull = []
+        for stock in self.model.stocks:
+            bycatch, unit = stock.bycatch, np.eye(len(stock.deviates))[: len(stock.bycatch.deviates)]
+            pull += list(bycatch.reported @ (bycatch.error(unit) - bycatch.error(-unit)))
+        return np.array(pull)
 
     def evaluate(self, v: Batch) -> Draws:
         """The weights are those of draws from the standard normal."""
-        priors = list(self.model.priors.values())
+        model, priors = self.model, list(self.model.priors.values())
         guesses = {anchor.row: anchor.guess for anchor in self.anchors}
         x = v.copy()
-        for row, prior in enumerate(priors):
-            x[row] = guesses.get(row, prior).quantile(ndtr(v[row]))
-        log_weight = -sum(guess.log_density(x[row]) for row, guess in guesses.items())
-        x, log_jacobian = sizes_from_anchors(self.model, self.anchors, x)
-        prediction = self.model.predict(x)
-        with np.errstate(invalid="ignore"):
+        with np.errstate(all="ignore"):
+            for row, prior in enumerate(priors):
+                x[row] = guesses.get(row, prior).quantile(ndtr(v[row]))
+            log_weight = -sum(guess.log_density(x[row]) for row, guess in guesses.items())
+            x, log_jacobian = sizes_from_anchors(model, self.anchors, x)
+            for stock in self.survivors:
+                row = size_row(model, stock)
+                x[row], share = surviving_size(model, stock, x, v[row])
+                log_weight += np.log(share)
+            prediction = model.predict(x)
             log_weight += log_jacobian + sum(priors[row].log_density(x[row]) for row in guesses)
-            log_weight += self.model.log_likelihood(prediction)
+            log_weight += model.log_likelihood(prediction)
         return Draws(x, prediction, np.where(np.isfinite(log_weight), log_weight, -np.inf))

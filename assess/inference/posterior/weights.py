@@ -65,6 +65,20 @@ class Spread(NamedTuple):
         covariance += np.eye(len(v)) * (1e-10 + np.sum(weight**2) ** 3)
         return cls(mean, np.linalg.cholesky(covariance))
 
+    @classmethod
+    def at(cls, point: np.ndarray, precision: np.ndarray) -> "Spread":
+        return cls(point[:, None], np.linalg.cholesky(np.linalg.inv(precision) + 1e-12 * np.eye(len(point))))
+
+    def toward(self, v: Batch, weight: np.ndarray) -> "Spread":
+        """Moved toward these weighted draws, as far as their number warrants."""
+        if not (total := weight.sum()) > 1e-100:
+            return self
+        weight = weight / total
+        trust = 1 / (1 + 2 * (len(v) + 1) * weight @ weight)
+        mean = self.mean + trust * (v @ weight[:, None] - self.mean)
+        covariance = trust * (v - mean) * weight @ (v - mean).T + (1 - trust) * self.root @ self.root.T
+        return Spread(mean, np.linalg.cholesky(covariance + 1e-12 * np.eye(len(v))))
+
     def standardise(self, v: Batch) -> Batch:
         return np.linalg.inv(self.root) @ (v - self.mean)
 

@@ -68,7 +68,7 @@ def _bounds(spec: Parameter, kind: str, domain: Domain) -> tuple[float, float]:
 
 
 def _prior(spec: Parameter, kind: str, domain: Domain, lower: float, upper: float) -> Prior:
-    common: dict = {"lower": lower, "upper": upper, "start": spec.start}
+    common: dict = {"lower": lower, "upper": upper, "start": spec.start, "limits": domain[:2]}
     if kind == "uniform":
         return WholeUniform(**common) if domain.whole else Uniform(**common)
     if kind == "loguniform":

@@ -15,7 +15,7 @@ from assess.models.observations import SURVEYS, Series
 from assess.models.priors import LogUniform, Prior
 
 SERIES_DOMAINS = {"q": POSITIVE, "extra_cv": NOT_NEGATIVE, "trend": Domain(-1, 1), "sigma": POSITIVE}
-DEFAULT_SIGMA = LogUniform(lower=0.001, upper=3)
+DEFAULT_SIGMA = LogUniform(lower=0.001, upper=3, limits=POSITIVE[:2])
 
 
 def read_bycatch(data: Data, spec: ScenarioFile) -> Bycatch:

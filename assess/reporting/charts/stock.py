@@ -12,8 +12,8 @@ from matplotlib.ticker import MaxNLocator
 from assess.analyses.assessment import Assessment
 from assess.analyses.projection import Projection
 from assess.inference.likelihood.fit import Z95, Fit
+from assess.inference.posterior.marginal import Marginal
 from assess.inference.posterior.sample import Posterior
-from assess.inference.posterior.tally import Marginal
 from assess.models.observations import SURVEYS
 from assess.models.priors import WholeUniform
 from assess.reporting.cells import show

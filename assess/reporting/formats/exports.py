@@ -10,6 +10,8 @@ from assess.analyses.assessment import Assessment
 from assess.reporting.cells import file_name
 from assess.reporting.formats.plain import as_csv
 
+LATER_COLUMNS = ("p_above_mnpl", "p_extinct")
+
 
 def data_files(assessments: Sequence[Assessment]) -> dict[str, str]:
     rows = [(*each.key, quantity, value) for each in assessments for quantity, value in each.results.items()]
@@ -29,7 +31,11 @@ def data_files(assessments: Sequence[Assessment]) -> dict[str, str]:
             parts["projections"].append(
                 labelled(projection.yearly.reset_index(), each, policy=projection.policy)
             )
-    files = {f"{name}.csv": as_csv(pd.concat(frames)) for name, frames in parts.items() if frames}
+    files = {
+        f"{name}.csv": as_csv(_in_released_order(pd.concat(frames)))
+        for name, frames in parts.items()
+        if frames
+    }
     return {"results.csv": as_csv(results), **files}
 
 
@@ -76,6 +82,11 @@ def labelled(frame: pd.DataFrame, assessment: Assessment, **more: str) -> pd.Dat
         {"scenario": assessment.scenario.id, "stock": assessment.stock.name, **more}, frame.index
     )
     return pd.concat([labels, frame], axis=1).assign(caveats=_codes(assessment))
+
+
+def _in_released_order(frame: pd.DataFrame) -> pd.DataFrame:
+    """A program may read columns by position, so those that format 1 did not have follow `caveats`."""
+    return frame[sorted(frame, key=lambda name: name in LATER_COLUMNS)]
 
 
 def _codes(assessment: Assessment) -> str:

@@ -55,4 +55,4 @@ def _against(computed: Cell, figure: Printed | None) -> tuple[Cell, Cell]:
     published = finite(Number(figure.value, figure.decimals, shown.grouped))
     if shown.value is None or not isinstance(published, Number):
         return published, None
-    return published, shown._replace(value=shown.value - figure.value, signed=True)
+    return published, shown._replace(value=shown.value - figure.value, signed=True, shown="")

@@ -11,7 +11,7 @@ from assess.inputs.stocks import stock_name
 from assess.inputs.studies.study_keys import Row, TableSpec
 from assess.limits import NMIN_PROBABILITY
 from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes
-from assess.reporting.labels import label, last_year, names, number
+from assess.reporting.labels import label, last_year, names, number, result
 from assess.reporting.report import Cell, Number
 from assess.text import Text
 
@@ -44,11 +44,15 @@ def estimates(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
     values = [each.results | _against(each, base) for each in fits]
     for row in rows:
         cells = [number(row.quantity, _value(row, found), spec.thousands, row.decimals) for found in values]
+        if row.quantity == "sml":
+            cells = [result("sml", found) for found in values]
         keys = [(*each.key, row.quantity) for each in fits]
         grid.add(row.label or label(row.quantity, last_year(fits)), list(zip(keys, cells, strict=True)))
     shown = {row.quantity for row in rows}
     if "delta_aic" in shown and not all("delta_aic" in found for found in values):
-        grid.notes.append(Text("AIC is compared only between fits with the same data and the same errors."))
+        grid.notes.append(
+            Text("AIC is compared only between fits with the same data and errors, where it can be trusted.")
+        )
     if shown & {"nmin_bayes", "sml"} and not all(each.posterior for each in fits):
         grid.notes.append(NO_POSTERIOR)
     grid.notes += [*[NOT_OFFICIAL] * ("sml" in shown), *marks.notes]
@@ -83,7 +87,7 @@ def limits(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
     N = Text("N {year} by maximum likelihood", year=last_year(fits))
     grid = Grid([Text("Stock"), N, Text("Bayesian Nmin"), Text("Recomputed SML")])
     for name, each in zip(_stocks(fits), fits, strict=True):
-        cells = [((*each.key, q), number(q, each.results.get(q), spec.thousands)) for q in quantities]
+        cells = [((*each.key, q), result(q, each.results, spec.thousands)) for q in quantities]
         grid.add(marks.of(name, each), cells)
     grid.notes += [NOT_OFFICIAL if all(each.posterior for each in fits) else NO_POSTERIOR, *marks.notes]
     return grid
@@ -145,7 +149,7 @@ def _value(row: Row, results: dict[str, float]) -> float | None:
 
 
 def _comparable(one: Assessment, other: Assessment) -> bool:
-    fitted = all(each.fit and each.fit.converged for each in (one, other))
+    fitted = all(e.fit and e.fit.converged and "caveat_joint_mode" not in e.results for e in (one, other))
     return fitted and same_likelihood(one.scenario, other.scenario)
 
 

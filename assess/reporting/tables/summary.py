@@ -12,7 +12,7 @@ from assess.limits import NMIN_PER_SML
 from assess.reporting.cells import amount
 from assess.reporting.charts.stock import policy_name
 from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes
-from assess.reporting.labels import PUBLISHED_LIMITS, full_name, label, number
+from assess.reporting.labels import PUBLISHED_LIMITS, full_name, label, number, result
 from assess.reporting.report import Cell, Number, Table
 from assess.reporting.tables.layouts import INTERVAL, finite
 from assess.text import Text, join
@@ -44,7 +44,7 @@ def limits_table(fits: Sequence[Assessment], previous: pd.DataFrame | None) -> T
     for each in fits:
         stock, results = each.stock.name, each.results
         row: list[Cell] = [marks.of(stock_name(stock), each), Number(each.stock.years[-1], grouped=False)]
-        row += [number(name, results.get(name)) for name in ["nmin", *["nmin_bayes", "sml"] * bayesian]]
+        row += [result(name, results) for name in ["nmin", *["nmin_bayes", "sml"] * bayesian]]
         row += [_sml_error(results)] * bayesian + [Number(smls.get(stock)) for smls in others.values()]
         if previous is not None:
             before = previous["sml"].get(stock, float("nan"))
@@ -160,14 +160,22 @@ def projection_table(assessment: Assessment) -> Table:
             if f"{name}_{policy}_median" in results:
                 quantities = (f"{name}_{policy}_{part}" for part in SUMMARY)
                 body.append([title, *(finite(number(q, results[q])) for q in quantities)])
+        chances = {f"p_extinct_{policy}": Text("Probability of extinction by {year}", year=end)}
         for year in future.recovery_by:
-            if (chance := results.get(f"p_recovered_{policy}_{year}")) is not None:
-                body.append([Text("Probability of MNPL by {year}", year=year), Number(chance, 2), None, None])
+            chances[f"p_recovered_{policy}_{year}"] = Text("Probability of MNPL by {year}", year=year)
+            chances[f"p_above_mnpl_{policy}_{year}"] = Text(
+                "Probability of MNPL or more in {year}", year=year
+            )
+        body += [[text, Number(results[q], 2), None, None] for q, text in chances.items() if q in results]
         rows += [[None if i else policy_name(projection), *row] for i, row in enumerate(body)]
     title = Text("Projections. {name}", name=marks.of(full_name(assessment), assessment, bayesian=True))
-    notes = [Text("MNPL counts as reached from the year after which the stock stays at or above it.")] * bool(
-        "p_recovered" in assessment.projections[0].yearly
-    )
+    notes = [
+        Text("MNPL counts as reached in the first year at or above it, even if the stock then falls.")
+    ] * bool("p_recovered" in assessment.projections[0].yearly)
+    if assessment.stock.bycatch.is_still_biased:
+        notes.append(
+            Text("A limit is on reported deaths, so the mortality shown is it times the bycatch scale.")
+        )
     if "unreported_rate" in assessment.stock.parameters:
         notes.append(Text("Unreported mortality goes on, besides the mortality shown."))
     return Table(Text("Projections"), title, [Text("Mortality"), "", *INTERVAL], rows, [*notes, *marks.notes])

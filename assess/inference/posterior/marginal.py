@@ -1,0 +1,87 @@
+"""One quantity's distribution as a histogram, and a quantile of it with its Monte Carlo error."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from assess.models.batch import Batch
+
+BINS = 1024
+EDGES = np.linspace(-1, 1, BINS + 1)
+BANDWIDTHS = (0.3, 0.15, 0.075, 0)  # in SDs
+BIASED = 3  # standard errors between the estimates at two bandwidths
+
+
+@dataclass(frozen=True)
+class Marginal:
+    """One quantity's distribution. Its bins are even in t / (1 + |t|), where t = (value - centre) / scale.
+
+    They cover the whole line, and are 1/500 of the scale wide at the centre.
+    """
+
+    centre: float
+    scale: float
+    logged: bool  # the value is the logarithm of the quantity
+    cumulative: np.ndarray  # the probability below each edge
+
+    def quantile(self, probability: Batch) -> Batch:
+        above = np.searchsorted(self.cumulative, probability).clip(1, BINS)
+        low, high = self.cumulative[above - 1], self.cumulative[above]
+        squashed = EDGES[above - 1] + (probability - low) / (high - low) * 2 / BINS
+        return self.restored(self.unsquashed(squashed))
+
+    def cdf(self, quantity: Batch) -> Batch:
+        value = floored_log(quantity) if self.logged else quantity
+        return np.interp(squash(value - self.centre, self.scale), EDGES, self.cumulative)
+
+    def unsquashed(self, squashed: Batch) -> Batch:
+        return self.centre + self.scale * squashed / np.maximum(1 - np.abs(squashed), 1e-9)
+
+    def restored(self, value: Batch) -> Batch:
+        return np.exp(np.minimum(value, 700)) if self.logged else value
+
+
+def smoothed_quantile(marginal: Marginal, histograms: np.ndarray, probability: float) -> tuple[float, float]:
+    """A quantile of a logged quantity and its error, from a histogram for each replicate.
+
+    Sobol points gain little on a step, so the distribution function is smoothed by a sixth-order Gaussian
+    kernel. The widest is taken that a narrower one does not show to be biased, as it is beside a sharp edge.
+    """
+    probabilities = np.array(
+        [probability - 0.02, probability + 0.02, probability, probability / 4, 2 * probability]
+    )
+    low, high, value, *far = floored_log(marginal.quantile(probabilities))
+    edges, sums = marginal.unsquashed(EDGES), histograms.sum(axis=1)
+    widths, offsets = np.diff(edges), value - (edges[:-1] + edges[1:]) / 2
+    sd = (far[1] - far[0]) / 1.39  # as it would be for a normal distribution
+    least = 3 * widths[np.argmin(np.abs(offsets))]
+    kernels = [_kernel(offsets / (share * sd)) for share in BANDWIDTHS if share * sd > least]
+    below = histograms @ np.transpose([*kernels, np.clip(offsets / widths + 0.5, 0, 1)])
+    excess = (below - probability * sums[:, None]) / sums.mean()  # by replicate and bandwidth
+    gaps = [[excess[:, i] - narrower for narrower in excess.T[i + 1 :]] for i in range(excess.shape[1])]
+    best = next(
+        i
+        for i, each in enumerate(gaps)
+        if all(abs(gap.mean()) <= BIASED * standard_error(gap) for gap in each)
+    )
+    slope = (high - low) / 0.04
+    quantile = float(marginal.restored(np.clip(value - slope * excess[:, best].mean(), low, high)))
+    return quantile, quantile * min(slope * standard_error(excess[:, best]), 1e3)
+
+
+def _kernel(u: np.ndarray) -> np.ndarray:
+    u = np.clip(u, -30, 30)
+    return ndtr(u) + (7 * u - u * u * u) / 8 * np.exp(-u * u / 2) / np.sqrt(2 * np.pi)
+
+
+def floored_log(quantity: Batch) -> Batch:
+    return np.log(np.maximum(quantity, 1e-300))
+
+
+def squash(offset: Batch, scale: Batch) -> Batch:
+    return offset / (scale + np.abs(offset))
+
+
+def standard_error(replicates: np.ndarray) -> float:
+    return float(replicates.std(ddof=1) / np.sqrt(len(replicates)))

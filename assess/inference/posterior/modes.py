@@ -1,0 +1,82 @@
+"""The posterior's modes, found by climbing from the best of some draws, and its spread around each."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from assess.inference.posterior.space import Draws
+from assess.models.batch import Batch
+
+STEP = 0.003  # for finite differences, in SDs of the prior
+LONGEST, ITERATIONS, SETTLED = 1.5, 40, 0.02
+HOPELESS = 25  # below the best, in log density
+
+Evaluate = Callable[[Batch], Draws]
+
+
+class Slopes(NamedTuple):
+    """At each of several points, which are the rows."""
+
+    points: np.ndarray
+    height: np.ndarray  # the log of the posterior density, less a constant
+    gradient: np.ndarray
+    precision: np.ndarray  # Gauss-Newton's
+
+
+def slopes(evaluate: Evaluate, points: np.ndarray, moving: np.ndarray) -> Slopes:
+    """Along the `moving` coordinates only."""
+    count, size = points.shape
+    around = points[:, None] + STEP * np.vstack([np.zeros(size), np.eye(size)[moving]])
+    draws = evaluate(around.reshape(count * (len(moving) + 1), size).T.copy())
+    residuals = draws.prediction.residuals.T.reshape(count, len(moving) + 1, -1)
+    with np.errstate(all="ignore"):
+        height = draws.log_weight.reshape(count, -1) - (around**2).sum(axis=2) / 2
+        rest = height + (residuals**2).sum(axis=2) / 2  # the part that Gauss and Newton do not see
+        jacobian = (residuals[:, 1:] - residuals[:, :1]) / STEP
+        gradient = (rest[:, 1:] - rest[:, :1]) / STEP - (jacobian @ residuals[:, 0, :, None])[..., 0]
+        usable = np.isfinite(gradient) & (np.abs(jacobian).max(axis=2) < 1e6)
+    jacobian[~usable], gradient[~usable] = 0, 0
+    return Slopes(points, height[:, 0], gradient, jacobian @ jacobian.swapaxes(1, 2) + np.eye(len(moving)))
+
+
+def climb(evaluate: Evaluate, starts: np.ndarray, moving: np.ndarray) -> Slopes:
+    """By Levenberg and Marquardt's method, from all the starts at once."""
+    here = slopes(evaluate, starts.copy(), moving)
+    damping, going = np.full(len(starts), 0.1), np.flatnonzero(np.isfinite(here.height))
+    for iteration in range(ITERATIONS if len(moving) else 0):
+        precision, gradient = here.precision[going], here.gradient[going]
+        stiffness = 1 + np.diagonal(precision, axis1=1, axis2=2)[:, None] / 100
+        damped = precision + damping[going, None, None] * stiffness * np.eye(len(moving))
+        step = np.linalg.solve(damped, gradient[..., None])[..., 0]
+        step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / LONGEST, 1)
+        promised = np.sum(step * gradient, axis=1)
+        has_hope = here.height[going] + 20 * promised > here.height.max() - HOPELESS
+        going, step = (each[(promised > SETTLED) & (has_hope | (iteration < 4))] for each in (going, step))
+        if not len(going):
+            break
+        trial = here.points[going]
+        trial[:, moving] += step
+        there = slopes(evaluate, trial, moving)
+        better = there.height > here.height[going]
+        damping[going] *= np.where(better, 0.3, 8)
+        for old, new in zip(here, there, strict=True):
+            old[going[better]] = new[better]
+    return here
+
+
+def log_mass(found: Slopes) -> np.ndarray:
+    """Around each point, by Laplace's approximation."""
+    return found.height - np.linalg.slogdet(found.precision)[1] / 2
+
+
+def distinct(found: Slopes, moving: np.ndarray) -> Slopes:
+    """Those that hold any mass, best first, and without any that lie within two SDs of a better one."""
+    kept: list[int] = []
+    mass = log_mass(found)
+    for i in np.argsort(-mass):
+        offsets = found.points[kept][:, moving] - found.points[i, moving]
+        distances = np.einsum("ki,kij,kj->k", offsets, found.precision[kept], offsets)
+        if mass[i] > mass.max() - HOPELESS and np.all(distances > 4):
+            kept.append(i)
+    return Slopes(*(part[kept] for part in found))
