@@ -25,6 +25,7 @@ _EXPORTS = {
     "monitoring.check": ["check_mortality"],
     "monitoring.observer": ["closure_risk", "estimate_mortality", "trips_to_observe"],
     "reporting.plot": ["plot"],
+    "reporting.run": ["run"],
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = list(_MODULES)

@@ -11,9 +11,9 @@ from assess import limits
 from assess.inference.posterior.sample import SUMMARY
 from assess.inputs.scenarios.scenario import ProjectionPlan
 from assess.models.batch import Batch, Values
-from assess.models.dynamics import Forcing
 from assess.models.model import Model
-from assess.models.stock import Stock, floor_at_extinction, is_extinct, status
+from assess.models.reference import reference_points, status
+from assess.models.stock import Stock, floor_at_extinction, is_extinct
 
 FAN = {"q25": 0.25, "q75": 0.75}
 
@@ -36,18 +36,20 @@ def projections(
     scale = history.values["bycatch_scale"] if stock.bycatch.is_still_biased else 1  # limits are on reports
     allowed = {"sml": limits.sml(nmin), "pbr": limits.pbr(nmin, **future.pbr_settings)}
     rules = {"last": past.kill[-1]} | {rule: scale * limit for rule, limit in allowed.items()}
-    deviates = np.random.default_rng(seed).standard_normal(shape if stock.process_error else (shape[0], 1))
-    shock = np.vstack([past.shock, stock.shock(deviates)])
-    for policy, given in future.kills.items():
-        kill = np.broadcast_to(rules[policy] if given is None else given[:, None], shape)
-        forcing = Forcing(range(past.years.start, future.years.stop), np.vstack([past.kill, kill]), shock)
-        with np.errstate(all="ignore"):
-            whole = floor_at_extinction(stock.dynamics.project(history.values, forcing))
-        abundance = whole[len(past.years) :]
-        paths = {"N": abundance, **status(abundance, history.values, future.years[0])}
-        found.append(
-            _summarise(policy, np.median(kill, axis=1), paths, is_extinct(whole)[len(past.years) :], future)
-        )
+    deviates, p = np.random.default_rng(seed).standard_normal(shape), history.values
+    with np.errstate(all="ignore"):
+        start, points = stock.last_state(history), reference_points(stock.dynamics, p, future.years[0])
+        for policy, given in future.kills.items():
+            kill, state = np.broadcast_to(rules[policy] if given is None else given[:, None], shape), start
+            path = [history.abundance[0], history.abundance[-1]]
+            for year, taken, deviate in zip(future.years, kill, deviates, strict=True):
+                state = stock.advance(state, p, year, taken, deviate)
+                path.append(stock.dynamics.abundance(state))
+            abundance = floor_at_extinction(np.array(path))
+            paths = {"N": abundance[1:], **status(abundance[1:], points)}
+            found.append(
+                _summarise(policy, np.median(kill, axis=1), paths, is_extinct(abundance)[1:], future)
+            )
     return found
 
 

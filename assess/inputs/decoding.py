@@ -1,8 +1,10 @@
 """Files to bytes and text, however they were saved."""
 
 import codecs
+import hashlib
+import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
@@ -95,3 +97,8 @@ def _redecoded(code_page: str, stray: re.Match[str]) -> str:
     if sum(map(str.isalpha, text)) > 3:  # so many accented letters together are another alphabet
         raise UnicodeError
     return text
+
+
+def checksums(files: Iterable[Path]) -> dict[Path, str]:
+    """The SHA-256 of each that is on disk."""
+    return {file: hashlib.sha256(file.read_bytes()).hexdigest() for file in files if os.path.isfile(file)}

@@ -26,7 +26,7 @@ Key = tuple[str | int, ...]
 
 class Place(NamedTuple):
     file: Path
-    line: int
+    line: int  # 0 for settings that were passed in Python
 
 
 @dataclass
@@ -37,6 +37,9 @@ class Document:
     data: dict[str, Any] = field(default_factory=dict)
     places: dict[Key, Place] = field(default_factory=dict)
     files: list[Path] = field(default_factory=list)
+    objects: dict[str, Any] = field(
+        default_factory=dict
+    )  # tables and functions from Python, by stand-in name
 
     @property
     def kind(self) -> str:
@@ -46,19 +49,21 @@ class Document:
     def place(self, key: Key) -> Place:
         """Of the key, or of the nearest key above it."""
         known = (self.places[key[:n]] for n in range(len(key), 0, -1) if key[:n] in self.places)
-        return next(known, Place(self.file, 1))
+        return next(known, self.places.get((), Place(self.file, 1)))
 
     def fault(self, key: Key, cause: str) -> str:
         file, line = self.place(key)
         name = ".".join(part for part in key if isinstance(part, str))
         inherited = f" (as extended by {self.file.name})" if file != self.file else ""
-        return f"{file}, line {line}{inherited}{', ' if name else ''}{name}: {cause}"
+        return f"{file}{f', line {line}' * bool(line)}{inherited}{', ' if name else ''}{name}: {cause}"
 
     def error(self, key: Key, cause: str) -> InputError:
         return InputError(self.fault(key, cause))
 
     def path(self, key: Key, written: str) -> Path:
         """A path is relative to the file that states it."""
+        if written in self.objects:
+            return Path(written)
         path = self.place(key).file.parent / written.replace("\\", "/").replace("\0", "?")
         tidy = Path(os.path.normpath(path))
         return tidy if os.path.realpath(tidy) == os.path.realpath(path) else path
@@ -75,20 +80,29 @@ def read_settings(file: Path, content: bytes | None = None) -> Document:
 
 
 def read_document(file: Path, extended_by: tuple[Path, ...] = ()) -> Document:
-    own, base = read_settings(file), Document(file)
-    data = own.data
+    return extended(read_settings(file), extended_by=extended_by)
+
+
+def extended(own: Document, base: Document | None = None, extended_by: tuple[Path, ...] = ()) -> Document:
+    """Merged over the file that it `extends`, or over `base`."""
+    data, base = dict(own.data), base or Document(own.file)
     if (parent := data.pop("extends", None)) is not None:
-        base = read_document(_parent(own, parent, extended_by), (*extended_by, file))
-        if base.file.stem != file.stem:  # a different fit does not go by its base's title
-            base.data.pop("title", None)
-    return Document(file, _merge(base.data, data, own, ()), base.places | own.places, [file, *base.files])
+        base = read_document(_parent(own, parent, extended_by), (*extended_by, own.file))
+    # A different fit does not go by its base's title.
+    inherited = {
+        key: value for key, value in base.data.items() if key != "title" or base.file.stem == own.file.stem
+    }
+    merged = _merge(inherited, data, own, ())
+    return Document(
+        own.file, merged, base.places | own.places, own.files + base.files, base.objects | own.objects
+    )
 
 
 def _parent(own: Document, written: object, extended_by: tuple[Path, ...]) -> Path:
     key = ("extends",)
     if not isinstance(written, str) or not os.path.isfile(parent := own.path(key, written)):
         raise own.error(key, f'there is no file "{written}". Name one file, by its path from this one.')
-    if any(parent.samefile(file) for file in (*extended_by, own.file)):
+    if any(file.exists() and parent.samefile(file) for file in (*extended_by, own.file)):
         raise own.error(key, f"{parent.name} leads back to this file. Remove one `extends` of the cycle.")
     if len(extended_by) >= MAX_EXTENDS:
         raise own.error(key, f"more than {MAX_EXTENDS} files extend one another. Shorten the chain.")

@@ -4,6 +4,7 @@ K and the early bycatch lie on a thin curved ridge, since only their difference 
 Abundance in a surveyed year lies across that ridge, and is nearly independent of the bycatch.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -72,6 +73,22 @@ def finds_every_size(model: Model, anchor: Anchor, x: Batch) -> bool:
         alive = abundance > anchor.guess.quantile(1e-6)
         back, _ = solve_size(stock.dynamics, stock.size, p, forcing, np.where(alive, abundance, np.nan))
     return bool(np.allclose(back[alive], x[anchor.row, alive], rtol=0.01))
+
+
+def catchabilities(model: Model, x: Batch) -> Iterator[tuple[int, Prior, Batch]]:
+    """For each vague q of a stock with states: its row, its prior, and ln q if N is half the stock's size.
+
+    Such a q lies on a ridge with the size, as K does with the kill.
+    """
+    for stock, series in model.series:
+        prior = stock.priors.get(name := series.parameter("q"))
+        if stock.has_states and prior and not _is_known(prior) and name not in model.shared:
+            size: Batch = (stock.parameters | model.unpack(x, stock)[0])[stock.size]
+            yield (
+                model.names.index(model.label(stock, name)),
+                prior,
+                np.log(series.estimate).mean() - np.log(size / 2),
+            )
 
 
 def _is_known(q: float | Prior | None) -> bool:

@@ -38,3 +38,10 @@ def power(base: Batch, exponent: Batch) -> Batch:
 def select(value: Batch, members: Batch) -> Batch:
     """The chosen members of a batch."""
     return value[..., members] if np.ndim(value) and np.shape(value)[-1] > 1 else value
+
+
+def exprel(x: Batch) -> Batch:
+    """(e^x - 1) / x, which is 1 at zero. SciPy's takes no complex step."""
+    is_small = np.abs(np.real(x)) < 1e-4
+    safe = np.where(is_small, 1, x)
+    return np.where(is_small, 1 + x / 2 + x * x / 6, (np.exp(safe) - 1) / safe)

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from assess.errors import Caveat
 from assess.models.batch import Batch, Values, at_least, power
 from assess.models.dynamics import POSITIVE, YEAR, Domain
+from assess.text import Text
 
 DENSITY_DOMAINS = {
     "K": POSITIVE,
@@ -39,3 +41,13 @@ def z_and_mnpl(p: Values) -> Values:
         return {"z": p["z"], "mnpl": mnpl(p["z"])}
     is_logistic = isinstance(p["mnpl"], float) and p["mnpl"] == 0.5  # whose z must be just 1, to be fast
     return {"z": 1.0 if is_logistic else z_for_mnpl(p["mnpl"]), "mnpl": p["mnpl"]}
+
+
+def overshoot(r: float, return_rate: float) -> list[Caveat]:
+    """`return_rate` is the share of a small shortfall from K that a year makes up."""
+    text = Text(
+        "The fit is ill-posed: at r = {r:.2f} the stock overshoots K, and its swings can match noise in "
+        "the data. Lower the upper bound of r.",
+        r=r,
+    )
+    return [Caveat("overshoot", text)] if return_rate > 1 else []

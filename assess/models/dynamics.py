@@ -23,6 +23,7 @@ class Domain(NamedTuple):
 
 POSITIVE = Domain(1e-12)
 NOT_NEGATIVE = Domain(0)
+ANY = Domain(-math.inf)
 RATE = Domain(-1, 3)
 YEAR = Domain(0, 9999, whole=True)
 
@@ -48,6 +49,7 @@ class Dynamics(ABC):
 
     domains: ClassVar[dict[str, Domain]]  # the parameters that it accepts
     required: ClassVar[tuple[str, ...]]  # those it cannot do without; "a|b" is one of the two
+    all_years_at_once: ClassVar = False  # whether `step` also takes a row for each of a column of years
 
     @abstractmethod
     def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
@@ -84,27 +86,58 @@ class Dynamics(ABC):
         """The yearly kill, as a share of K, that holds the stock at N/K, if the family has such a curve."""
         return None
 
+    def peak(self, p: Values, year: int) -> tuple[Batch, Batch | None] | None:
+        """MNPL, and the surplus there in that year, as shares of K, as far as the family has them."""
+        if "mnpl" not in p:
+            return None
+        return p["mnpl"], self.surplus(p["mnpl"], p | ({"r": in_force("r", p, year)} if "r" in p else {}))
+
+    def report(self, abundance: Batch, p: Values) -> Values:
+        """Any further quantities to report, given the last year's abundance."""
+        return {}
+
     def project(self, p: Values, forcing: Forcing) -> Batch:
         """Abundance at the start of each year of `forcing`, and of the year after."""
         return np.array(np.broadcast_arrays(*map(self.abundance, self.states(p, forcing))))
 
-    def states(self, p: Values, forcing: Forcing) -> Iterator[Batch]:
-        first = p.get(f"N_{forcing.years.start}", p.get("K"))
-        state = self.start(first * np.ones(forcing.kill.shape[-1]), p)
+    def states(self, p: Values, forcing: Forcing, state: Batch = None) -> Iterator[Batch]:
+        """In each of those years, from `state` or else from the start."""
+        if state is None:
+            state = self.start(first_abundance(p, forcing.years.start) * np.ones(forcing.kill.shape[-1]), p)
         yield state
         for year, kill, shock in zip(*forcing, strict=True):
-            if "unreported_rate" in p:
-                rate = np.where(year >= np.real(p["unreported_from"]), p["unreported_rate"], 0)
-                kill = kill + rate * at_least(self.abundance(state), 0)
-            state = self.step(state, p, year, kill, shock)
+            state = self.advance(state, p, year, kill, shock)
             yield state
+
+    def advance(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch = 1.0) -> Batch:
+        """A step, with any unreported mortality."""
+        if "unreported_rate" in p:
+            kill = kill + unreported(self.abundance(state), p, year)
+        return self.step(state, p, year, kill, shock)
+
+    def advance_each(self, abundance: Batch, p: Values, forcing: Forcing) -> Batch:
+        """A step from each year's own abundance, for a state that is one number."""
+        if self.all_years_at_once:
+            years: Batch = np.array(forcing.years)[:, None]
+            return self.advance(abundance, p, years, forcing.kill, forcing.shock)
+        rows = zip(abundance, *forcing, strict=True)
+        return np.array([self.advance(N, p, year, kill, shock) for N, year, kill, shock in rows])
 
     def final_state(self, p: Values, forcing: Forcing) -> Batch:
         return deque(self.states(p, forcing), maxlen=1).pop()
 
 
-def in_force(name: str, p: Values, year: int) -> Batch:
+def first_abundance(p: Values, year: int) -> Batch:
+    return p[f"N_{year}"] if f"N_{year}" in p else p["K"] * p.get("initial_depletion", 1)
+
+
+def unreported(abundance: Batch, p: Values, year: Batch) -> Batch:
+    """The deaths that nobody reports: a share of the stock, from some year on."""
+    return np.where(year >= np.real(p["unreported_from"]), p["unreported_rate"], 0) * at_least(abundance, 0)
+
+
+def in_force(name: str, p: Values, year: Batch) -> Batch:
     """r or K in the step that starts in `year`: from the change year on, r2 or K2 if there is one."""
-    if f"{name}2" not in p:
+    if f"{name}2" not in p or "change_year" not in p:
         return p[name]
     return np.where(year >= np.real(p["change_year"]), p[f"{name}2"], p[name])

@@ -78,6 +78,21 @@ class Model:
         rows = self._rows[stock][1]
         return list(range(rows.start + len(stock.bycatch.deviates), rows.stop)) if stock.process_error else []
 
+    def deviate_rows(self, stock: Stock) -> np.ndarray:
+        return np.arange(len(self.names))[self._rows[stock][1]]
+
+    @property
+    def has_states(self) -> bool:
+        return any(stock.has_states for stock in self.stocks)
+
+    def with_states(self, x: Batch) -> Batch:
+        """From a matrix whose deviates are all standardised errors, as draws from the prior are."""
+        x = x.copy()
+        for stock in (stock for stock in self.stocks if stock.has_states):
+            with np.errstate(all="ignore"):
+                x[self._rows[stock][1]] = stock.with_states(*self.unpack(x, stock))
+        return x
+
     def history(self, x: Batch, stock: Stock) -> History:
         with np.errstate(all="ignore"):  # a wild member of the batch may overflow; estimators drop it
             return stock.history(*self.unpack(x, stock))

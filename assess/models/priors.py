@@ -113,6 +113,16 @@ class LogUniform(Prior):
         return "loguniform"
 
 
+class FlatLogarithm(LogUniform):
+    """The improper prior of a solved q, for where it has no closed form. Its bounds are out of reach."""
+
+    def log_density(self, value: Batch) -> Batch:
+        return super().log_density(value) + np.log(self.mass)
+
+    def __str__(self) -> str:
+        return "flat in its logarithm"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Normal(Prior):
     mean: float

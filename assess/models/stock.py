@@ -10,11 +10,13 @@ import numpy as np
 from assess.models.batch import Batch, Values, at_least
 from assess.models.bycatch import Bycatch
 from assess.models.density import density_dependence
-from assess.models.dynamics import Dynamics, Forcing, in_force
+from assess.models.dynamics import Dynamics, Forcing, first_abundance, unreported
 from assess.models.observations import KINDS, SURVEYS, Expectation, Series
 from assess.models.priors import Prior
+from assess.models.reference import reference_points, status
 from assess.models.size import size_with_derivatives
 
+PROCESS_SD = "process_sd"  # of the error on abundance
 EXTINCT = 1e-9  # of the first year's abundance: where a stock driven to zero is held, to stay finite
 
 
@@ -35,7 +37,7 @@ class Stock:
     bycatch: Bycatch
     series: tuple[Series, ...]
     parameters: dict[str, float | Prior] = field(default_factory=dict)
-    process_error: float = 0.0
+    process_error: float = 0.0  # on production
 
     @property
     def years(self) -> range:
@@ -55,10 +57,16 @@ class Stock:
     def priors(self) -> dict[str, Prior]:
         return {name: prior for name, prior in self.parameters.items() if isinstance(prior, Prior)}
 
+    @property
+    def has_states(self) -> bool:
+        """Whether it has process error on abundance, so that each year's ln N is an unknown of its own."""
+        return PROCESS_SD in self.parameters
+
     @cached_property
     def deviates(self) -> list[str]:
+        """Its yearly unknowns: standardised errors of bycatch and of production, and then any states."""
         process = [f"process_{year}" for year in self.bycatch.years if self.process_error]
-        return self.bycatch.deviates + process
+        return self.bycatch.deviates + process + [f"ln_N_{year}" for year in self.years if self.has_states]
 
     @cached_property
     def last_observed(self) -> int:
@@ -81,6 +89,10 @@ class Stock:
         sigma = self.process_error
         return np.exp(sigma * deviates - self.bycatch.mean_unbiased * sigma**2 / 2)
 
+    def drift(self, p: Values, deviates: Batch) -> Batch:
+        """sigma e - sigma^2/2, which process error adds to ln N."""
+        return p[PROCESS_SD] * deviates - self.bycatch.mean_unbiased * p[PROCESS_SD] ** 2 / 2
+
     def forcing(self, p: Values, deviates: Batch) -> Forcing:
         years, split = self.bycatch.years, len(self.bycatch.deviates)
         shock = self.shock(deviates[split:]) if self.process_error else np.ones((len(years), 1))
@@ -99,11 +111,13 @@ class Stock:
             target = p[f"N_{year}"]
             p[self.size] = size_with_derivatives(self.dynamics, self.size, p, forcing.before(year), target)
         p |= self.dynamics.calibrate(p, forcing)
-        path = self.dynamics.project(p, forcing)
+        path = np.exp(deviates[-len(self.years) :]) if self.has_states else self.dynamics.project(p, forcing)
         abundance = floor_at_extinction(path)
         first = self.years[0]
         expected = {series.name: series.expect(p, series.seen(abundance, first)) for series in self.series}
         extinct_when_seen = at_least(-path[self.last_observed - first] / path[0], 0)
+        if self.has_states:  # which cannot fall below zero
+            extinct_when_seen = 1.0 * is_extinct(path.real)[self.last_observed - first]
         return History(p, forcing, abundance, expected, extinct_when_seen + self.dynamics.violation(p))
 
     def quantities(self, history: History) -> Values:
@@ -111,12 +125,54 @@ class Stock:
         p, final = history.values, history.abundance[-1]
         found = {name: value for name, value in p.items() if np.ndim(value) < 2}
         found |= {s.parameter("q"): history.expected[s.name].q for s in self.series if s.name != SURVEYS}
-        found |= {"N": final, **status(final, p, self.years[-1])}
-        if "r2" in p and "z" in p:
+        points = reference_points(self.dynamics, p, self.years[-1])
+        ratios = status(final, points, self.kill_rates(history)[-1])
+        found |= {"N": final} | {name: ratios.pop(name) for name in list(ratios) if name.startswith("N")}
+        if {"r2", "z", "mnpl"} <= p.keys():
             found["r_at_mnpl"] = p["r2"] * density_dependence(p["mnpl"], 1, p["z"])
-        if "r2" in p:
+        if "r2" in p and "r" in p:
             found |= {"r_drop": p["r"] - p["r2"], "production_drop": (p["r"] - p["r2"]) * final}
+        found |= {name: points[name] for name in ("msy", "N_msy", "F_msy") if name in points} | ratios
+        found |= self.dynamics.report(final, p)
         return found | {f"N_{year}": N for year, N in zip(self.years, history.abundance, strict=True)}
+
+    def kill_rates(self, history: History) -> Batch:
+        """F in each year with a kill."""
+        p, kill, abundance = history.values, history.forcing.kill, history.abundance[:-1]
+        if "unreported_rate" in p:
+            kill = kill + unreported(abundance, p, np.array(self.bycatch.years)[:, None])
+        return kill / abundance
+
+    def status_by_year(self, history: History) -> Values:
+        """With a row for each year. The last has no kill, and so no F."""
+        p, rates = history.values, [*self.kill_rates(history), np.nan]
+        points, rows = reference_points(self.dynamics, p, self.years[0]), []
+        for year, abundance, rate in zip(self.years, history.abundance, rates, strict=True):
+            points = reference_points(self.dynamics, p, year) if "change_year" in p else points
+            rows.append(status(abundance, points, rate))
+        return {name: np.array(np.broadcast_arrays(*(row[name] for row in rows))) for name in rows[0]}
+
+    def last_state(self, history: History) -> Batch:
+        """From which it is carried into the future."""
+        if self.has_states:
+            return np.where(died_out(history.abundance), -1.0, 1.0) * history.abundance[-1]
+        return self.dynamics.final_state(history.values, history.forcing)
+
+    def advance(self, state: Batch, p: Values, year: int, kill: Batch, deviate: Batch) -> Batch:
+        """The state a year later, under a standardised process error of whichever kind the stock has."""
+        state = self.dynamics.advance(
+            state, p, year, kill, self.shock(deviate) if self.process_error else 1.0
+        )
+        return state * np.exp(self.drift(p, deviate)) if self.has_states else state
+
+    def with_states(self, estimated: Values, deviates: Batch) -> Batch:
+        """Standardised errors, with those on abundance turned into the states that they lead to."""
+        p, count = self.complete(estimated), len(self.years)
+        path = [first_abundance(p, self.years[0]) * np.exp(self.drift(p, deviates[-count]))]
+        years, kills, _ = self.forcing(p, deviates)
+        for year, kill, deviate in zip(years, kills, deviates[1 - count :], strict=True):
+            path.append(self.advance(path[-1], p, year, kill, deviate))
+        return np.vstack([deviates[:-count], np.log(np.fmax(path, 1e-300))])
 
     def reported(self, names: Iterable[str]) -> list[str]:
         """Of these quantities, the ones that a summary shows: abundance by year only as a parameter."""
@@ -139,11 +195,3 @@ def is_extinct(abundance: Batch) -> Batch:
 
 def died_out(abundance: Batch) -> Batch:
     return is_extinct(abundance)[-1]
-
-
-def status(abundance: Batch, p: Values, year: int) -> Values:
-    """N/K and N/MNPL, against the K in force that year, as far as the family has them."""
-    if "K" not in p:
-        return {}
-    depletion = abundance / in_force("K", p, year)
-    return {"N_over_K": depletion} | ({"N_over_mnpl": depletion / p["mnpl"]} if "mnpl" in p else {})

@@ -17,7 +17,8 @@ TOLERANCE, MAX_STEPS, PATIENCE = 1e-14, 100, 25
 
 
 def has_own_size(model: Model, stock: Stock) -> bool:
-    return stock.size in stock.priors and stock.size not in model.shared
+    """Whether it has an estimated size that, given the rest, settles its whole history."""
+    return stock.size in stock.priors and stock.size not in model.shared and not stock.has_states
 
 
 def may_barely_survive(model: Model, stock: Stock) -> bool:

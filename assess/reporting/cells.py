@@ -15,6 +15,8 @@ def show(cell: Cell, lang: str) -> str:
         return translate(cell.shown, lang)
     if cell.value is None or math.isnan(cell.value):
         return ""
+    if math.isinf(cell.value):
+        return "∞"
     return f"{cell.value:{'+' * cell.signed}z{',' * cell.grouped}.{cell.decimals}f}"
 
 

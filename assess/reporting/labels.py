@@ -32,6 +32,12 @@ LABELS = {
     "N_over_K": "N/K",
     "N_over_mnpl": Text("N/MNPL"),
     "r_at_mnpl": Text("Growth rate at MNPL, with r2"),
+    "F_over_Fmsy": Text("F/Fmsy"),
+    "msy": Text("MSY"),
+    "N_msy": Text("N at MSY"),
+    "F_msy": Text("F at MSY"),
+    "process_sd": Text("Process SD"),
+    "initial_depletion": Text("Initial depletion"),
     "r_drop": "r - r2",
     "production_drop": "(r - r2) N",
     "log_evidence": Text("Log evidence"),
@@ -44,7 +50,9 @@ POLICIES = {
     "pbr": "PBR",
 }
 PUBLISHED_LIMITS = {"1999": Text("SML adopted in 1999"), "2009": Text("SML proposed in 2009")}
-ABUNDANCE = re.compile(r"K2?|N(_\d+)?|sd|nmin(_bayes(_\d+)?)?|production_drop|projected_N_(?!over_).+")
+ABUNDANCE = re.compile(
+    r"K2?|N(_\d+|_msy)?|msy|sd|nmin(_bayes(_\d+)?)?|production_drop|projected_N_(?!over_).+"
+)
 PROJECTED = re.compile(r"projected_(N_over_K|N_over_mnpl|N)_.+")
 DECIMALS = {"nll": 2, "delta_aic": 2, "aic": 2, "mnpl": 2, "cv": 2, "bycatch_scale": 2, "log_evidence": 2}
 WHOLE = re.compile(r"relative_parameters|sml|change_year|unreported_from|maturity_age|years_to_mnpl_.+")
@@ -76,7 +84,7 @@ def number(
         size = abs(value) if value and math.isfinite(value) else 1
         if is_abundance(quantity):
             decimals = 0 if size >= (1 if thousands else 100) else max(2, significant_decimals(size, 2))
-        elif decimals == 3 and 0 < size < 1e-3 and quantity.startswith(("q_", "sets_")):
+        elif decimals == 3 and 1e-9 < size < 1e-3 and quantity not in ("r", "r2", "r_drop", "r_at_mnpl"):
             decimals = significant_decimals(size, 3)
     return Number(value, decimals, grouped=quantity not in ("change_year", "unreported_from"))
 
@@ -114,6 +122,10 @@ def units_of(name: str) -> str:
     """Of a quantity that is not an abundance."""
     if name in ("change_year", "unreported_from", "maturity_age"):
         return Text("years") if name == "maturity_age" else Text("year")
-    if name in ("r", "r2") or name.endswith(("survival", "fecundity", "rate")) or name.startswith("trend"):
+    if (
+        name in ("r", "r2", "F_msy")
+        or name.endswith(("survival", "fecundity", "rate"))
+        or name.startswith("trend")
+    ):
         return Text("per year")
-    return Text("share of K") if name == "mnpl" else Text("ratio")
+    return Text("share of K") if name in ("mnpl", "initial_depletion") else Text("ratio")

@@ -10,17 +10,21 @@ from assess.inference.likelihood.fit import Fit
 from assess.inference.posterior.sample import Posterior
 from assess.reporting.charts.diagnostics import diagnostic_chart
 from assess.reporting.charts.simulation import simulation_chart
-from assess.reporting.charts.stock import fit_chart, posterior_chart
+from assess.reporting.charts.study import ONE_STOCK, production_chart
 from assess.reporting.charts.style import as_figure
 from assess.reporting.charts.survey_plan import survey_chart
+from assess.reporting.report import Chart
 
 
-def plot(result: Fit | Posterior | Finding | Simulation | SurveyPlan, lang: str = "en") -> Figure:
+def plot(
+    result: Fit | Posterior | Finding | Simulation | SurveyPlan, lang: str = "en", kind: str | None = None
+) -> Figure:
     """Draw a result as its report does, with its caveats under the figure.
 
     Args:
         result: A fit, a posterior, a finding of `diagnose`, a simulation or a survey plan.
         lang: "en" or "es".
+        kind: For a fit or a posterior, "kobe" or "production" in place of its abundance.
 
     Returns:
         A Matplotlib figure. A notebook shows it, and its `savefig` saves it.
@@ -36,9 +40,11 @@ def plot(result: Fit | Posterior | Finding | Simulation | SurveyPlan, lang: str 
     """
     match result:
         case Fit():
-            chart = fit_chart("", Assessment(result.scenario, result.stock, fit=result))
+            chart = _of_stock(Assessment(result.scenario, result.stock, fit=result), kind or "fit")
         case Posterior():
-            chart = posterior_chart("", Assessment(result.scenario, result.stock, posterior=result))
+            chart = _of_stock(
+                Assessment(result.scenario, result.stock, posterior=result), kind or "posterior"
+            )
         case Finding() if len(result.table):
             chart = diagnostic_chart(result, "")
         case Simulation():
@@ -50,3 +56,11 @@ def plot(result: Fit | Posterior | Finding | Simulation | SurveyPlan, lang: str 
     if not chart:
         raise ValueError(f"This {type(result).__name__} has nothing to plot.")
     return as_figure(chart, lang)
+
+
+def _of_stock(assessment: Assessment, kind: str) -> Chart | None:
+    if kind == "production":
+        return production_chart("", [assessment])
+    if kind not in ONE_STOCK:
+        raise ValueError(f'There is no kind "{kind}". Choose "kobe" or "production".')
+    return ONE_STOCK[kind]("", assessment)

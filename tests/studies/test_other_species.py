@@ -15,7 +15,7 @@ def case(cases, tmp_path):
     def load(name, folder=None):
         for file in [
             *(cases / (folder or name)).glob("*.csv"),
-            Path(__file__).parents[1] / "cases" / f"{name}.yaml",
+            *(Path(__file__).parents[1] / "cases").glob("*.yaml"),
         ]:
             shutil.copyfile(file, tmp_path / file.name)
         return assess.load(tmp_path / f"{name}.yaml")
@@ -71,3 +71,35 @@ def test_seven_indices_each_with_an_extra_cv(case):
     posterior = assess.sample(case("swordfish_no_process_error", "swordfish"))
     assert posterior.nmin_mcse < 0.0025 * posterior.nmin
     assert not [caveat for caveat in posterior.caveats if caveat.code.startswith("imprecise")]
+
+
+def test_lobster_as_tmb_has_it(case):
+    fit = assess.fit(case("lobster"))
+    assert (fit.converged, fit.nll) == (True, pytest.approx(-10.88933, abs=0.0002))
+    found = [*map(fit.value, ("r", "K", "process_sd", "sigma_cpue", "N")), fit.sd("K"), fit.sd("N")]
+    assert found == pytest.approx([0.08053, 132_744, 0.08282, 0.14308, 23_307, 90_215, 16_443], rel=0.002)
+
+
+@pytest.mark.parametrize("sd", [[0, 0.5], [0.0001, 1], {"prior": "loguniform", "bounds": [1e-6, 1]}])
+def test_albacores_process_sd_goes_to_zero(case, sd):
+    plain = case("albacore")
+    without, fit = assess.fit(plain), assess.fit(plain.vary(process_error={"acts_on": "abundance", "sd": sd}))
+    assert [caveat.code for caveat in fit.doubts] == ["process_sd_zero"]
+    assert (fit.nll, fit.aic - 2, fit.nmin) == pytest.approx(
+        (without.nll, without.aic, without.nmin), rel=1e-3
+    )
+
+
+def test_albacore_with_meyer_and_millars_priors(case):
+    posterior = assess.sample(case("albacore_bayes", "albacore"))
+    found = [*posterior.estimates["median"][["K", "r"]], *posterior.estimates.loc["msy"], posterior.nmin]
+    assert found == pytest.approx([266, 0.294, 19.56, 14.35, 23.65, 69.4], rel=0.015)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("swordfish", [145_400, 0.274, 13_400, 0.821]), ("swordfish_jabba", [108_700, 0.384, 14_076, 0.731])],
+)
+def test_swordfish_as_jags_has_it(case, name, expected):
+    medians = assess.sample(case(name, "swordfish")).estimates["median"]
+    assert medians[["K", "r", "msy", "N_over_mnpl"]].tolist() == pytest.approx(expected, rel=0.03)

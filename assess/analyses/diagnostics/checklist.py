@@ -15,6 +15,7 @@ from assess.analyses.diagnostics.profiles import profiles
 from assess.analyses.diagnostics.residuals import residuals
 from assess.analyses.diagnostics.retrospective import retrospective
 from assess.analyses.diagnostics.sensitivity import leave_one_out, other_priors
+from assess.analyses.diagnostics.state_space import state_space
 from assess.inference.advice import reconciled
 from assess.inference.result import single_threaded
 from assess.inputs.scenarios.scenario import Scenario
@@ -68,6 +69,7 @@ def _findings(assessment: Assessment, seed: int) -> Iterator[Finding]:
     if fit and fit.converged:
         yield from (residuals(fit), deviance(fit), profiles(fit), *retrospective(fit))
         yield from (jitter(fit, seed), derivatives(fit, seed))
+        yield from state_space(fit, seed) if fit.stock.has_states else ()
     else:
         text = Text("Not run: it needs a converged maximum likelihood fit.")
         yield from (Finding(name, None, text) for name in OF_FIT)

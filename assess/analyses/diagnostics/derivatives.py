@@ -5,7 +5,6 @@ import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
 from assess.inference.likelihood.fit import Fit
-from assess.inference.likelihood.objective import Objective
 from assess.text import Text
 
 TOLERANCE = 1e-3
@@ -16,8 +15,8 @@ def derivatives(fit: Fit, seed: int) -> Finding:
     """Along each parameter and a few random mixtures of everything, in steps of about one conditional SD."""
     from numdifftools import Derivative, MaxStepGenerator
 
-    objective, rng = Objective(fit.scenario.model), np.random.default_rng(seed)
-    size = len(fit.x)
+    objective, rng = fit.verdict.objective, np.random.default_rng(seed)
+    size = objective.size
     names = [*fit.scenario.model.priors, *(Text("mixture {number}", number=i + 1) for i in range(MIXTURES))]
     directions = (
         np.vstack([np.eye(objective.count, size), rng.standard_normal((MIXTURES, size))]) * ~objective.whole
@@ -45,10 +44,11 @@ def derivatives(fit: Fit, seed: int) -> Finding:
     table = pd.DataFrame(rows, columns=["direction", "gradient_error", "hessian_error"])
     worst = float(np.max([row[1:] for row in rows], initial=0))
     text = Text("The gradient and Hessian agree with numdifftools to {worst:.0e}.", worst=worst)
-    if not worst < TOLERANCE:
+    passed = worst < TOLERANCE * (10 if fit.scenario.model.has_states else 1)  # whose own are differences too
+    if not passed:
         text = Text(
             "The derivatives differ from numdifftools by {worst:.0e}: the likelihood has a kink here, so "
             "distrust the SDs.",
             worst=worst,
         )
-    return Finding("derivatives", worst < TOLERANCE, text, table, {"derivative_error": worst})
+    return Finding("derivatives", passed, text, table, {"derivative_error": worst})

@@ -6,7 +6,6 @@ import pandas as pd
 from assess.analyses.diagnostics.finding import Finding
 from assess.inference.likelihood.descent import SAME_OPTIMUM, descend
 from assess.inference.likelihood.fit import Fit
-from assess.inference.likelihood.objective import Objective
 from assess.text import Text
 
 STARTS = 20
@@ -14,8 +13,8 @@ SCATTER = 0.1  # of each prior's range, and of each deviate's SD
 
 
 def jitter(fit: Fit, seed: int) -> Finding:
-    model, objective = fit.scenario.model, Objective(fit.scenario.model)
-    noise = np.random.default_rng(seed).normal(0, SCATTER, (STARTS, len(fit.x)))
+    model, objective = fit.scenario.model, fit.verdict.objective
+    noise = np.random.default_rng(seed).normal(0, SCATTER, (STARTS, objective.size))
     ends = descend(objective, fit.optima.points[0] + noise * ~objective.whole, objective.whole, fewest=STARTS)
     rise = ends.values - fit.optima.values[0]
     final = model.history(objective.matrix(ends.points.T), fit.stock).abundance[-1]

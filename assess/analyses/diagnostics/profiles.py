@@ -9,7 +9,7 @@ import pandas as pd
 from assess.analyses.diagnostics.finding import Finding
 from assess.inference.likelihood.descent import SAME_OPTIMUM
 from assess.inference.likelihood.fit import Z95, Fit
-from assess.inference.likelihood.objective import Objective
+from assess.inference.likelihood.marginal import objective_of
 from assess.inference.likelihood.search import explore, search
 from assess.models.batch import Batch
 from assess.models.model import Prediction
@@ -23,20 +23,6 @@ AGREEMENT = 0.25  # between the ends of the two intervals, as a share of the pro
 Pieces = list[tuple[float, float]]
 
 
-class ProfileObjective(Objective):
-    """The objective with a steep penalty that holds one quantity near `target`.
-
-    Wherever it settles, the other parameters are at their best, so that point is on the profile.
-    """
-
-    def __init__(self, fit: Fit, name: str, slack: float) -> None:
-        super().__init__(fit.scenario.model, penalty_count=1)
-        self.key, self.slack, self.target = (fit.stock.name, name), slack, fit.value(name)
-
-    def penalty_residuals(self, prediction: Prediction) -> list[Batch]:
-        return [(self.model.quantities(prediction)[self.key] - self.target) / self.slack]
-
-
 class Intervals(NamedTuple):
     quantity: str
     estimate: float
@@ -48,9 +34,12 @@ class Intervals(NamedTuple):
 
 
 def profiles(fit: Fit) -> Finding:
+    if fit.stock.has_states and not fit.stock.priors:
+        return Finding("profiles", None, Text("Not run: every parameter is fixed."))
     rows, curves, optima = [], [], [fit.x, *_rivals(fit)]
     results: dict[str, float] = {}
-    for name in [*fit.stock.priors, "N"]:
+    # Under Laplace's method abundance is integrated out, and has no profile.
+    for name in [*fit.stock.priors, *["N"] * (not fit.stock.has_states)]:
         value, reach = fit.value(name), Z95 * fit.sd(name)
         is_whole = isinstance(fit.stock.priors.get(name), WholeUniform)
         curve, pieces = _over_whole_numbers(fit, name) if is_whole else _around(fit, name, optima)
@@ -64,8 +53,10 @@ def profiles(fit: Fit) -> Finding:
     split = "; ".join(f"{row.quantity} {row.pieces}" for row in rows if row.pieces)
     better = detail["rise"].min() < -10 * SAME_OPTIMUM
     gap = max(abs(final.hessian_lower - final.profile_lower), abs(final.hessian_upper - final.profile_upper))
-    close = gap <= AGREEMENT * (final.profile_upper - final.profile_lower)
+    close = fit.stock.has_states or gap <= AGREEMENT * (final.profile_upper - final.profile_lower)
     text = Text("The profile and Hessian intervals for the last abundance agree.")
+    if fit.stock.has_states:
+        text = Text("No profile finds a better optimum, and each interval is in one piece.")
     if better:
         text = Text("A profile found a better optimum than the fit's. Give a start there, and fit again.")
     elif split:
@@ -84,7 +75,7 @@ def profiles(fit: Fit) -> Finding:
 
 def _rivals(fit: Fit) -> list[np.ndarray]:
     """The other optima within the 95% level, around each of which there is more of the interval."""
-    objective = Objective(fit.scenario.model)
+    objective = objective_of(fit.scenario.model)
     optima, kept = fit.optima.joined(explore(objective)), [fit.optima.points[0]]
     for point in optima.points[optima.settled & (optima.values < fit.optima.values[0] + RISE_95)]:
         if np.abs(point - kept)[:, : objective.count].max(axis=1, initial=0).min() > 0.02:
@@ -120,19 +111,25 @@ def _digits(value: float) -> str:
 
 def _trace(fit: Fit, name: str, x: np.ndarray, direction: int) -> Iterator[tuple[float, float]]:
     """Values and the objective's rise at each, from the optimum `x` outward until past 95% or at a bound."""
-    model, prior, plain = fit.scenario.model, fit.stock.priors.get(name), Objective(fit.scenario.model)
+    model, prior, plain = fit.scenario.model, fit.stock.priors.get(name), objective_of(fit.scenario.model)
+
+    def quantity(prediction: Prediction) -> Batch:
+        history = prediction.histories[model.stocks.index(fit.stock)]
+        return history.abundance[-1] if name == "N" else history.values[name]
 
     def reached(x: np.ndarray) -> tuple[float, float]:
-        value = model.quantities(model.predict(x[:, None]))[fit.stock.name, name]
+        value = quantity(model.predict(x[:, None]))
         return float(np.mean(value)), float(plain.value(plain.point(x[:, None]).T)[0] - fit.optima.values[0])
 
     value, rise = reached(x)
     yield value, rise
     width = float(prior.quantile(0.99) - prior.quantile(0.01)) if prior else value
     step = float(np.fmin(fit.sd(name) or np.nan, width / 10)) / 3
-    profile = ProfileObjective(fit, name, step / 30)
+    # A steep penalty holds the quantity near its target. Wherever it settles, that point is on the profile.
+    profile, slack, target = objective_of(model), step / 30, value
+    profile.holds = [lambda prediction: (quantity(prediction) - target) / slack]
     for _ in range(MAX_STEPS):
-        profile.target = value + direction * step
+        target = value + direction * step
         x, last, before = profile.matrix(search(profile, x).points[:1].T)[:, 0], value, rise
         value, rise = reached(x)
         if not direction * (value - last) > step / 100:
@@ -154,7 +151,7 @@ def _end(side: list[tuple[float, float]]) -> float:
 def _over_whole_numbers(fit: Fit, name: str) -> tuple[pd.DataFrame, Pieces]:
     """The search has already tried each of them."""
     model = fit.scenario.model
-    values = Objective(model).matrix(fit.optima.points.T)[model.names.index(model.label(fit.stock, name))]
+    values = fit.verdict.objective.outer(fit.optima.points.T)[model.names.index(model.label(fit.stock, name))]
     ends = pd.DataFrame({"value": values, "rise": fit.optima.values - fit.optima.values[0]})
     curve = ends.groupby("value", as_index=False).min()
     return curve, _merged([(value, value) for value in curve["value"][curve["rise"] <= RISE_95]], gap=1)

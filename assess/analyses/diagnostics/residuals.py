@@ -1,5 +1,6 @@
 """Residuals, and whether their signs come in runs."""
 
+from dataclasses import replace
 from math import comb
 
 import numpy as np
@@ -14,22 +15,28 @@ LEVEL = 0.05
 
 
 def residuals(fit: Fit) -> Finding:
-    model, rows, results = fit.scenario.model, [], {}
-    for series, expected in model.expectations(fit.x[:, None], fit.stock):
-        rows.append(observed(series, expected).assign(residual=expected.residual[:, 0]))
-        results[f"runs_p_{series.name}"] = runs_test(expected.residual[:, 0] > 0)
+    pairs = fit.scenario.model.expectations(fit.x[:, None], fit.stock)
+    rows = [observed(series, expected).assign(residual=expected.residual[:, 0]) for series, expected in pairs]
+    finding = runs_finding("residuals", "runs_p", pd.concat(rows, ignore_index=True))
+    if fit.stock.has_states:
+        text = Text("The path bends toward each observation, so judge by the one-step-ahead residuals.")
+        return replace(finding, passed=None, text=text)
+    return finding
+
+
+def runs_finding(title: str, key: str, table: pd.DataFrame) -> Finding:
+    by_series = table.groupby("series", sort=False)["residual"]
+    results = {f"{key}_{name}": runs_test(each.to_numpy() > 0) for name, each in by_series}
     name, p = min(results.items(), key=lambda pair: pair[1])
     text = Text("The residuals' signs look random (runs test, p = {p:.2f}).", p=p)
     if p < LEVEL:
         text = Text(
             "The residuals of {series} come in runs (p = {p:.2g}): the model misses a trend. Try a change"
             " in r or K.",
-            series=name.removeprefix("runs_p_"),
+            series=name.removeprefix(f"{key}_"),
             p=p,
         )
-    return Finding(
-        "residuals", p >= LEVEL, text, pd.concat(rows, ignore_index=True), {"runs_p": p, **results}
-    )
+    return Finding(title, p >= LEVEL, text, table, {key: p, **results})
 
 
 def observed(series: Series, expected: Expectation) -> pd.DataFrame:

@@ -12,7 +12,8 @@ from assess.inference.posterior.sample import Posterior, sample
 from assess.inputs.scenarios.scenario import Scenario
 from assess.limits import NMIN_PER_SML
 from assess.models.dynamics import POSITIVE, RATE, Domain
-from assess.models.priors import Exponential, LogUniform, Normal, Prior, Uniform, WholeUniform
+from assess.models.priors import Exponential, FlatLogarithm, LogUniform, Normal, Prior, Uniform, WholeUniform
+from assess.models.skewed_priors import Beta, Gamma, InverseGamma, OnVariance
 from assess.text import Text
 
 SURVEY_LEVEL, PRIOR_LEVEL = 10, 5  # percent of Nmin
@@ -81,7 +82,17 @@ def _alternatives(prior: Prior, domain: Domain | None) -> Iterator[Prior]:
         yield replace(prior, sd=2 * prior.sd)
     elif isinstance(prior, Exponential):
         yield replace(prior, mean=2 * prior.mean)
-    elif not isinstance(prior, WholeUniform):
+    elif isinstance(prior, Beta):
+        yield replace(prior, a=prior.a / 4, b=prior.b / 4)
+    elif isinstance(prior, Gamma):
+        yield replace(
+            prior,
+            shape=prior.shape / 4,
+            scale=prior.scale * (1 / 4 if isinstance(prior, InverseGamma) else 4),
+        )
+    elif isinstance(prior, OnVariance):
+        yield from (replace(prior, of=other) for other in _alternatives(prior.of, domain) if prior.penalises)
+    elif not isinstance(prior, WholeUniform | FlatLogarithm):
         if lower > POSITIVE.lower and upper > 2 * lower:
             yield (Uniform if isinstance(prior, LogUniform) else LogUniform)(lower=lower, upper=upper)
         room = (upper - lower) / 2

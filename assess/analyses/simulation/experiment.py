@@ -12,6 +12,7 @@ from assess.analyses.simulation.dispatch import on_cluster, on_cores
 from assess.analyses.simulation.replicate import Simulator
 from assess.analyses.simulation.store import Store
 from assess.errors import Caveat
+from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.studies.experiment import Experiment, load_experiment
 
 TASK_SIZE = 10  # replicates
@@ -27,7 +28,7 @@ class Simulation:
 
 
 def simulate(
-    path: str | Path,
+    path: str | Path | Scenario,
     *,
     replicates: int | None = None,
     truth_from: str | None = None,
@@ -43,7 +44,7 @@ def simulate(
     Each replicate has a seed of its own, so the result is the same however the work is divided.
 
     Args:
-        path: An experiment file, or a scenario to test on data drawn from itself.
+        path: An experiment file, or a scenario or its file, to test on data drawn from itself.
         replicates: How many sets of data. This and the next two override the file.
         truth_from: "fit" for the truth's own estimates, or "prior" to draw each truth from its priors.
         method: "maximum_likelihood" or "posterior".
@@ -64,7 +65,7 @@ def simulate(
         >>> simulation.summary["replicates"].tolist()
         [10, 10, 10]
     """
-    experiment = load_experiment(Path(path), replicates=replicates, truth_from=truth_from, method=method)
+    experiment = load_experiment(path, replicates=replicates, truth_from=truth_from, method=method)
     simulator = Simulator.of(experiment, seed)
     with closing(Store(Path(store) if store else None, experiment, seed)) as kept:
         missing = kept.missing()

@@ -100,6 +100,7 @@ class Simulator:
                 drawn = replace(
                     model, stocks=tuple(_misreported(model, s, self.fitted[:, None], x) for s in model.stocks)
                 )
+            x = drawn.with_states(x)
             if len(possible := np.flatnonzero(drawn.predict(x).violation == 0)):
                 return drawn, x[:, possible[0]]
         raise InputError(

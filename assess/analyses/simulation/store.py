@@ -22,7 +22,7 @@ class Store:
         design = experiment.design
         digest = hashlib.sha256(f"{__version__} {seed} {design.truth_from} {design.method}".encode())
         for scenario in (experiment.truth, *experiment.estimators):
-            digest.update(scenario.id.encode() + b"".join(each.read_bytes() for each in scenario.files))
+            digest.update(repr((scenario.id, scenario.settings, *scenario.checksums.values())).encode())
         self._run, self._wanted = digest.hexdigest()[:16], design.replicates
         if file:
             file.parent.mkdir(parents=True, exist_ok=True)

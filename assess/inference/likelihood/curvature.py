@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from assess.inference.advice import is_spread
 from assess.inference.likelihood.descent import active_bounds
-from assess.inference.likelihood.objective import Objective
+from assess.inference.likelihood.objective import Linear, Objective
 
 TOUCHING = 1e-5  # of a prior's range: a descent along a thin ridge can stall this near its end
 FLAT = 1e-4  # a curvature that moves the objective by nothing across a prior's whole range
@@ -21,7 +22,7 @@ class Curvature:
     covariance: np.ndarray  # over the directions that curve upward
     flat: np.ndarray  # a column for each direction that does not curve
     falling: np.ndarray  # and for each that curves downward
-    leverage: np.ndarray  # how far the fit follows each of the objective's residuals
+    leverage: np.ndarray  # how far the fit follows each observation, and then each deviate
 
     @classmethod
     def at(cls, objective: Objective, point: np.ndarray) -> "Curvature":
@@ -29,8 +30,11 @@ class Curvature:
         inside = (
             (point > objective.lower + TOUCHING) & (point < objective.upper - TOUCHING) & ~objective.whole
         )
-        gradient = objective.weights_on_crest(here, inside) @ here.jacobian[0]
+        gradient = objective.gradient_on_crest(here, inside)
         on_bound = active_bounds(objective, point, gradient, TOUCHING) & ~objective.whole
+        # An SD enters as its square, so that at zero it has no gradient either way.
+        at_zero = (point <= objective.lower) & np.array([is_spread(name) for name in objective.names], bool)
+        on_bound |= at_zero & (gradient > -1e-3)
         free = ~on_bound & ~objective.whole
         gradient[free] = here.gradient[0, free]
         with np.errstate(all="ignore"):
@@ -64,8 +68,11 @@ class Curvature:
         sd = np.sqrt(np.diag(self.covariance))
         return np.abs(self.covariance @ self.gradient) / np.where(sd > 0, sd, 1)
 
-    def sd(self, values: np.ndarray, jacobian: np.ndarray) -> np.ndarray:
+    def sd(self, linear: Linear) -> np.ndarray:
         """By the delta method. NaN for a quantity that moves in a direction where the Hessian fails."""
-        sd = np.sqrt(np.sum(jacobian @ self.covariance * jacobian, axis=1).clip(0))
+        values, jacobian, scatter = linear
+        sd = np.sqrt(
+            np.sum(jacobian @ self.covariance * jacobian, axis=1).clip(0) + np.sum(scatter**2, axis=1)
+        )
         drift = np.abs(jacobian @ np.hstack([self.flat, self.falling])).max(axis=1, initial=0)
         return np.where(drift > 0.01 * np.maximum(sd, 1e-6 * np.abs(values)), np.nan, sd)

@@ -6,7 +6,7 @@ import numpy as np
 
 from assess.models.batch import BATCH_SIZE, COMPLEX_STEP, Batch
 
-HESSIAN_STEP = 1e-7
+HESSIAN_STEP = 1e-6
 
 
 def linearize(function: Callable[[Batch], Batch], points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

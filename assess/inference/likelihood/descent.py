@@ -12,8 +12,6 @@ from assess.inference.likelihood.objective import Objective, Quadratic
 
 SAME_OPTIMUM = 1e-3  # in the objective
 THINNING = 12  # iterations
-SETTLED = 1e-11  # the fall in the objective that a further step still promises
-PROBE = 0.001  # the share of a step at which its bend is measured
 
 
 class Optima(NamedTuple):
@@ -54,11 +52,11 @@ def descend(
         now, start = Quadratic(*(part[going] for part in here)), points[going]
         step, system, pinned = _newton_step(objective, start, now, damping[going], held)
         promised = np.abs(np.sum(step * (now.gradient + _times(now.curvature, step) / 2), axis=1))
-        settled[going] = promised < SETTLED
+        settled[going] = promised < objective.settled
         if settled[going].all():
             break
         if curving:
-            step += _solve(system, np.where(pinned, 0, -_bend(objective, start, now, step)))
+            step += _solve(system, np.where(pinned, 0, -objective.bend(start, now, step)))
         keep = ~settled[going]
         going, trial = going[keep], np.clip(start + step, objective.lower, objective.upper)[keep]
         there = objective.quadratic(trial)
@@ -95,17 +93,6 @@ def _newton_step(
             break
         pinned = pinned | (step != wanted)
     return step, system, pinned
-
-
-def _bend(objective: Objective, points: np.ndarray, now: Quadratic, step: np.ndarray) -> np.ndarray:
-    """The gradient that a straight step would pick up by running off a curved ridge.
-
-    Allowing for it (geodesic acceleration) lets the steps along a thin ridge be many times longer.
-    """
-    with np.errstate(all="ignore"):
-        probed = objective.terms((points + PROBE * step).T).T
-        second_order = ((probed - now.terms) / PROBE - _times(now.jacobian, step)) / PROBE
-        return np.nan_to_num(_times(now.jacobian.swapaxes(1, 2), second_order), posinf=0, neginf=0)
 
 
 def _times(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:

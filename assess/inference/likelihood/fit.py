@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,16 +11,17 @@ from assess import limits
 from assess.errors import InputError, suggestion
 from assess.inference.advice import reconciled
 from assess.inference.likelihood.curvature import Curvature
-from assess.inference.likelihood.derivatives import linearize
 from assess.inference.likelihood.descent import Optima
-from assess.inference.likelihood.objective import Objective
+from assess.inference.likelihood.marginal import objective_of
 from assess.inference.likelihood.search import search
 from assess.inference.likelihood.verdict import Verdict
 from assess.inference.misfit import idle_process_error
 from assess.inference.result import Result, single_threaded
 from assess.inputs.scenarios.scenario import Scenario
+from assess.models.anchor import catchabilities
 from assess.models.batch import Batch
 from assess.models.model import Model
+from assess.models.priors import FlatLogarithm
 
 Z95 = 1.959964
 
@@ -33,7 +35,7 @@ class Fit(Result):
         caveats: What to bear in mind. Each has a `code` and a `text`.
         nll, aic: The negative log likelihood as SAB-07-05 writes it, and AIC from the full density.
         nmin, cv: For the last year.
-        estimates, trajectory, correlations: Frames, by quantity or by year.
+        estimates, trajectory, status, correlations: Frames, by quantity or by year.
         results: Its rows of `results.csv`.
 
     Example:
@@ -82,6 +84,26 @@ class Fit(Result):
         yearly = [self.found[self.stock.name, f"N_{year}"] for year in years]
         return pd.DataFrame([(N, sd, limits.nmin(N, sd / N)) for N, sd in yearly], years, ["N", "sd", "nmin"])
 
+    @cached_property
+    def status(self) -> pd.DataFrame:
+        """N/K, N/MNPL and F/Fmsy by year, each with its SD, as far as the family has them."""
+        model, stock, years = self.scenario.model, self.stock, pd.Index(self.stock.years, name="year")
+        names: list[str] = []
+
+        def tracked(x: Batch) -> Batch:
+            found = stock.status_by_year(model.history(x, stock))
+            names[:] = found
+            return np.vstack([x[:0], *found.values()])
+
+        with np.errstate(all="ignore"):
+            linear = self.verdict.objective.linearize(tracked, self.optima.points[0])
+            sds = self.curvature.sd(linear) * (1 if self.converged else np.nan)
+        rows = zip(names, linear.values.reshape(-1, len(years)), sds.reshape(-1, len(years)), strict=True)
+        columns = {
+            name + part: each for name, *pair in rows for part, each in zip(("", "_sd"), pair, strict=True)
+        }
+        return pd.DataFrame(columns, years).replace(np.inf, np.nan)
+
     @property
     def correlations(self) -> pd.DataFrame:
         """Between the parameters, the yearly deviates and the last abundance. NaN for any held fixed."""
@@ -108,6 +130,7 @@ def fit(scenario: Scenario, start: Mapping[str, float] | None = None) -> Fit:
 
     Each uncertain year's bycatch is a parameter too. The search is bounded Levenberg-Marquardt from many
     starts, and depends on no seed. SDs come from the Hessian, and by the delta method for derived quantities.
+    Process errors on abundance are integrated out by Laplace's method, and the SDs include them.
 
     Args:
         scenario: From `load`.
@@ -125,30 +148,36 @@ def fit(scenario: Scenario, start: Mapping[str, float] | None = None) -> Fit:
         (True, 5.27, 729000.0)
     """
     model = scenario.model
-    objective = Objective(model)
+    objective = objective_of(model)
     optima = search(objective, None if start is None else _start_vector(model, start))
     point = optima.points[0]
     curvature = Curvature.at(objective, point)
-    verdict = Verdict(objective, optima, curvature)
-    keys = list(model.quantities(verdict.prediction))
+    keys: list[tuple[str, str]] = []
 
-    def tracked(u: Batch) -> Batch:
-        x = objective.matrix(u)
-        return np.vstack([x, np.broadcast_arrays(*model.quantities(model.predict(x)).values())])
+    def tracked(x: Batch) -> Batch:
+        quantities = model.quantities(model.predict(x))
+        keys[:] = quantities
+        return np.vstack([x, np.broadcast_arrays(*quantities.values())])
 
-    (values,), (jacobian,) = linearize(tracked, point[None])
-    x, row_of = values[: len(point)], {key: len(point) + i for i, key in enumerate(keys)}
-    finals = [row_of[stock.name, "N"] for stock in model.stocks]
+    linear = objective.linearize(tracked, point)
+    values, count = linear.values, len(model.names)
+    x, row_of = values[:count], {key: count + i for i, key in enumerate(keys)}
+    verdict, finals = (
+        Verdict(objective, optima, curvature, x),
+        [row_of[stock.name, "N"] for stock in model.stocks],
+    )
     with np.errstate(all="ignore"):
-        sd = curvature.sd(values, jacobian)
+        sd = curvature.sd(linear)
         for key, q_sd in model.spread_of_q(verdict.prediction).items():  # it is unsure even given abundance
             sd[row_of[key]] = np.hypot(sd[row_of[key]], values[row_of[key]] * np.mean(q_sd))
-        slopes = jacobian[[*range(len(x)), *finals]]
-        covariance = slopes @ curvature.covariance @ slopes.T
+        slopes, scatter = (part[[*range(count), *finals]] for part in linear[1:])
+        covariance = slopes @ curvature.covariance @ slopes.T + scatter @ scatter.T
     if failure := verdict.failure(sd[finals]):
         sd[:] = covariance[:] = np.nan
-    sd[(sd == 0) & ~np.isin(range(len(sd)), finals)] = np.nan  # a value that is held fixed has no SD
-    misfit = float(verdict.prediction.misfit[0] + np.sum(x[objective.count :] ** 2) / 2)
+    sd[(sd <= 1e-9 * np.abs(values) + 1e-18) & ~np.isin(range(len(sd)), finals)] = (
+        np.nan
+    )  # a value that is held fixed has no SD
+    misfit = float(verdict.prediction.misfit[0]) + objective.added_to_misfit(point, curvature.hessian)
     idle = idle_process_error(model, np.repeat(x[:, None], 64, axis=1), sd[finals] / values[finals])
     return Fit(
         scenario=scenario,
@@ -160,17 +189,30 @@ def fit(scenario: Scenario, start: Mapping[str, float] | None = None) -> Fit:
         optima=optima,
         curvature=curvature,
         verdict=verdict,
-        found={key: (float(values[row]), float(sd[row])) for key, row in row_of.items()},
+        found={
+            key: (float(np.nan_to_num(values[row], nan=np.nan, posinf=np.nan)), float(sd[row]))
+            for key, row in row_of.items()
+        },
         covariance=covariance,
     )
 
 
 def _start_vector(model: Model, start: Mapping[str, float]) -> np.ndarray:
+    needed = [name for name, prior in model.priors.items() if not isinstance(prior, FlatLogarithm)]
     faults = [f'start: no "{name}". {suggestion(name, model.priors)}' for name in start.keys() - model.names]
-    faults += [f'start: give a value for "{name}".' for name in model.priors if name not in start]
+    faults += [f'start: give a value for "{name}".' for name in needed if name not in start]
     if faults:
         raise InputError(*faults)
     x = np.array([start.get(name, 0.0) for name in model.names], float)
+    for row, _, log_q in catchabilities(model, x[:, None]):
+        x[row] = start.get(model.names[row], np.exp(np.mean(log_q)))
     for i, prior in enumerate(model.priors.values()):
         x[i] = np.clip(x[i], prior.lower, prior.upper)
     return x
+
+
+def lognormal_interval(value: Batch, sd: Batch) -> tuple[Batch, Batch]:
+    """The 95% interval of a positive quantity, by the delta method on its logarithm."""
+    with np.errstate(all="ignore"):
+        factor = np.exp(np.minimum(Z95 * np.divide(sd, value), 20))
+    return value / factor, value * factor

@@ -2,28 +2,32 @@
 
 import numpy as np
 
+from assess.inference.advice import is_spread
 from assess.inference.likelihood.descent import SAME_OPTIMUM, Optima, descend
 from assess.inference.likelihood.objective import Objective
-from assess.models.anchor import anchors, sizes_from_anchors
+from assess.models.anchor import anchors, catchabilities, sizes_from_anchors
+from assess.models.model import Model
 from assess.models.priors import WholeUniform
+from assess.models.stock import PROCESS_SD
 from assess.models.survival import least_size, may_barely_survive, size_row
 
 FIRST_STARTS, MORE_STARTS = 6, 30
 QUICK = 40  # iterations, within which the first starts settle on a well-behaved likelihood
 SCANNED_PER_START = 96
+NEARLY_ZERO = 0.005
 
 
 def search(objective: Objective, start: np.ndarray | None = None) -> Optima:
     """From the parameter vector `start` alone, or from a few scanned starts and more if those disagree."""
     if start is not None:
         optima = descend(objective, _onto_ridge(objective, start), objective.whole)
-        return _try_whole_numbers(objective, optima)
+        return _finished(objective, optima)
     rng = np.random.default_rng(0)  # maximum likelihood does not depend on the user's seed
     first = descend(objective, _scan(objective, FIRST_STARTS, rng), objective.whole, FIRST_STARTS, QUICK)
     if first.settled[0] and first.agreeing == len(first.values):
-        return _try_whole_numbers(objective, first)
+        return _finished(objective, first)
     starts = np.vstack([first.points, _scan(objective, MORE_STARTS, rng)])
-    return _try_whole_numbers(objective, descend(objective, starts, objective.whole))
+    return _finished(objective, descend(objective, starts, objective.whole))
 
 
 def explore(objective: Objective) -> Optima:
@@ -35,7 +39,7 @@ def explore(objective: Objective) -> Optima:
 def _onto_ridge(objective: Objective, start: np.ndarray) -> np.ndarray:
     """The start as a point. If it is far from the data, its size gives way to one that meets the surveys."""
     model, x = objective.model, start[:, None]
-    if objective.value(objective.point(x).T)[0] < len(x) + model.observation_count:
+    if not anchors(model) or objective.value(objective.point(x).T)[0] < len(x) + model.observation_count:
         return objective.point(x)
     anchored, found = x.copy(), anchors(model)
     for anchor in found:
@@ -47,10 +51,12 @@ def _onto_ridge(objective: Objective, start: np.ndarray) -> np.ndarray:
 
 def _scan(objective: Objective, count: int, rng: np.random.Generator) -> np.ndarray:
     """The best point of each of `count` coarse scans, which are more varied than the best few of one."""
-    model, size = objective.model, count * SCANNED_PER_START
-    u = np.zeros((len(model.names), size))
+    model, each = objective.model, SCANNED_PER_START // (4 if objective.model.has_states else 1)
+    size = count * each
+    u = np.zeros((objective.size, size))
     u[: objective.count] = rng.random((objective.count, size))
-    x = objective.matrix(u)
+    x = objective.outer(u)
+    _centre_states(model, x, rng)
     anchored, found = x.copy(), anchors(model)
     for anchor in found:
         anchored[anchor.row] = anchor.guess.quantile(0.1 + 0.8 * u[anchor.row])
@@ -58,18 +64,42 @@ def _scan(objective: Objective, count: int, rng: np.random.Generator) -> np.ndar
     # A fifth of the points stay unanchored, in case the anchor misleads.
     x = np.where(np.isfinite(anchored).all(axis=0) & (rng.random(size) < 0.8), anchored, x)
     # Without one, every other scan looks just above the least size that survives, where a plain scan cannot.
-    near = np.flatnonzero(np.arange(size) // SCANNED_PER_START % 2)
+    near = np.flatnonzero(np.arange(size) // each % 2)
     for stock in (s for s in model.stocks if may_barely_survive(model, s) and not s.surveys):
         margin = 10 ** rng.uniform(-7, -0.5, len(near))
         x[size_row(model, stock), near] = least_size(model, stock, x[:, near]) * (1 + margin)
     points = np.clip(objective.point(x), objective.lower, objective.upper)
-    best = objective.value(points.T).reshape(count, -1).argmin(axis=1) + np.arange(count) * SCANNED_PER_START
+    best = objective.value(points.T).reshape(count, -1).argmin(axis=1) + np.arange(count) * each
     given = {i: prior.start for i, prior in enumerate(model.priors.values()) if prior.start is not None}
     if not given:
         return points[best]
     own = x[:, best[:1]].copy()
     own[list(given), 0] = list(given.values())
     return np.vstack([points[best], objective.point(own)])
+
+
+def _centre_states(model: Model, x: np.ndarray, rng: np.random.Generator) -> None:
+    """Start a stock with states where its path is easily found: with each q in scale, and ample errors."""
+    for row, _, log_q in catchabilities(model, x):
+        x[row] = np.exp(log_q + rng.uniform(-0.7, 0.7, x.shape[1]))
+    for row, prior in enumerate(model.priors.values()):
+        if model.has_states and is_spread(model.names[row]) and not prior.penalises:
+            x[row] = np.clip(rng.uniform(0.05, 0.3, x.shape[1]), prior.lower, prior.upper)
+
+
+def _finished(objective: Objective, optima: Optima) -> Optima:
+    """A descent only creeps toward a process SD of zero, so try that too."""
+    optima = _try_whole_numbers(objective, optima)
+    for row in (row for row, name in enumerate(objective.names) if name.startswith(PROCESS_SD)):
+        point = optima.points[:1].copy()
+        if objective.outer(point.T)[row, 0] < NEARLY_ZERO:
+            point[0, row] = objective.lower[row]
+            zero = descend(objective, point, objective.whole | (np.arange(objective.size) == row))
+            if zero.values[0] < optima.values[0] + SAME_OPTIMUM / 10:
+                optima = Optima(
+                    *(np.concatenate([new, old[1:]]) for new, old in zip(zero, optima, strict=True))
+                )
+    return optima
 
 
 def _try_whole_numbers(objective: Objective, optima: Optima) -> Optima:
@@ -80,7 +110,7 @@ def _try_whole_numbers(objective: Objective, optima: Optima) -> Optima:
     while levels and optima.values[0] < best - SAME_OPTIMUM:
         best = optima.values[0]
         for row, values in levels.items():
-            x = np.repeat(objective.matrix(optima.points[:1].T), len(values), axis=1)
+            x = np.repeat(objective.outer(optima.points[:1].T), len(values), axis=1)
             x[row] = values
             optima = optima.joined(descend(objective, objective.point(x), objective.whole))
     return optima

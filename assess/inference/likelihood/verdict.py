@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from assess.errors import Caveat
-from assess.inference.advice import is_spread, with_advice
+from assess.inference.advice import is_natural_end, is_spread, with_advice
 from assess.inference.likelihood.curvature import FLAT, Curvature
 from assess.inference.likelihood.descent import SAME_OPTIMUM, Optima
 from assess.inference.likelihood.objective import Objective
 from assess.inference.misfit import EXTINCTION, ChiSquare, few_points, impossible, poor_fit, starved_sigmas
 from assess.models.model import Prediction
-from assess.models.stock import died_out
+from assess.models.stock import PROCESS_SD, died_out
 from assess.text import Text
 
 CONVERGED = 0.01  # SDs from the optimum
@@ -28,6 +28,7 @@ class Verdict:
     objective: Objective
     optima: Optima
     curvature: Curvature
+    x: np.ndarray  # the parameters at the best optimum
 
     def failure(self, final_sd: np.ndarray) -> Caveat | None:
         """Why the estimates cannot be used, if they cannot. `final_sd` is of each stock's last abundance."""
@@ -59,15 +60,15 @@ class Verdict:
     @cached_property
     def chi_square(self) -> ChiSquare:
         objective, model, leverage = self.objective, self.objective.model, self.curvature.leverage
-        deviates, observed = self._x[objective.count :], model.observation_count
-        followed = leverage[:observed].sum() + leverage[len(leverage) - len(deviates) :].sum()
         estimated = (
             name for name, held in zip(model.priors, self.curvature.on_bound, strict=False) if not held
         )
         spreads = sum(is_spread(name) and not model.priors[name].penalises for name in estimated)
-        others = len(model.solved_q) + objective.whole.sum() + spreads
-        statistic = np.sum(self.prediction.residuals**2) + np.sum(deviates**2)
-        return ChiSquare(float(statistic), round(float(observed + len(deviates) - followed - others), 1))
+        taken = leverage.sum() + len(model.solved_q) + objective.whole.sum() + spreads
+        statistic = np.sum(self.prediction.residuals**2) + np.sum(
+            objective.errors(self.optima.points[0]) ** 2
+        )
+        return ChiSquare(float(statistic), round(float(len(leverage) - taken), 1))
 
     @cached_property
     def starved(self) -> list[str]:
@@ -76,7 +77,7 @@ class Verdict:
 
     @cached_property
     def _x(self) -> np.ndarray:
-        return self.objective.matrix(self.optima.points[:1].T)
+        return self.x[:, None]
 
     @cached_property
     def prediction(self) -> Prediction:
@@ -92,6 +93,16 @@ class Verdict:
                 name=name,
                 value=bound,
             )
+            if name.startswith(PROCESS_SD) and is_natural_end(name, bound):
+                text = Text(
+                    "The process SD goes to zero: {name} is at its lowest, {value:g}. The data show no "
+                    "process "
+                    "error, so the fit and its SDs are those of observation error alone.",
+                    name=name,
+                    value=round(bound, 9),
+                )
+                yield Caveat("process_sd_zero", text)
+                continue
             yield Caveat("bound", text if name in self.starved else with_advice(text, name, prior, bound))
         if self.prediction.violation[0] > 0:
             text = Text("The estimates rest against a constraint of the priors, such as r_range.")
@@ -107,6 +118,8 @@ class Verdict:
         """Parameters whose profile is level from one end of their range to the other."""
         objective, hessian, names = self.objective, self.curvature.hessian, []
         for i in np.flatnonzero(~objective.whole[: objective.count]):
+            if self.curvature.on_bound[i] and is_spread(objective.names[i]):  # level only as it nears zero
+                continue
             rest = ~self.curvature.on_bound & ~objective.whole
             rest[i] = False
             others, cross = hessian[np.ix_(rest, rest)] + FLAT * np.eye(rest.sum()), hessian[rest, i]
@@ -124,7 +137,10 @@ class Verdict:
     def _joint_mode(self) -> Iterator[Caveat]:
         """Integrating process errors out would add half the log determinant of their curvature to the NLL."""
         objective, model, covariance = self.objective, self.objective.model, self.curvature.covariance
-        if not (rows := [row for stock in model.stocks for row in model.production_rows(stock)]):
+        rows = np.flatnonzero(
+            np.isin(objective.rows, [row for s in model.stocks for row in model.production_rows(s)])
+        )
+        if not len(rows):
             return
         free = np.flatnonzero(np.diag(covariance)[: objective.count] > 0)
         steps = np.vstack([0 * covariance[0], covariance[free] / np.sqrt(covariance[free, free])[:, None]])
@@ -173,4 +189,4 @@ class Verdict:
     def _along(self, directions: np.ndarray) -> str:
         """The few coordinates that count most in these directions of about unit length."""
         share = np.abs(directions).max(axis=1, initial=0)
-        return ", ".join(self.objective.model.names[i] for i in np.argsort(-share)[:5] if share[i] > 0.1)
+        return ", ".join(self.objective.names[i] for i in np.argsort(-share)[:5] if share[i] > 0.1)

@@ -17,7 +17,6 @@ from assess.inference.posterior.edges import Edge, edges
 from assess.inference.posterior.marginal import Marginal
 from assess.inference.posterior.tally import Tally
 from assess.inputs.scenarios.scenario import Scenario
-from assess.inputs.scenarios.scenario_keys import Sampling
 from assess.limits import NMIN_PER_SML, NMIN_PROBABILITY
 from assess.models.batch import Batch
 from assess.models.model import Model
@@ -44,7 +43,7 @@ def shortfalls(scenario: Scenario, tally: Tally) -> Iterator[Caveat]:
     """Where sampling has not reached the precision wanted."""
     for stock in scenario.model.stocks:
         nmin, error = tally.quantile((stock.name, "N"), NMIN_PROBABILITY)
-        if error > (wanted := _wanted_error(scenario.sampling, nmin)):
+        if error > (wanted := _wanted_error(scenario, nmin, stock.bycatch.reported.max())):
             text = Text(
                 "Sampling stopped with the SML's Monte Carlo error at {error:.2g}, above the {wanted:.2g} "
                 "wanted. Raise sampling.max_draws.",
@@ -61,12 +60,14 @@ def shortfalls(scenario: Scenario, tally: Tally) -> Iterator[Caveat]:
         yield Caveat("imprecise_evidence", text)
 
 
-def _wanted_error(sampling: Sampling, nmin: float) -> float:
+def _wanted_error(scenario: Scenario, nmin: float, kill: float) -> float:
     """Of Nmin. Where the SML runs to thousands, its last animal is not worth settling."""
-    wanted = sampling.sml_error * NMIN_PER_SML
-    if "sml_error" not in sampling.model_fields_set or FINE_ENOUGH * nmin > NMIN_PER_SML:
-        wanted = max(wanted, FINE_ENOUGH * nmin)
-    return min(wanted, max(RELATIVE_ERROR * nmin, NEGLIGIBLE))
+    wanted = scenario.sampling.sml_error * NMIN_PER_SML
+    is_asked = "sml_error" in scenario.sampling.model_fields_set
+    if not is_asked or FINE_ENOUGH * nmin > NMIN_PER_SML:
+        wanted = max(wanted, FINE_ENOUGH * nmin) if scenario.counts_animals else np.inf
+    floor = NEGLIGIBLE if scenario.counts_animals else 1e-5 * kill
+    return min(wanted, max(RELATIVE_ERROR * nmin, floor))
 
 
 def stock_edges(model: Model, stock: Stock, x: Batch, final: Batch, marginals: Marginals) -> Iterator[Edge]:

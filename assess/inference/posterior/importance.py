@@ -53,10 +53,10 @@ class ImportanceSampler:
 
     def evaluate(self, v: Batch) -> Draws:
         """In its own coordinates, where the deviates are turned. Any that are not given are zero."""
-        deviates = v[self.space.count :]
-        return self.space.evaluate(
-            np.vstack([v[: self.space.count], self._turn[:, : len(deviates)] @ deviates])
-        )
+        parameters, deviates = np.split(v, [self.space.count])
+        if self.count > self.space.count or len(v) < self.space.size:
+            v = np.vstack([parameters, self._turn[:, : len(deviates)] @ deviates])
+        return self.space.evaluate(v)
 
     @property
     def _smooth(self) -> np.ndarray:
@@ -106,12 +106,14 @@ class ImportanceSampler:
         """Turns the deviates so that those that matter come first, and takes those into the proposal."""
         space, extra = self.space, self.space.size - self.space.count
         matter = [pull] if (pull := space.total_kill).any() else []
-        if len(found.points) and space.has_free_deviates:
+        if len(found.points) and len(free := np.flatnonzero(space.is_free)):
             at_best = modes.slopes(
-                self.evaluate, np.pad(found.points[:1], [(0, 0), (0, extra)]), space.count + np.arange(extra)
+                self.evaluate, np.pad(found.points[:1], [(0, 0), (0, extra)]), space.count + free
             )
             precisions, directions = np.linalg.eigh(at_best.precision[0])
-            matter += list(directions.T[precisions > 1 + INFORMED][::-1])
+            matter += list(directions.T[precisions > 1 + INFORMED][::-1] @ np.eye(extra)[free])
+        if not matter:
+            return found
         self._turn = np.linalg.qr(np.column_stack([*matter, np.eye(extra)]))[0]
         self.count += min(len(matter), extra)
         starts = np.pad(found.points, [(0, 0), (0, self.count - space.count)])

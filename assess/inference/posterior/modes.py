@@ -29,7 +29,7 @@ def slopes(evaluate: Evaluate, points: np.ndarray, moving: np.ndarray) -> Slopes
     count, size = points.shape
     around = points[:, None] + STEP * np.vstack([np.zeros(size), np.eye(size)[moving]])
     draws = evaluate(around.reshape(count * (len(moving) + 1), size).T.copy())
-    residuals = draws.prediction.residuals.T.reshape(count, len(moving) + 1, -1)
+    residuals = np.vstack([draws.prediction.residuals, draws.errors]).T.reshape(count, len(moving) + 1, -1)
     with np.errstate(all="ignore"):
         height = draws.log_weight.reshape(count, -1) - (around**2).sum(axis=2) / 2
         rest = height + (residuals**2).sum(axis=2) / 2  # the part that Gauss and Newton do not see

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,7 @@ class Posterior(Result):
         nmin, sml: The 20th percentile of abundance in the last year, and 0.1% of it, rounded down.
         log_evidence: The log of the probability of the observations, for Bayes factors.
         nmin_mcse, log_evidence_mcse: Their Monte Carlo standard errors.
-        estimates, trajectory, draws: Frames, by quantity, by year and by draw.
+        estimates, trajectory, status, draws: Frames, by quantity, by year and by draw.
         results: Its rows of `results.csv`.
 
     Example:
@@ -65,6 +66,7 @@ class Posterior(Result):
         if not isinstance(marginal, Marginal):
             return marginal
         value, prior = float(marginal.quantile(probability)), self.stock.priors.get(name)
+        value = math.inf if value > 1e200 else value  # as F/Fmsy is, where there is no surplus
         if isinstance(prior, WholeUniform):
             value = round(value)
         return min(max(value, prior.lower), prior.upper) if prior else value
@@ -87,7 +89,12 @@ class Posterior(Result):
         views = [view for view in self.by_stock if self.converged and self.focus in (None, view.focus)]
         return (
             *super().caveats,
-            *(caveat for view in views for caveat in borderline(view.nmin, view.nmin_mcse)),
+            *(
+                caveat
+                for view in views
+                if self.scenario.counts_animals
+                for caveat in borderline(view.nmin, view.nmin_mcse)
+            ),
         )
 
     @property
@@ -105,6 +112,17 @@ class Posterior(Result):
         columns = {column: [self.quantile(f"N_{year}", p) for year in years] for column, p in wanted.items()}
         errors = [self._error(f"N_{year}") for year in years]
         return pd.DataFrame(columns | {"nmin_bayes_mcse": errors}, years)
+
+    @cached_property
+    def status(self) -> pd.DataFrame:
+        """Medians and 95% intervals of N/K, N/MNPL and F/Fmsy by year, from the draws that were kept."""
+        columns: dict[str, np.ndarray] = {}
+        with np.errstate(all="ignore"):
+            history = self.scenario.model.history(self.x, self.stock) if self.converged else None
+            for name, yearly in self.stock.status_by_year(history).items() if history else ():
+                quantiles = np.quantile(yearly, list(SUMMARY.values()), axis=1, method="nearest")
+                columns |= {f"{name}_{part}": each for part, each in zip(SUMMARY, quantiles, strict=True)}
+        return pd.DataFrame(columns, pd.Index(self.stock.years, name="year"))
 
     @property
     def draws(self) -> pd.DataFrame:

@@ -78,7 +78,7 @@ def allowed_draws(model: Model, rng: np.random.Generator) -> Batch:
     count = len(model.priors)
     parameters = draw_from_priors(model, rng.random((count, BATCH_SIZE // 2)))
     x = np.vstack([parameters, rng.standard_normal((len(model.names) - count, BATCH_SIZE // 2))])
-    return x[:, allowed(model, x)]
+    return model.with_states(x[:, allowed(model, x)])
 
 
 def prior_mass(model: Model, rng: np.random.Generator) -> tuple[float, float]:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from assess.models.anchor import Anchor, sizes_from_anchors
+from assess.inference.paths import ROUGH, paths_of
+from assess.models.anchor import Anchor, catchabilities, sizes_from_anchors
 from assess.models.batch import Batch
 from assess.models.model import Model, Prediction
-from assess.models.priors import WholeUniform
+from assess.models.priors import LOG_SQRT_2PI, WholeUniform
 from assess.models.stock import Stock
 from assess.models.survival import size_row, surviving_size
 
@@ -18,6 +19,7 @@ class Draws(NamedTuple):
     x: Batch
     prediction: Prediction
     log_weight: Batch  # the mean of the weights estimates the evidence
+    errors: Batch  # the standardised errors of any paths
 
 
 class Space:
@@ -26,6 +28,7 @@ class Space:
     With `anchors`, a stock's size gives way to its abundance in a surveyed year, under a working prior.
     The weight then trades that for the real one: prior(K) dK/dN / working prior(N).
     The size of each of the `survivors` is drawn only from the part of its prior that keeps it alive.
+    A stock with states has its path drawn to suit the data, from the coordinates of that path's rows.
     """
 
     def __init__(self, model: Model, anchors: Sequence[Anchor] = (), survivors: Sequence[Stock] = ()) -> None:
@@ -33,8 +36,10 @@ class Space:
         self.count, self.size = len(model.priors), len(model.names)
         priors = enumerate(model.priors.values())
         self.levels = {row: len(prior.levels) for row, prior in priors if isinstance(prior, WholeUniform)}
-
-    has_free_deviates = True  # as against those that are already drawn to suit the data
+        self.paths = paths_of(model)
+        self.is_free = ~np.isin(
+            range(self.count, self.size), [row for each in self.paths for row in each.rows]
+        )
 
     @property
     def total_kill(self) -> np.ndarray:
@@ -43,7 +48,7 @@ class Space:
         for stock in self.model.stocks:
             bycatch, unit = stock.bycatch, np.eye(len(stock.deviates))[: len(stock.bycatch.deviates)]
             pull += list(bycatch.reported @ (bycatch.error(unit) - bycatch.error(-unit)))
-        return np.array(pull)
+        return np.array(pull) * self.is_free
 
     def evaluate(self, v: Batch) -> Draws:
         """The weights are those of draws from the standard normal."""
@@ -59,7 +64,14 @@ class Space:
                 row = size_row(model, stock)
                 x[row], share = surviving_size(model, stock, x, v[row])
                 log_weight += np.log(share)
+            for row, prior, log_q in list(catchabilities(model, x)):
+                x[row] = np.exp(log_q + v[row])
+                log_weight += prior.log_density(x[row]) + np.log(x[row]) + v[row] ** 2 / 2 + LOG_SQRT_2PI
+            errors = [x[:0]]
+            for each in self.paths:
+                drawn, log_ratio = each.draw(each.mode(x, ROUGH), x, v[each.rows])
+                errors, log_weight = [*errors, drawn], log_weight + log_ratio
             prediction = model.predict(x)
             log_weight += log_jacobian + sum(priors[row].log_density(x[row]) for row in guesses)
             log_weight += model.log_likelihood(prediction)
-        return Draws(x, prediction, np.where(np.isfinite(log_weight), log_weight, -np.inf))
+        return Draws(x, prediction, np.where(np.isfinite(log_weight), log_weight, -np.inf), np.vstack(errors))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from assess.inputs.scenarios.scenario import Scenario
+from assess.models.priors import FlatLogarithm
 from assess.models.stock import Stock
 
 
@@ -15,18 +16,28 @@ def difference(first: Sequence[Scenario], second: Sequence[Scenario]) -> str | N
         mine, theirs = _mortality(one), _mortality(other)
         if any(mine[year] != theirs[year] for year in mine.keys() & theirs.keys()):
             return "their reported mortality differs"
-    if sum(len(s.model.solved_q) for s in first) != sum(len(s.model.solved_q) for s in second):
+    if _flat_q_count(first) != _flat_q_count(second):
         return "one solves for an index's q, while the other gives it a value or a prior"
     return None
 
 
 def same_likelihood(first: Scenario, second: Scenario) -> bool:
-    """For AIC, which is taken at the mode of the yearly deviates, those must be of the same kind too."""
+    """For AIC. Deviates that are taken at their mode, and not integrated out, must be of the same kind."""
 
-    def deviates(scenario: Scenario) -> list[tuple[bool, float, range]]:
-        return [(s.bycatch.known, s.process_error, s.bycatch.correlated_years) for s in _stocks([scenario])]
+    def at_mode(scenario: Scenario) -> list[tuple[bool, float, range] | None]:
+        return [
+            None
+            if s.has_states or not (s.deviates or s.bycatch.nll_when_known)
+            else (s.bycatch.known, s.process_error, s.bycatch.correlated_years)
+            for s in _stocks([scenario])
+        ]
 
-    return difference([first], [second]) is None and deviates(first) == deviates(second)
+    return difference([first], [second]) is None and at_mode(first) == at_mode(second)
+
+
+def _flat_q_count(scenarios: Sequence[Scenario]) -> int:
+    explicit = sum(isinstance(prior, FlatLogarithm) for s in scenarios for prior in s.model.priors.values())
+    return explicit + sum(len(scenario.model.solved_q) for scenario in scenarios)
 
 
 def _stocks(scenarios: Sequence[Scenario]) -> list[Stock]:

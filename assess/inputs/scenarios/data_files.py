@@ -1,24 +1,31 @@
 """The rows that a scenario takes from its data files, and a record of where they came from."""
 
+import hashlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from assess.errors import Caveat, MissingFileError, suggestion
 from assess.inputs.decoding import read_bytes
+from assess.inputs.scenarios import scenario_keys
 from assess.inputs.scenarios.scenario import Source
 from assess.inputs.scenarios.scenario_keys import DataFile, Surveys, YearlyFile
 from assess.inputs.tables.abundance import read_abundance
+from assess.inputs.tables.covariates import read_covariate
 from assess.inputs.tables.mortality import read_mortality
 from assess.inputs.tables.read import Records, read_table
 from assess.inputs.tables.reading import listed
+from assess.inputs.tables.sheets.sources import Contents
 from assess.inputs.validation import span
 from assess.inputs.yaml_document import Document, Key
 from assess.models.observations import SURVEYS
+from assess.models.own.dynamics import Covariate
 from assess.text import Text, year_ranges
 
 
@@ -28,6 +35,7 @@ class Data:
     stock: str | None  # if not given, the one stock that the files name
     sources: list[Source] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
+    checksums: dict[Path, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     caveats: list[Caveat] = field(default_factory=list)
     readings: dict[str, list[str]] = field(default_factory=dict)  # what was read and left out, by series
@@ -93,6 +101,33 @@ class Data:
         self._credit(str(key[-1]), rows)
         return rows.assign(timing=rows["timing"].mask(late, 0)).sort_values(["year", "timing"], kind="stable")
 
+    def covariate(self, name: str, spec: scenario_keys.Covariate, years: range) -> Covariate:
+        """It needs each of `years`. Later ones serve projections, as far as they run without a gap."""
+        key = ("covariates", name)
+        rows = self._rows(key, spec, read_covariate, column=spec.column or name)
+        values = rows.set_index("year")["covariate"]
+        if gaps := set(years) - set(values.index):
+            cause = (
+                f"{self.files[-1]} has no value for {year_ranges(gaps)}. Add them, or change the model's "
+                f"years."
+            )
+            raise self.document.error((*key, "file"), cause)
+        known = list(takewhile(values.index.__contains__, count(years.start)))
+        self._credit(name, rows[rows["year"].isin(known)])
+        return Covariate(years.start, np.append(values[known], values[list(years)].mean()))
+
+    def read(self, key: Key, path: Path) -> bytes:
+        """A file, or a table that was passed in Python. Its checksum is kept for the record."""
+        try:
+            content = self.document.objects.get(path.name) or read_bytes(path)
+        except MissingFileError as error:
+            located = MissingFileError(self.document.fault(key, str(error)))
+            located.path = path
+            raise located from None
+        self.files.append(path)
+        self.checksums[path] = hashlib.sha256(content).hexdigest()
+        return content
+
     def table(self, key: Key, spec: DataFile, required: tuple[str, ...], *optional: str) -> pd.DataFrame:
         """A table keyed by its first required column, with no empty cell in any of them."""
         rows = self._rows(key, spec, read_table, required=required, optional=("stock", "status", *optional))
@@ -120,13 +155,9 @@ class Data:
 
     def _rows(self, key: Key, spec: DataFile, reader: Callable[..., Records], **options: Any) -> pd.DataFrame:
         path = self.document.path((*key, "file"), spec.file)
-        try:
-            records = _read(reader, path, read_bytes(path), sheet=spec.sheet, **options)
-        except MissingFileError as error:
-            located = MissingFileError(self.document.fault((*key, "file"), str(error)))
-            located.path = path
-            raise located from None
-        self.files.append(path)
+        records = _read(
+            reader, Contents(str(path), self.read((*key, "file"), path)), sheet=spec.sheet, **options
+        )
         self.warnings += records.warnings
         reading = records.reading.without_folders()
         self.caveats += [Caveat("reading", text) for text in reading.warnings]
@@ -171,6 +202,6 @@ def _alike_in_scale(rows: pd.DataFrame) -> bool:
 
 
 @lru_cache(maxsize=8)
-def _read(reader: Callable[..., Records], path: Path, content: bytes, **options: Any) -> Records:
-    """The fits of a study share their files. `content` is here so that an edited file is read again."""
-    return reader(path, **options)
+def _read(reader: Callable[..., Records], contents: Contents, **options: Any) -> Records:
+    """The fits of a study share their files."""
+    return reader(contents, **options)

@@ -1,35 +1,44 @@
 """A scenario file to a `Scenario`."""
 
 import os
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from assess.errors import suggestion
+from assess.inputs.decoding import checksums
+from assess.inputs.python_settings import as_document
 from assess.inputs.scenarios.ages import read_ages
 from assess.inputs.scenarios.data_caveats import data_status, mixed_units, old_observations
 from assess.inputs.scenarios.data_files import Data
-from assess.inputs.scenarios.parameters import read_parameters, resolve
+from assess.inputs.scenarios.own_model import read_own, tried
+from assess.inputs.scenarios.parameters import production_error, read_parameters, resolve
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.scenarios.scenario_keys import Estimation, JointFile, ScenarioFile
-from assess.inputs.scenarios.series import read_bycatch, read_projections, read_series
+from assess.inputs.scenarios.series import read_bycatch, read_projections, read_series, with_explicit_q
 from assess.inputs.stocks import stock_id
 from assess.inputs.validation import MAX_YEARS, validate
-from assess.inputs.yaml_document import Document, Key, read_document
+from assess.inputs.yaml_document import Document, Key, extended, read_document
 from assess.models import families
-from assess.models.dynamics import Domain
+from assess.models.dynamics import Domain, Dynamics
 from assess.models.families.age_structured import AgeStructured
 from assess.models.model import CORRELATION, Model
+from assess.models.own.dynamics import Own
 from assess.models.stock import Stock
 
 
-def load(path: str | Path) -> Scenario:
-    """Read and check a scenario file, and the data that it names.
+def load(path: str | Path | Mapping[str, Any]) -> Scenario:
+    """Read and check a scenario, and the data that it names.
 
     The file is merged over any that it `extends`, and each path is taken from the file that states it.
-    docs/scenarios.md lists the keys.
+    docs/scenarios.md lists the keys. A scenario whose `model` is a Python file runs that file.
 
     Args:
-        path: The YAML file.
+        path: The YAML file, or a dictionary with the same keys and an optional `id`. There, a DataFrame may
+            stand for any file, and a function for `model`.
 
     Returns:
         A `Scenario`, for `fit`, `sample`, `diagnose` and `plan_survey`.
@@ -41,7 +50,13 @@ def load(path: str | Path) -> Scenario:
         >>> assess.load("scenarios/northeastern_spotted/old_data.yaml")
         <Scenario old_data of northeastern_spotted, estimating K, r>
     """
-    return read_scenario(read_document(Path(path)))
+    return from_python(path) if isinstance(path, Mapping) else read_scenario(read_document(Path(path)))
+
+
+def from_python(settings: Mapping[str, Any], base: Scenario | None = None) -> Scenario:
+    name = str(settings.get("id", base.id if base else "scenario"))
+    own = as_document({key: value for key, value in settings.items() if key != "id"}, name)
+    return read_scenario(extended(own, base.document if base else None))
 
 
 def read_scenario(document: Document) -> Scenario:
@@ -63,11 +78,8 @@ def _single(document: Document) -> Scenario:
     spec = validate(ScenarioFile, document)
     if not 1 <= spec.years[1] - spec.years[0] <= MAX_YEARS:
         raise document.error(("years",), f"a model runs for 1 to {MAX_YEARS} years. Correct the range.")
-    if spec.model not in families.names():
-        raise document.error(
-            ("model",), f"there is no such model. {suggestion(spec.model, families.names())}"
-        )
-    family = families.family(spec.model)
+    data = Data(document, spec.stock and stock_id(spec.stock))
+    family = _family(data, spec)
     if (family is AgeStructured) != bool(spec.age_structure):
         key = ("age_structure" if spec.age_structure else "model",)
         raise document.error(
@@ -75,25 +87,26 @@ def _single(document: Document) -> Scenario:
         )
     if spec.projections and "posterior" not in spec.methods:
         raise document.error(("projections",), "projections need the posterior. Add it to `methods`.")
-    if spec.projections and spec.projections.recovery_by and "mnpl" not in family.domains:
-        raise document.error(
-            ("projections", "recovery_by"), f"the {spec.model} model has no MNPL. Remove this."
-        )
     parameters = read_parameters(document, spec, family)
 
-    data = Data(document, spec.stock and stock_id(spec.stock))
     bycatch = read_bycatch(data, spec)
     series, of_series = read_series(data, spec)
-    dynamics, of_ages = (
-        read_ages(data, spec.age_structure, bycatch.years) if spec.age_structure else (family(), {})
-    )
+    if spec.age_structure:
+        dynamics, of_ages = read_ages(data, spec.age_structure, bycatch.years)
+    else:
+        dynamics, of_ages = family if isinstance(family, Own) else family(), {}  # type: ignore[assignment]
     future = spec.projections and read_projections(data, spec.projections, bycatch)
-    name = data.stock or document.file.stem
-    stock = Stock(name, dynamics, bycatch, series, parameters | of_series | of_ages, spec.process_error)
+    name, parameters = data.stock or document.file.stem, parameters | of_series | of_ages
+    stock = Stock(name, dynamics, bycatch, series, parameters, production_error(document, spec))
+    if isinstance(family, Own):
+        stock = replace(stock, dynamics=tried(family, stock, data))
+    _check_what_the_family_has(document, spec, stock)
+    stock = with_explicit_q(stock) if stock.has_states else stock
     return Scenario(
         **_common(document, spec),
         model=Model((stock,)),
         files=tuple(dict.fromkeys(document.files + data.files)),
+        checksums=checksums(document.files) | data.checksums,
         sources=tuple(source._replace(stock=name) for source in data.sources),
         caveats={
             name: [*data_status(data.sources), *mixed_units(stock), *old_observations(stock), *data.caveats]
@@ -102,6 +115,34 @@ def _single(document: Document) -> Scenario:
         readings={(name, series): lines for series, lines in data.readings.items()},
         projections={name: future} if future else {},
     )
+
+
+def _family(data: Data, spec: ScenarioFile) -> Own | type[Dynamics]:
+    if spec.model.lower().endswith(".py") or spec.model in data.document.objects:
+        return read_own(data, spec)
+    if spec.model not in families.names():
+        remedy = f"{suggestion(spec.model, families.names())} A file of your own ends in .py."
+        raise data.document.error(("model",), f"there is no such model. {remedy}")
+    if spec.covariates:
+        raise data.document.error(
+            ("covariates",), "only a model of your own takes covariates. Write one, or remove this."
+        )
+    return families.family(spec.model)
+
+
+def _check_what_the_family_has(document: Document, spec: ScenarioFile, stock: Stock) -> None:
+    medians = {name: prior.quantile(np.array([0.5])) for name, prior in stock.priors.items()}
+    with np.errstate(all="ignore"):
+        p = {stock.size: 1.0} | stock.complete(medians)
+        is_one_number = np.ndim(stock.dynamics.start(np.ones(1), p)) == 1
+        has_mnpl = "K" in p and stock.dynamics.peak(p, stock.years[0])
+    if not is_one_number and (stock.has_states or (stock.process_error and isinstance(stock.dynamics, Own))):
+        cause = f"this process error needs a state that is one number, which {spec.model} has not. Remove it."
+        raise document.error(("process_error",), cause)
+    if spec.projections and spec.projections.recovery_by and not has_mnpl:
+        raise document.error(
+            ("projections", "recovery_by"), f"the {spec.model} model has no MNPL. Remove this."
+        )
 
 
 def _joint(document: Document) -> Scenario:
@@ -126,6 +167,8 @@ def _joint(document: Document) -> Scenario:
     shared = tuple(spec.joint.shared)
     if correlation := spec.joint.survey_correlation:
         key, years = ("joint", CORRELATION), [y for s in stocks if s.surveys for y in s.surveys.years]
+        if any(stock.has_states for stock in stocks):
+            raise document.error(key, "this cannot go with process error on abundance. Remove one of them.")
         if len(set(years)) == len(years):
             raise document.error(key, "no two stocks were surveyed in the same year. Remove this.")
         domain = Domain(round(-0.99 / (len(stocks) - 1), 3), 0.99)
@@ -135,6 +178,8 @@ def _joint(document: Document) -> Scenario:
         **_common(document, spec),
         model=Model(tuple(stocks), shared),
         files=tuple(dict.fromkeys([*document.files, *(file for part in parts for file in part.files)])),
+        checksums=checksums(document.files)
+        | {f: sum_ for part in parts for f, sum_ in part.checksums.items()},
         sources=tuple(source for part in parts for source in part.sources),
         caveats={name: caveats for part in parts for name, caveats in part.caveats.items()},
         warnings=tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
@@ -148,7 +193,7 @@ def _common(document: Document, spec: Estimation) -> dict[str, Any]:
         "id": document.file.stem,
         "title": spec.title or document.file.stem,
         "units": spec.units,
-        "settings": document.data,
+        "document": document,
         "methods": tuple(spec.methods),
         "sampling": spec.sampling,
     }

@@ -10,6 +10,9 @@ from assess.inputs.validation import span
 from assess.inputs.yaml_document import Document, Key
 from assess.models.dynamics import NOT_NEGATIVE, POSITIVE, Domain, Dynamics
 from assess.models.priors import Prior
+from assess.models.stock import PROCESS_SD
+
+PROCESS_DOMAIN = Domain(0, 3)
 
 
 def resolve(document: Document, specs: dict[str, tuple[Key, Parameter, Domain]]) -> dict[str, float | Prior]:
@@ -26,13 +29,15 @@ def resolve(document: Document, specs: dict[str, tuple[Key, Parameter, Domain]])
 
 
 def read_parameters(
-    document: Document, spec: ScenarioFile, family: type[Dynamics]
+    document: Document, spec: ScenarioFile, family: Dynamics | type[Dynamics]
 ) -> dict[str, float | Prior]:
     years = span(spec.years)
     domains = {**family.domains, "bycatch_scale": NOT_NEGATIVE, "unreported_rate": Domain(0, 1)}
     domains |= {f"N_{year}": POSITIVE for year in years}
     for name in {"unreported_from", "change_year"} & {"unreported_from", *domains}:
         domains[name] = Domain(years[0], years[-2], whole=True)
+    if "K" in domains:
+        domains["initial_depletion"] = POSITIVE
     if ages := spec.age_structure:
         domains["maturity_age"] = Domain(1, ages.max_age, whole=True)
         domains |= {"sets_effect": NOT_NEGATIVE} if ages.sets else {}
@@ -40,7 +45,23 @@ def read_parameters(
     if faults:
         raise InputError(*(document.fault(key, cause) for key, cause in faults))
     given = spec.parameters
-    return resolve(document, {name: (("parameters", name), given[name], domains[name]) for name in given})
+    specs: dict[str, tuple[Key, Parameter, Domain]] = {
+        name: (("parameters", name), given[name], domains[name]) for name in given
+    }
+    if spec.has_states and spec.process_error:
+        specs[PROCESS_SD] = ("process_error", "sd"), spec.process_error.sd, PROCESS_DOMAIN
+    return resolve(document, specs)
+
+
+def production_error(document: Document, spec: ScenarioFile) -> float:
+    if not spec.process_error or spec.process_error.acts_on == "abundance":
+        return 0.0
+    key = ("process_error",)
+    if isinstance(sd := resolve(document, {"sd": (key, spec.process_error.sd, PROCESS_DOMAIN)})["sd"], Prior):
+        raise document.error(
+            key, "only an error on abundance can be estimated. Write {acts_on: abundance, sd: ...}."
+        )
+    return sd
 
 
 def _unknown(spec: ScenarioFile, domains: dict[str, Domain]) -> Iterator[tuple[Key, str]]:
@@ -55,10 +76,10 @@ def _unknown(spec: ScenarioFile, domains: dict[str, Domain]) -> Iterator[tuple[K
         yield ("parameters", name), cause
 
 
-def _contradictions(spec: ScenarioFile, family: type[Dynamics]) -> Iterator[tuple[Key, str]]:
+def _contradictions(spec: ScenarioFile, family: Dynamics | type[Dynamics]) -> Iterator[tuple[Key, str]]:
     given = list(spec.parameters)
     first = f"N_{spec.years[0]}"
-    later = [name for name in given if name.startswith("N_") and name != first]
+    later = [name for name in given if re.fullmatch(r"N_\d+", name) and name != first]
     size = "K" if "K" in family.domains else first
     for options in [*(names.split("|") for names in family.required), [size, *later]]:
         chosen = [name for name in given if name in options]
@@ -71,6 +92,13 @@ def _contradictions(spec: ScenarioFile, family: type[Dynamics]) -> Iterator[tupl
             yield ("parameters", chosen[-1]), cause
     if size == "K" and first in given and later:
         yield ("parameters", later[0]), f"a start away from K needs K itself. Give K in place of {later[0]}."
+    if first in given and "initial_depletion" in given:
+        yield ("parameters", first), f"{first} and initial_depletion settle the same thing. Keep one."
+    if later and spec.has_states:
+        yield (
+            ("parameters", later[0]),
+            f"process error on abundance needs {size} itself. Give it in place of {later[0]}.",
+        )
     if later and "K2" in given:
         yield (
             ("parameters", later[0]),
@@ -88,6 +116,7 @@ def _contradictions(spec: ScenarioFile, family: type[Dynamics]) -> Iterator[tupl
         (["unreported_rate"], ["unreported_from"]),
         (["sets_effect"], ["sets"]),
     ]
+    partners = [pair for pair in partners if not {*pair[0], *pair[1]} & {*family.required}]  # a user's own
     for names, needed in [*partners, *(pair[::-1] for pair in partners)]:
         if not present.keys() & needed:
             for name in present.keys() & names:

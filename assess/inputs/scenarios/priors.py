@@ -14,6 +14,7 @@ from assess.models.priors import (
     Uniform,
     WholeUniform,
 )
+from assess.models.skewed_priors import Beta, Gamma, InverseGamma, OnVariance
 
 SETTINGS: dict[str, list[set[str]]] = {
     "uniform": [set()],
@@ -21,6 +22,9 @@ SETTINGS: dict[str, list[set[str]]] = {
     "normal": [{"mean", "sd"}],
     "lognormal": [{"median", "cv"}, {"median", "sdlog"}, {"mean", "cv"}, {"mean", "sd"}],
     "exponential": [{"mean"}],
+    "gamma": [{"shape", "rate"}, {"shape", "scale"}, {"mean", "cv"}, {"mean", "sd"}],
+    "inverse_gamma": [{"shape", "scale"}, {"mean", "cv"}, {"mean", "sd"}],
+    "beta": [{"a", "b"}, {"mean", "cv"}, {"mean", "sd"}],
 }
 LARGEST = 1e15
 
@@ -34,7 +38,7 @@ def value_or_prior(spec: Parameter, domain: Domain) -> float | Prior:
         return float(spec.value)
 
     kind = spec.prior or "uniform"
-    if spec.model_fields_set - {"prior", "bounds", "start"} not in SETTINGS[kind]:
+    if spec.model_fields_set - {"prior", "bounds", "start", "on"} not in SETTINGS[kind]:
         wanted = "; or ".join(" and ".join(sorted(keys)) or "only bounds" for keys in SETTINGS[kind])
         raise ValueError(f"a {kind} prior takes {wanted}. Add what is missing, and remove the rest.")
     if domain.whole and kind != "uniform":
@@ -42,7 +46,15 @@ def value_or_prior(spec: Parameter, domain: Domain) -> float | Prior:
     lower, upper = _bounds(spec, kind, domain)
     if spec.start is not None and not lower <= spec.start <= upper:
         raise ValueError(f"the start, {spec.start:g}, is outside the bounds. Move one or the other.")
-    prior = _prior(spec, kind, domain, lower, upper)
+    common: dict = {"lower": lower, "upper": upper, "start": spec.start, "limits": domain[:2]}
+    if spec.on == "variance":
+        if lower < 0:
+            raise ValueError("only an SD or a CV has a variance to put a prior on. Remove `on`.")
+        prior: Prior = OnVariance(
+            of=_prior(spec, kind, domain, {"lower": lower**2, "upper": upper**2}), **common
+        )
+    else:
+        prior = _prior(spec, kind, domain, common)
     if not prior.quantile(0.01) < prior.quantile(0.99):
         raise ValueError("the prior leaves no room. Check its units, or fix the parameter with a number.")
     if not prior.mass > (0 if kind.endswith("uniform") else 1e-6):
@@ -56,8 +68,10 @@ def _bounds(spec: Parameter, kind: str, domain: Domain) -> tuple[float, float]:
     lower, upper = spec.bounds or (domain.lower, domain.upper)
     if kind == "loguniform" and lower <= 0:
         raise ValueError("a loguniform prior needs a lower bound above 0. Raise it.")
-    if kind in ("lognormal", "exponential") and lower <= 0:
-        lower = POSITIVE.lower if kind == "lognormal" else 0
+    if kind not in ("uniform", "normal") and lower <= 0:
+        lower = 0 if kind == "exponential" else POSITIVE.lower
+    if kind == "beta":
+        upper = min(upper, 1 - 1e-9)
     if lower == 0 and domain == POSITIVE:
         lower = POSITIVE.lower
     if lower >= upper:
@@ -67,12 +81,16 @@ def _bounds(spec: Parameter, kind: str, domain: Domain) -> tuple[float, float]:
     return lower, upper
 
 
-def _prior(spec: Parameter, kind: str, domain: Domain, lower: float, upper: float) -> Prior:
-    common: dict = {"lower": lower, "upper": upper, "start": spec.start, "limits": domain[:2]}
+def _prior(spec: Parameter, kind: str, domain: Domain, common: dict) -> Prior:
     if kind == "uniform":
         return WholeUniform(**common) if domain.whole else Uniform(**common)
     if kind == "loguniform":
         return LogUniform(**common)
+    if spec.shape:
+        shaped = Gamma if kind == "gamma" else InverseGamma
+        return shaped(shape=spec.shape, scale=spec.scale or 1 / (spec.rate or 1), **common)
+    if spec.a and spec.b:
+        return Beta(a=spec.a, b=spec.b, **common)
     centre = spec.median or spec.mean or 0.0
     if kind == "normal":
         return Normal(mean=centre, sd=spec.sd or 0, **common)
@@ -80,10 +98,25 @@ def _prior(spec: Parameter, kind: str, domain: Domain, lower: float, upper: floa
         raise ValueError(f"the mean of a {kind} prior must be above 0. Give it in the parameter's own units.")
     if kind == "exponential":
         return Exponential(mean=centre, **common)
-    sdlog = spec.sdlog or math.sqrt(log_variance((spec.cv or (spec.sd or 0) / centre) ** 2))
+    cv = spec.cv or (spec.sd or 0) / centre
+    sdlog = spec.sdlog or math.sqrt(log_variance(cv**2))
     if not 1e-6 < sdlog < 10:
         raise ValueError("the prior's spread is out of all proportion. Check its units.")
+    if kind != "lognormal":
+        return _by_moments(kind, centre, cv, common)
     return LogNormal(mean=math.log(centre) - (0 if spec.median else sdlog**2 / 2), sd=sdlog, **common)
+
+
+def _by_moments(kind: str, mean: float, cv: float, common: dict) -> Prior:
+    if kind == "gamma":
+        return Gamma(shape=cv**-2, scale=mean * cv**2, **common)
+    if kind == "inverse_gamma":
+        return InverseGamma(shape=2 + cv**-2, scale=mean * (1 + cv**-2), **common)
+    if (size := (1 - mean) / (mean * cv**2) - 1) <= 0:
+        raise ValueError(
+            "no beta prior has that mean and spread. Keep the mean below 1, and lower the spread."
+        )
+    return Beta(a=mean * size, b=(1 - mean) * size, **common)
 
 
 def _check_inside(values: list[float], domain: Domain) -> None:

@@ -1,6 +1,7 @@
 """A checked scenario: a model, how to estimate it, and where its data came from."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,8 +10,15 @@ import numpy as np
 
 from assess.errors import Caveat
 from assess.inputs.scenarios.scenario_keys import Sampling
+from assess.inputs.yaml_document import Document
 from assess.models.model import Model
 from assess.models.stock import Stock
+
+NOT_ANIMALS = re.compile(
+    r"\b(k?t|mt|tm|kgs?|lbs?|g|pounds?|libras?|tons?|tonnes?|mil|miles|thousands?|mill?ions?|millones|000s?)\b"
+    r"|tonne|tonelada|kilo|gram|biomas|weight|peso|1,?000",
+    re.IGNORECASE,
+)
 
 
 class Source(NamedTuple):
@@ -41,6 +49,7 @@ class Scenario:
     Attributes:
         id: The name of its file, less the extension.
         title: What reports call it.
+        warnings: Notes from reading it, such as that a model of your own could run faster.
 
     Example:
         >>> assess.load("scenarios/northeastern_spotted/old_data.yaml").id
@@ -51,8 +60,9 @@ class Scenario:
     title: str
     units: str  # of abundance and mortality
     model: Model
-    settings: dict[str, Any]  # as written, with those that it inherits
+    document: Document  # its settings as written, with those that it inherits
     files: tuple[Path, ...]  # every file read, its own first
+    checksums: dict[Path, str]  # as they were then
     methods: tuple[str, ...]
     sampling: Sampling
     sources: tuple[Source, ...]
@@ -64,6 +74,27 @@ class Scenario:
     @property
     def stocks(self) -> set[str]:
         return {stock.name for stock in self.model.stocks}
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self.document.data
+
+    @property
+    def counts_animals(self) -> bool:
+        """An SML means nothing for a stock that is weighed, or counted in thousands."""
+        return not NOT_ANIMALS.search(self.units)
+
+    def vary(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> "Scenario":
+        """A new scenario, with these settings merged over its own as `extends` would. None removes a key.
+
+        Example:
+            >>> scenario = assess.load("scenarios/northeastern_spotted/old_data.yaml")
+            >>> scenario.vary(id="fixed_r", parameters={"r": 0.04})
+            <Scenario fixed_r of northeastern_spotted, estimating K>
+        """
+        from assess.inputs.scenarios.load import from_python  # which makes a Scenario, and so imports this
+
+        return from_python({**(changes or {}), **more}, self)
 
     def with_stocks(self, stocks: Iterable[Stock]) -> "Scenario":
         """The same scenario with altered data or parameters, as diagnostics and simulations need."""

@@ -12,7 +12,12 @@ Positive = Annotated[float, Field(gt=0, lt=1e15)]
 
 class Parameter(Strict):
     value: float | None = None
-    prior: Literal["uniform", "loguniform", "normal", "lognormal", "exponential"] | None = None
+    prior: (
+        Literal[
+            "uniform", "loguniform", "normal", "lognormal", "exponential", "gamma", "inverse_gamma", "beta"
+        ]
+        | None
+    ) = None
     bounds: Range | None = None
     start: float | None = None
     mean: float | None = None
@@ -20,6 +25,12 @@ class Parameter(Strict):
     sd: Positive | None = None
     cv: Positive | None = None
     sdlog: Positive | None = None
+    shape: Positive | None = None
+    scale: Positive | None = None
+    rate: Positive | None = None
+    a: Positive | None = None
+    b: Positive | None = None
+    on: Literal["sd", "variance"] = "sd"
 
 
 def _long_form(given: Any) -> Any:
@@ -107,6 +118,19 @@ class Projections(Strict):
     recovery_factor: Annotated[float, Field(gt=0, le=1)] | None = None
 
 
+class ProcessError(Strict):
+    acts_on: Literal["abundance", "production"]
+    sd: AnyParameter
+
+
+def _process_error(given: Any) -> Any:
+    return given if isinstance(given, dict) else {"acts_on": "production", "sd": given}
+
+
+class Covariate(DataFile):
+    column: Name | None = None
+
+
 class Estimation(Strict):
     title: Title | None = None
     units: Title = Bilingual("animals", "animales")
@@ -124,14 +148,23 @@ class ScenarioFile(Estimation):
     mortality: Mortality
     surveys: Surveys | None = None
     indices: dict[str, Index] = Field(default_factory=dict)
-    process_error: Annotated[float, Field(ge=0, le=3)] = 0.0
+    covariates: dict[str, Covariate] = Field(default_factory=dict)
+    process_error: Annotated[ProcessError, BeforeValidator(_process_error)] | None = None
     parameters: dict[str, AnyParameter]
     age_structure: AgeStructure | None = None
     projections: Projections | None = None
 
     @property
+    def has_states(self) -> bool:
+        error = self.process_error
+        return error is not None and error.acts_on == "abundance" and error.sd.value != 0
+
+    @property
     def starts_at_K(self) -> bool:
-        return self.model != "exponential" and f"N_{self.years[0]}" not in self.parameters
+        return (
+            not {f"N_{self.years[0]}", "initial_depletion"} & self.parameters.keys()
+            and self.model != "exponential"
+        )
 
 
 class Joint(Strict):

@@ -12,7 +12,8 @@ from assess.models.batch import Batch
 from assess.models.bycatch import Bycatch
 from assess.models.dynamics import NOT_NEGATIVE, POSITIVE, Domain
 from assess.models.observations import SURVEYS, Series
-from assess.models.priors import LogUniform, Prior
+from assess.models.priors import FlatLogarithm, LogUniform, Prior
+from assess.models.stock import Stock
 
 SERIES_DOMAINS = {"q": POSITIVE, "extra_cv": NOT_NEGATIVE, "trend": Domain(-1, 1), "sigma": POSITIVE}
 DEFAULT_SIGMA = LogUniform(lower=0.001, upper=3, limits=POSITIVE[:2])
@@ -111,3 +112,14 @@ def read_projections(data: Data, spec: Projections, bycatch: Bycatch) -> Project
         kills[name] = None if kill is None else np.full(len(years), kill, float)
     settings = spec.model_dump(include={"rmax", "recovery_factor"}, exclude_none=True)
     return ProjectionPlan(years, kills, tuple(spec.recovery_by), settings)
+
+
+def with_explicit_q(stock: Stock) -> Stock:
+    """Under process error on abundance no q has a closed form: each is estimated, under the same prior."""
+    size = stock.parameters[stock.size]
+    low, high = (size.quantile(p) if isinstance(size, Prior) else size for p in (1e-4, 1 - 1e-4))
+    levels = {s.parameter("q"): np.exp(np.log(s.estimate).mean()) for s in stock.series if s.name != SURVEYS}
+    flat = {
+        q: FlatLogarithm(lower=level / high / 1e3, upper=level / low * 1e4) for q, level in levels.items()
+    }
+    return stock.with_parameters({q: prior for q, prior in flat.items() if q not in stock.parameters})

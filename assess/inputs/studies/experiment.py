@@ -35,12 +35,13 @@ class Experiment:
     files: tuple[Path, ...]  # every file read, its own first
 
 
-def load_experiment(path: Path, **changes: object) -> Experiment:
+def load_experiment(source: str | Path | Scenario, **changes: object) -> Experiment:
     """An experiment, or a scenario as its own truth and estimator. `changes` override the design."""
-    document = read_document(path)
+    document = source.document if isinstance(source, Scenario) else read_document(Path(source))
+    path = document.file
     changes = {name: value for name, value in changes.items() if value is not None}
     if document.kind != "experiment":
-        scenario = read_scenario(document)
+        scenario = source if isinstance(source, Scenario) else read_scenario(document)
         design = validate(Design, Document(path, changes))
         return Experiment(scenario.title, scenario, (scenario,), design, scenario.files)
     document.data |= changes

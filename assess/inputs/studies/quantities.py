@@ -18,6 +18,7 @@ def quantities(scenarios: Iterable[Scenario], summarised: bool) -> list[str]:
         model = scenario.model
         x = np.zeros((len(model.names), 1))
         x[: len(model.priors), 0] = [prior.quantile(0.5) for prior in model.priors.values()]
+        x = model.with_states(x)
         for stock in model.stocks:
             with np.errstate(all="ignore"):
                 names += stock.reported(stock.quantities(model.history(x, stock)))

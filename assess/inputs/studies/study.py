@@ -58,8 +58,24 @@ def read_study(document: Document) -> Study:
     """A study, or a scenario as a study of one fit."""
     if document.kind == "study":
         return _Reader(document).study
-    scenario = read_scenario(document)
-    return Study(report_name(document.file), scenario.title, list(scenario.files), [scenario])
+    return study_of([read_scenario(document)])
+
+
+def study_of(scenarios: Sequence[Scenario]) -> Study:
+    """Several are set side by side in one table."""
+    if not scenarios:
+        raise InputError("There is no scenario to run. Pass one or more.")
+    if len(ids := [(each.id, stock) for each in scenarios for stock in each.stocks]) > len(set(ids)):
+        raise InputError('Two scenarios of one stock have the same id. Name each: vary(id="other", ...).')
+    first, files = scenarios[0], [file for each in scenarios for file in each.files]
+    table = Item(TableSpec(id="1", title=Text("Estimates")), [[each] for each in scenarios])
+    return Study(
+        report_name(first.files[0]),
+        first.title,
+        files,
+        list(scenarios),
+        tables=[table] * (len(scenarios) > 1),
+    )
 
 
 def study_of_models(paths: Sequence[Path]) -> Study:

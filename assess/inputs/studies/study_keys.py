@@ -42,7 +42,7 @@ class TableSpec(Strict):
 class FigureSpec(Strict):
     id: Name
     title: Title | None = None
-    kind: Literal["fit", "posterior", "projection", "production", "mortality"] = "fit"
+    kind: Literal["fit", "posterior", "projection", "production", "mortality", "kobe"] = "fit"
     fits: Annotated[list[Entry], Field(min_length=1)]
     years: Years | None = None
 

@@ -98,16 +98,17 @@ class AgeStructured(Dynamics):
         return {"selectivity": selectivity, "age_mismatch": mismatch}
 
     def surplus(self, depletion: Batch, p: Values) -> Batch:
-        """Bisects for the kill rate at which a female just replaces herself, with no effect of sets."""
+        """At the kill rate with which a female just replaces herself, with no effect of sets."""
         selectivity = p.get("selectivity", np.ones_like(self._ages))
         selectivity = selectivity / selectivity.max(axis=0)
-        calves = FEMALE * self._fecundity(depletion, 1, p) * self._breeding(p)
-        low, high = np.zeros(1), np.ones(1)
-        for _ in range(30):
-            rate = (low + high) / 2
-            spared = np.cumprod(1 - rate * selectivity, axis=0) / (1 - rate * selectivity)
-            grows = (calves * spared).sum(axis=0) > 1
-            low, high = np.where(grows, rate, low), np.where(grows, high, rate)
+        calves, rate = FEMALE * self._fecundity(depletion, 1, p) * self._breeding(p), 0.0
+        for _ in range(6):  # Newton's method, on the logarithm of her calves
+            left = 1 - rate * selectivity
+            spared = np.cumprod(left, axis=0) / left
+            exposure = np.cumsum(selectivity / left, axis=0) - selectivity / left
+            total = (calves * spared).sum(axis=0)
+            change = np.log(total) * total / (calves * spared * exposure).sum(axis=0)
+            rate = np.minimum(at_least(rate + change, 0), 0.999)
         numbers = self._survivorship(p) * spared
         killed = (numbers * rate * selectivity).sum(axis=0)
         return depletion * killed / (numbers.sum(axis=0) - killed)

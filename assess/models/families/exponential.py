@@ -11,6 +11,7 @@ from assess.models.dynamics import RATE, YEAR, Dynamics, in_force
 class Exponential(Dynamics):
     domains: ClassVar = {"r": RATE, "r2": RATE, "change_year": YEAR}
     required = ("r",)
+    all_years_at_once = True
 
     def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
         """N e^r - C, with process error on the net growth."""

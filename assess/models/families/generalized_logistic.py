@@ -4,9 +4,8 @@ from typing import ClassVar
 
 from assess.errors import Caveat
 from assess.models.batch import Batch, Values, at_least
-from assess.models.density import DENSITY_DOMAINS, density_dependence, z_and_mnpl
+from assess.models.density import DENSITY_DOMAINS, density_dependence, overshoot, z_and_mnpl
 from assess.models.dynamics import RATE, Dynamics, in_force
-from assess.text import Text
 
 
 def production(abundance: Batch, r: Batch, K: Batch, z: Batch) -> Batch:
@@ -17,6 +16,7 @@ def production(abundance: Batch, r: Batch, K: Batch, z: Batch) -> Batch:
 class GeneralizedLogistic(Dynamics):
     domains: ClassVar = {**DENSITY_DOMAINS, "r": RATE, "r2": RATE}
     required = ("r", "mnpl|z")
+    all_years_at_once = True
 
     def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
         r, K = in_force("r", p, year), in_force("K", p, year)
@@ -31,12 +31,7 @@ class GeneralizedLogistic(Dynamics):
 
     def doubts(self, p: Values) -> list[Caveat]:
         r = max(p["r"], p.get("r2", 0))
-        text = Text(
-            "The fit is ill-posed: at r = {r:.2f} the stock overshoots K, and its swings can match noise in "
-            "the data. Lower the upper bound of r.",
-            r=r,
-        )
-        return [Caveat("overshoot", text)] if r * p["z"] > 1 else []
+        return overshoot(r, r * p["z"])
 
     def surplus(self, depletion: Batch, p: Values) -> Batch:
         return production(depletion, p["r"], 1, p["z"])

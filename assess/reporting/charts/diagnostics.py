@@ -32,6 +32,9 @@ TITLES = {
     "hindcast": Text("Hindcast"),
     "jitter": Text("Jittered starts"),
     "derivatives": Text("Derivatives"),
+    "one_step_ahead": Text("One-step-ahead residuals"),
+    "process_errors": Text("Process errors"),
+    "laplace": Text("Laplace's approximation"),
     "predictive": Text("Predictive p-values"),
     "leave_one_out": Text("Each survey left out"),
     "other_priors": Text("Other priors"),
@@ -66,6 +69,13 @@ def _by_series(
     for level, dashes in zip(guides, ("--", "-", "--"), strict=True):
         axes.axhline(level, color=GREY, lw=0.8, linestyle=dashes)
     name_axes(axes, Text("Year"), label, lang)
+    whole_years(axes)
+
+
+def _process_errors(axes: Axes, finding: Finding, lang: str) -> None:
+    axes.bar(finding.table["year"], finding.table["process_error"], color=BLUE)
+    axes.axhline(0, color=GREY, lw=0.8)
+    name_axes(axes, Text("Year"), Text("Process error (log units)"), lang)
     whole_years(axes)
 
 
@@ -164,6 +174,8 @@ DRAW: dict[str, Callable[[Axes, Finding, str], None]] = {
     "predictive": partial(
         _by_series, "p", Text("Probability of a higher value (0 to 1)"), (0.025, 0.5, 0.975)
     ),
+    "one_step_ahead": partial(_by_series, "residual", Text("Residual (SDs)"), (-Z95, 0, Z95)),
+    "process_errors": _process_errors,
     "deviance": _deviance,
     "retrospective": _retrospective,
     "hindcast": _hindcast,

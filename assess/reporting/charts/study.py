@@ -14,9 +14,11 @@ from assess.inputs.stocks import stock_name
 from assess.inputs.studies.study_keys import FigureSpec
 from assess.inputs.tables.limit_sets import read_limits
 from assess.inputs.validation import span
-from assess.models.families.generalized_logistic import GeneralizedLogistic, production
+from assess.models.families.age_structured import AgeStructured
+from assess.models.families.generalized_logistic import production
 from assess.reporting.cells import show
 from assess.reporting.charts.axes import by_year
+from assess.reporting.charts.status import kobe_chart
 from assess.reporting.charts.stock import fit_chart, posterior_chart, projection_chart
 from assess.reporting.charts.style import BLUE, COLOURS, GREY, ORANGE, PURPLE, legend, panels
 from assess.reporting.footnotes import NOT_OFFICIAL, SYMBOLS, spelt_out
@@ -24,7 +26,12 @@ from assess.reporting.labels import PUBLISHED_LIMITS, names
 from assess.reporting.report import Chart
 from assess.text import Text, join
 
-ONE_STOCK = {"fit": fit_chart, "posterior": posterior_chart, "projection": projection_chart}
+ONE_STOCK = {
+    "fit": fit_chart,
+    "posterior": posterior_chart,
+    "projection": projection_chart,
+    "kobe": kobe_chart,
+}
 
 
 def study_charts(spec: FigureSpec, fits: Sequence[Assessment]) -> Iterator[Chart]:
@@ -48,24 +55,23 @@ def usual_charts(fits: Sequence[Assessment]) -> Iterator[Chart]:
     for i, each in enumerate(fits, 1):
         suffix = f"-{i}" if len(fits) > 1 else ""
         yield from filter(None, (chart(kind + suffix, each) for kind, chart in ONE_STOCK.items()))
-        if not isinstance(each.stock.dynamics, GeneralizedLogistic):
-            yield from filter(None, [production_chart("production" + suffix, [each])])
+        yield from filter(None, [production_chart("production" + suffix, [each])])
 
 
 def production_chart(name: str, fits: Sequence[Assessment]) -> Chart | None:
-    """McAllister's check that the logistic curve can stand in for the age-structured model's."""
-    depletion = np.linspace(0, 1, 41)
+    """For an age-structured model, it is also McAllister's check that the logistic curve can stand in."""
+    depletion = np.linspace(0.001, 1, 41)
     curves: list[tuple[str, np.ndarray]] = []
-    posteriors = [each.posterior for each in fits if each.posterior and each.posterior.converged]
-    for title, posterior in (
-        zip(names(fits), posteriors, strict=False) if len(posteriors) == len(fits) else ()
-    ):
-        model, stock = posterior.scenario.model, posterior.stock
-        p = model.history(posterior.x[:, :300], stock).values
+    results = [each.estimators[-1] for each in fits if each.estimators and each.estimators[-1].converged]
+    for title, result in zip(names(fits), results, strict=False) if len(results) == len(fits) else ():
+        model, stock = result.scenario.model, result.stock
+        p = model.history(
+            result.x.reshape(len(model.names), -1 if result.x.size else 1)[:, :300], stock
+        ).values
         if stock.dynamics.surplus(0.5, p) is None:
             continue
         curves.append((title, np.array([np.median(stock.dynamics.surplus(d, p)) for d in depletion])))  # type: ignore[arg-type]
-        if len(fits) == 1 and {"r", "z"} <= p.keys():
+        if len(fits) == 1 and isinstance(stock.dynamics, AgeStructured):
             logistic = np.median(production(depletion[:, None], p["r"], 1, p["z"]), axis=1)
             curves.append((Text("Generalized logistic with the same r and z"), logistic))
 
@@ -77,8 +83,17 @@ def production_chart(name: str, fits: Sequence[Assessment]) -> Chart | None:
         axes.set_ylabel(show(Text("Surplus production (% of K a year)"), lang))
         legend(figure)
 
-    notes = spelt_out(caveat for posterior in posteriors for caveat in posterior.caveats)
-    return Chart(name, Text("Posterior median production curves."), draw, notes=notes) if curves else None
+    notes = spelt_out(caveat for result in results for caveat in result.caveats)
+    return (
+        Chart(
+            name,
+            Text("Production curves: the posterior median, or else by maximum likelihood."),
+            draw,
+            notes=notes,
+        )
+        if curves
+        else None
+    )
 
 
 def _mortality_chart(name: str, fits: Sequence[Assessment], spec: FigureSpec) -> Chart | None:

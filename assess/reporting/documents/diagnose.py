@@ -19,6 +19,7 @@ COLUMNS: Columns = {
     "expected": (Text("Expected"), None),
     "residual": (Text("Residual (SDs)"), 2),
     "p": (Text("Probability of a higher value"), 3),
+    "process_error": (Text("Process error (log units)"), 3),
     "chi2": (Text("Chi-square"), 2),
     "chi2_dof": (Text("Degrees of freedom"), 1),
     "chi2_p": ("p", 4),

@@ -1,6 +1,5 @@
 """Where the data came from, and the settings that reproduce a report."""
 
-import hashlib
 import json
 import os
 import platform
@@ -13,6 +12,7 @@ import scipy
 
 from assess import __version__
 from assess.inputs.data_status import usual_spelling
+from assess.inputs.decoding import checksums
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.stocks import stock_name
 from assess.models.priors import Prior
@@ -67,9 +67,9 @@ def reproduction(
 ) -> tuple[Section, str]:
     """A section for the report, and the same in full for `record.json`. The first file is the one run."""
     folder = files[0].parent
-    checksums = {
-        _relative(f, folder): hashlib.sha256(f.read_bytes()).hexdigest() for f in dict.fromkeys(files)
-    }
+    read = {file: digest for scenario in scenarios for file, digest in scenario.checksums.items()}
+    read |= checksums(file for file in files if file not in read)
+    digests = {_relative(file, folder): read[file] for file in files if file in read}
     record = {
         "format": 1,
         "version": __version__,
@@ -77,7 +77,7 @@ def reproduction(
         **options,
         "python": platform.python_version(),
         "libraries": {library.__name__: library.__version__ for library in (numpy, scipy, pandas)},
-        "sha256": checksums,
+        "sha256": digests,
         "settings": {_relative(s.files[0], folder): s.settings for s in scenarios},
         "readings": {
             _relative(s.files[0], folder): {
@@ -89,7 +89,11 @@ def reproduction(
     named = [s.files[0] for s in scenarios] if command == "compare" else files[:1]
     line = " ".join(["assess", command, *(_relative(file, folder) for file in named), *_flags(options)])
     how = Text("Made by assess {version} with: {command}", version=__version__, command=line)
-    rows = [[file, digest[:16]] for file, digest in checksums.items()]
+    if not named[0].is_file():
+        how = Text(
+            "Made by assess {version} from Python, with the settings in record.json.", version=__version__
+        )
+    rows = [[file, digest[:16]] for file, digest in digests.items()]
     inputs = Table(Text("Inputs"), Text("Input files"), [Text("File"), Text("SHA-256 (start)")], rows)
     section = Section(Text("Settings"), [how, _parameters(scenarios), inputs], printed=False)
     return section, json.dumps(record, indent=1, default=str) + "\n"
@@ -119,6 +123,8 @@ def _setting(parameter: float | Prior) -> str:
 
 def _relative(file: Path, folder: Path) -> str:
     """A report does not give away where its author keeps things."""
+    if not file.is_file():  # a stand-in for what was passed in Python
+        return file.name
     try:
         return Path(os.path.relpath(file, folder)).as_posix()
     except ValueError:  # on another drive

@@ -12,6 +12,7 @@ from assess.reporting.documents.provenance import provenance, reproduction
 from assess.reporting.formats import exports
 from assess.reporting.report import Chart, Report, Section, Table
 from assess.reporting.tables import summary
+from assess.reporting.tables.status import status_table
 from assess.reporting.tables.study import study_table
 from assess.text import Text
 
@@ -25,13 +26,17 @@ def study_report(
 ) -> Report:
     """`command` and `options` are recorded as the way to reproduce it."""
     limiting = _limiting(study, assessments)
+    counted = [each for each in limiting if each.scenario.counts_animals]
+    weighed = [each for each in limiting if each not in counted]
+    leading = [summary.limits_table(counted, previous)] if counted else []
+    leading += [status_table(weighed)] if weighed else []
     pairs = [study_table(item, assessments) for item in study.tables]
     tables = [table for table, _ in pairs] or [summary.estimates_table(each) for each in assessments]
     settings, record = reproduction(command, options, study.scenarios, study.files)
     sections = [
         Section(
-            Text("Limits and cautions"),
-            [summary.limits_table(limiting, previous), *summary.cautions(assessments)],
+            Text("Limits and cautions") if counted else Text("Status and cautions"),
+            [*leading, *summary.cautions(assessments)],
         ),
         Section(
             Text("Tables"),

@@ -6,9 +6,8 @@ from itertools import groupby
 import numpy as np
 
 from assess.inference.likelihood.fit import Fit
-from assess.inference.likelihood.objective import Objective
 
-VECTORS = {"bycatch": "e", "process": "eps"}  # yearly deviates are one vector each
+VECTORS = {"bycatch": "e", "process": "eps", "ln": "lnN"}  # yearly deviates are one vector each
 
 
 def admb_files(stem: str, fit: Fit) -> dict[str, str]:
@@ -39,7 +38,7 @@ def admb_files(stem: str, fit: Fit) -> dict[str, str]:
 
 
 def _par(fit: Fit, names: list[str], caveats: str) -> str:
-    free = ~fit.curvature.on_bound & ~Objective(fit.scenario.model).whole
+    free = ~fit.curvature.on_bound & ~fit.verdict.objective.whole
     gradient = np.abs(fit.curvature.gradient[free]).max(initial=0)
     lines = [
         f"# Number of parameters = {len(fit.x)} Objective function value = {fit.nll:.15g}  "

@@ -10,12 +10,22 @@ from assess.analyses.assessment import Assessment
 from assess.reporting.cells import file_name
 from assess.reporting.formats.plain import as_csv
 
-LATER_COLUMNS = ("p_above_mnpl", "p_extinct")
+LATER_COLUMNS = {
+    "trajectories": ("N_over_", "F_over_"),
+    "correlations": (),
+    "projections": ("p_above_mnpl", "p_extinct"),
+}
+
+
+def results_frame(assessments: Sequence[Assessment]) -> pd.DataFrame:
+    rows = [(*each.key, quantity, value) for each in assessments for quantity, value in each.results.items()]
+    return (
+        pd.DataFrame(rows, columns=["scenario", "stock", "quantity", "value"]).dropna().reset_index(drop=True)
+    )
 
 
 def data_files(assessments: Sequence[Assessment]) -> dict[str, str]:
-    rows = [(*each.key, quantity, value) for each in assessments for quantity, value in each.results.items()]
-    results = pd.DataFrame(rows, columns=["scenario", "stock", "quantity", "value"]).dropna()
+    results = results_frame(assessments)
     # Whole numbers are written as such, so that a script can read `sml` and `converged` as integers.
     results["value"] = pd.Series(
         [int(v) if v % 1 == 0 else v for v in results["value"]], results.index, object
@@ -23,7 +33,7 @@ def data_files(assessments: Sequence[Assessment]) -> dict[str, str]:
     parts: dict[str, list[pd.DataFrame]] = {"trajectories": [], "correlations": [], "projections": []}
     for each in assessments:
         if each.estimators:
-            yearly = pd.concat([result.trajectory for result in each.estimators], axis=1)
+            yearly = pd.concat([frame for e in each.estimators for frame in (e.trajectory, e.status)], axis=1)
             parts["trajectories"].append(labelled(yearly.reset_index(), each))
         if each.fit:
             parts["correlations"].append(labelled(_correlations(each), each))
@@ -32,7 +42,7 @@ def data_files(assessments: Sequence[Assessment]) -> dict[str, str]:
                 labelled(projection.yearly.reset_index(), each, policy=projection.policy)
             )
     files = {
-        f"{name}.csv": as_csv(_in_released_order(pd.concat(frames)))
+        f"{name}.csv": as_csv(_in_released_order(name, pd.concat(frames)))
         for name, frames in parts.items()
         if frames
     }
@@ -84,9 +94,9 @@ def labelled(frame: pd.DataFrame, assessment: Assessment, **more: str) -> pd.Dat
     return pd.concat([labels, frame], axis=1).assign(caveats=_codes(assessment))
 
 
-def _in_released_order(frame: pd.DataFrame) -> pd.DataFrame:
+def _in_released_order(name: str, frame: pd.DataFrame) -> pd.DataFrame:
     """A program may read columns by position, so those that format 1 did not have follow `caveats`."""
-    return frame[sorted(frame, key=lambda name: name in LATER_COLUMNS)]
+    return frame[sorted(frame, key=lambda column: str(column).startswith(LATER_COLUMNS[name]))]
 
 
 def _codes(assessment: Assessment) -> str:

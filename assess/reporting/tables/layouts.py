@@ -75,7 +75,10 @@ def posterior(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
             cells = [
                 number(row.quantity, each.results.get(q), spec.thousands, row.decimals) for q in quantities
             ]
-            pairs = [((*each.key, q), finite(cell)) for q, cell in zip(quantities, cells, strict=True)]
+            pairs = [
+                ((*each.key, q), finite(cell) if "years" in q else cell)
+                for q, cell in zip(quantities, cells, strict=True)
+            ]
             grid.add(row.label or label(row.quantity, last_year([each])), pairs)
     grid.notes += marks.notes
     return grid
@@ -108,7 +111,7 @@ def yearly_nmin(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
 
 
 def finite(cell: Number) -> Cell:
-    """Only a time to recovery can be infinite."""
+    """For a time to recovery."""
     return DOES_NOT_REACH if cell.value == math.inf else cell
 
 
@@ -120,7 +123,8 @@ def _stocks(fits: Sequence[Assessment]) -> list[str]:
 def _fixed(assessment: Assessment) -> set[str]:
     """Parameters that are not estimated, and a shape that follows from one of them."""
     fixed = assessment.stock.parameters.keys() - assessment.stock.priors.keys()
-    return fixed | {"z", "mnpl"} if fixed & {"z", "mnpl"} else fixed
+    shapes = {"z", "m", "mnpl"}
+    return fixed if assessment.stock.priors.keys() & shapes else fixed | shapes
 
 
 def _usual_rows(fits: Sequence[Assessment]) -> list[Row]:

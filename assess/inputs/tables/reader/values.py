@@ -19,9 +19,10 @@ from assess.inputs.tables.reader.times import last_days, time_in, with_month_nam
 from assess.inputs.tables.reading import Choice
 from assess.inputs.tables.sheets.formulas import MARK, STORED_ZERO, is_formula
 from assess.inputs.tables.sheets.sheet import quoted
-from assess.inputs.vocabulary import Cell, as_typed, is_missing, kind
+from assess.inputs.vocabulary import COLUMNS, Cell, as_typed, is_missing, kind
 from assess.text import Text
 
+MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -9999)
 MAX_CV = 3  # the largest in NOAA's 2023 reports is 1.71
 MAX_NUMBER = 1e15
 TIMES = ("year", "date", "month", "week", "day")
@@ -204,7 +205,7 @@ def empty(column: str) -> np.ndarray:
 
 
 def _check_range(value: float, text: str, heading: Heading, in_percent: bool) -> None:
-    if value < 0:
+    if value < 0 and (value in MISSING_CODES or not COLUMNS[heading.name].get("signed")):
         raise CellError(
             Text("{text} is negative. If it stands for a missing value, leave the cell empty.", text=text)
         )

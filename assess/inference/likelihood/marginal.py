@@ -1,0 +1,169 @@
+"""The objective with the yearly errors on abundance integrated out, by Laplace's method.
+
+Its derivatives are finite differences, in steps that the last Hessian says are a small share of an SD.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from assess.inference.advice import is_spread
+from assess.inference.chain import Path
+from assess.inference.likelihood.objective import Linear, Objective, Quadratic
+from assess.inference.paths import EXACT, Mode, paths_of
+from assess.models.batch import Batch
+from assess.models.model import Model
+
+STEP, LONGEST_STEP = 0.003, 3e-4  # in SDs, and in the prior's range
+
+
+class Stencil(NamedTuple):
+    """What is known around some points, which are the rows."""
+
+    points: np.ndarray
+    steps: np.ndarray  # a column for each direction
+    paths: list[Path]  # by stock, with a column for each point
+
+
+class MarginalObjective(Objective):
+    settled = 1e-7  # the differences are noisy below this
+
+    def __init__(self, model: Model) -> None:
+        self.paths = paths_of(model)
+        super().__init__(
+            model, np.setdiff1d(range(len(model.names)), np.hstack([each.rows for each in self.paths]))
+        )
+        self._last: Stencil | None = None
+        unit = np.eye(self.size)
+        self._pairs = np.triu_indices(self.size, 1)
+        self._offsets = (
+            np.vstack([0 * unit[:1], unit, -unit, unit[self._pairs[0]] + unit[self._pairs[1]]])
+            if self.size
+            else np.zeros((1, 0))
+        )
+
+    def matrix(self, u: Batch) -> Batch:
+        """With each path at its mode."""
+        return self._filled(u, self.modes(u))
+
+    def modes(self, u: Batch, starts: list[Path] | None = None) -> list[Mode]:
+        x = self.outer(u)
+        with np.errstate(all="ignore"):
+            return [each.mode(x, EXACT, starts and starts[i]) for i, each in enumerate(self.paths)]  # type: ignore[arg-type]
+
+    def value(self, u: Batch) -> Batch:
+        return self._value(u, self.modes(u))
+
+    def quadratic(self, points: np.ndarray) -> Quadratic:
+        value, gradient, hessian, _ = self._differences(points)
+        curvatures, axes = np.linalg.eigh(hessian)
+        upward = axes * np.abs(curvatures)[:, None] @ axes.swapaxes(1, 2)
+        return Quadratic(
+            value, gradient, upward, np.zeros((len(points), 0)), np.zeros((len(points), 0, self.size))
+        )
+
+    def bend(self, points: np.ndarray, now: Quadratic, step: np.ndarray) -> np.ndarray:
+        return np.zeros_like(step)
+
+    def gradient_on_crest(self, here: Quadratic, free: np.ndarray) -> np.ndarray:
+        return here.gradient[0]
+
+    def hessian(self, point: np.ndarray, here: Quadratic, free: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return np.eye(self.size), self._differences(point[None])[2][0]
+
+    def leverage(self, here: Quadratic, free: np.ndarray) -> np.ndarray:
+        """Shared evenly among the observations."""
+        priors, count = self.model.priors.items(), self.model.observation_count
+        taken = sum(
+            is_free and not (prior.penalises or is_spread(name))
+            for (name, prior), is_free in zip(priors, free, strict=False)
+        )
+        return np.full(count, taken / count)
+
+    def errors(self, point: np.ndarray) -> np.ndarray:
+        x, found = self.outer(point[:, None]), [point[self.count :]]
+        for each, mode in zip(self.paths, self._modes_near(point[None]), strict=True):
+            with np.errstate(all="ignore"):
+                found.append(each.draw(mode, x, np.zeros((len(each.rows), 1)))[0][:, 0])
+        return np.concatenate(found)
+
+    def added_to_misfit(self, point: np.ndarray, hessian: np.ndarray) -> float:
+        """A deviate that several years share is integrated out last, at the optimum."""
+        shared = np.linalg.slogdet(hessian[self.count :, self.count :])[1] + np.sum(point[self.count :] ** 2)
+        with np.errstate(all="ignore"):
+            return float(shared / 2 + sum(mode.laplace[0] for mode in self._modes_near(point[None])))
+
+    def linearize(self, function: Callable[[Batch], Batch], point: np.ndarray) -> Linear:
+        """As TMB's sdreport has it: the mode moves with the parameters, and the path varies around it."""
+        steps = self._differences(point[None])[3][0]
+        around = point + self._offsets[: 1 + 2 * self.size] @ steps.T
+        with np.errstate(all="ignore"):
+            values = function(self._filled(around.T, self._modes_near(around)))
+            slopes = (values[:, 1 : 1 + self.size] - values[:, 1 + self.size :]) / 2 @ np.linalg.inv(steps)
+            count = sum(len(each.rows) for each in self.paths)
+            nudges = 1e-5 * np.eye(count, count + 1)
+            u = np.repeat(point[:, None], count + 1, axis=1)
+            nudged = function(self._filled(u, self._modes_near(point[None]), nudges))
+            return Linear(values[:, 0], slopes, (nudged[:, :-1] - nudged[:, -1:]) / 1e-5)
+
+    def _filled(self, u: Batch, modes: list[Mode], z: Batch = None) -> Batch:
+        x, first = self.outer(u), 0
+        for each, mode in zip(self.paths, modes, strict=True):
+            own = np.zeros((len(each.rows), x.shape[1])) if z is None else z[first : first + len(each.rows)]
+            with np.errstate(all="ignore"):
+                each.draw(mode, x, own)
+            first += len(own)
+        return x
+
+    def _value(self, u: Batch, modes: list[Mode]) -> Batch:
+        x = self.outer(u)
+        with np.errstate(all="ignore"):
+            for each, mode in zip(self.paths, modes, strict=True):
+                each.place(mode, x)
+            value = self._total(self._terms(x)) + sum(mode.laplace for mode in modes)
+        return np.where(np.isfinite(value), value, np.inf)
+
+    def _nearest(self, points: np.ndarray) -> np.ndarray:
+        assert self._last
+        return ((points[:, None] - self._last.points) ** 2).sum(axis=2).argmin(axis=1)
+
+    def _modes_near(self, points: np.ndarray) -> list[Mode]:
+        """Starting from the nearest paths that are known."""
+        if not self._last:
+            return self.modes(points.T)
+        nearest = self._nearest(points)
+        return self.modes(points.T, [Path(*(part[:, nearest] for part in path)) for path in self._last.paths])
+
+    def _differences(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The value, gradient and Hessian at each point, and the steps that gave them."""
+        count, size, (i, j) = len(points), self.size, self._pairs
+        steps = (
+            self._last.steps[self._nearest(points)]
+            if self._last
+            else np.tile(LONGEST_STEP / 10 * np.eye(size), (count, 1, 1))
+        )
+        around = (points[:, None] + self._offsets @ steps.swapaxes(1, 2)).reshape(
+            count * len(self._offsets), size
+        )
+        modes = self._modes_near(around)
+        values = self._value(around.T, modes).reshape(count, -1)
+        works = np.isfinite(values).all(axis=1)
+        centre = np.where(works, values[:, 0], np.inf)
+        rises = np.where(works[:, None], values, 0) - np.where(works, centre, 0)[:, None]
+        up, down, both = np.split(rises[:, 1:], [size, 2 * size], axis=1)
+        seconds = (up + down)[:, None] * np.eye(size)
+        seconds[:, i, j] = seconds[:, j, i] = both - up[:, i] - up[:, j]
+        back = np.linalg.inv(steps)
+        gradient, hessian = ((up - down)[:, None] / 2 @ back)[:, 0], back.swapaxes(1, 2) @ seconds @ back
+        if works.any():
+            curvatures, axes = np.linalg.eigh(hessian[works])
+            lengths = STEP / np.sqrt(np.abs(curvatures) + (STEP / LONGEST_STEP) ** 2)
+            centres = np.flatnonzero(works) * len(self._offsets)
+            paths = [Path(*(part[:, centres] for part in mode.path)) for mode in modes]
+            self._last = Stencil(points[works], axes * lengths[:, None], paths)
+        return centre, gradient, hessian, steps
+
+
+def objective_of(model: Model) -> Objective:
+    return MarginalObjective(model) if model.has_states else Objective(model)

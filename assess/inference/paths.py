@@ -1,0 +1,204 @@
+"""The path of ln N under process error on abundance: its mode, and draws from near it.
+
+Given the parameters, the path is a chain, ln N' = f(ln N, d) + sigma e, where d is the year's bycatch
+deviate. Around any path it is nearly linear and Gaussian. One pass backward then gives each year a quadratic
+cost of all later observations, and one pass forward gives Newton's step. At the mode, those quadratics are
+Laplace's approximation, and they guide draws through the exact dynamics. Nothing divides by sigma, which may
+be zero.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from assess.inference.chain import Chain, Guide, Path, backward, forward
+from assess.models.batch import Batch, Values
+from assess.models.dynamics import Forcing, first_abundance
+from assess.models.model import Model
+from assess.models.stock import PROCESS_SD, Stock
+
+ROUGH, EXACT = 0.08, 1e-7  # the last step in ln N: enough to guide draws, and for Laplace's approximation
+MAX_STEPS = {ROUGH: 8, EXACT: 30}
+FLOOR = 1e-300
+
+
+class Given(NamedTuple):
+    """What the parameters say about the path."""
+
+    p: Values
+    kill: Batch  # with each year's own deviate at zero
+    first: Batch  # ln N before its error
+    implied: Batch  # the ln N that each observation points to
+    precision: Batch  # of each
+
+
+class Mode(NamedTuple):
+    given: Given
+    guide: Guide
+    path: Path
+    settled: Batch
+
+    @property
+    def laplace(self) -> Batch:
+        """What the errors add to the NLL: half their squares, and half the log determinant of the Hessian."""
+        e, d = self.given.p[PROCESS_SD] * self.path.pull, self.path.d
+        value = ((e * e + d * d).sum(axis=0) + self.guide.log_determinant) / 2
+        return np.where(self.settled, value, np.inf)
+
+
+class Paths:
+    """Of one stock. Row t is the year t after the first, with the deviate and the error that lead into it."""
+
+    def __init__(self, model: Model, stock: Stock) -> None:
+        from scipy.sparse import csr_array
+
+        self.model, self.stock, bycatch = model, stock, stock.bycatch
+        rows = model.deviate_rows(stock)
+        self.state_rows = rows[-len(stock.years) :]
+        own = [year for year in bycatch.years if f"bycatch_{year}" in bycatch.deviates]
+        self._uncertain = np.array(own, int) - stock.years[0] + 1
+        self.bycatch_rows = rows[[bycatch.deviates.index(f"bycatch_{year}") for year in own]]
+        self.rows = np.append(self.bycatch_rows, self.state_rows)  # all that are integrated out
+        self._sigma = np.zeros((len(stock.years), 1))
+        self._sigma[self._uncertain, 0] = bycatch.sigma[self._uncertain - 1]
+
+        times = np.concatenate([series.times for series in stock.series]) - stock.years[0]
+        self._before, self._timing = times.astype(int), times[:, None] % 1
+        self._after = np.ceil(times).astype(int)
+        self.length = max(self._after.max() + 1, 2)  # later years tell the fit nothing
+        self._to_before, self._to_after = (
+            csr_array((np.ones(len(times)), (at, np.arange(len(times)))), (self.length, len(times)))
+            for at in (self._before, self._after)
+        )
+        seen = np.unique(np.append(0, self._before))
+        self._seen, self._between = (
+            seen,
+            np.transpose([np.interp(range(self.length), seen, unit) for unit in np.eye(len(seen))]),
+        )
+
+    def mode(self, x: Batch, tolerance: float, start: Path | None = None) -> Mode:
+        """For the parameters in `x`, by Newton's method."""
+        given = self._given(x)
+        path, size = start or self._guess(given), 0.0 if start else np.inf
+        for _ in range(MAX_STEPS[tolerance]):
+            guide = backward(self.chain(given, path, bends=(size < ROUGH) if tolerance == EXACT else None))
+            path, size = forward(guide)
+            # A few wild members must not hold up a batch of draws, whose weights allow for any guide.
+            if np.mean(size > tolerance) <= (0.3 if tolerance == ROUGH else 0):
+                break
+        return Mode(given, guide, path, size <= tolerance)
+
+    def draw(self, mode: Mode, x: Batch, z: Batch) -> tuple[Batch, Batch]:
+        """Writes a path into `x`, from a standard normal `z` for each of `rows`.
+
+        Returns the errors that it took, and the log of their density over that of the draw.
+        """
+        (p, kill, first, *_), guide, stock = mode.given, mode.guide, self.stock
+        sd, states = p[PROCESS_SD], x[self.state_rows]
+        deviates = dict(zip(self._uncertain, z[: len(self._uncertain)].copy(), strict=True))
+        errors = z[len(deviates) :].copy()
+        for t, year in enumerate(stock.years):
+            is_guided = t < self.length
+            offset = states[t - 1] - guide.path.x[t - 1] if t and is_guided else 0.0
+            if t in deviates and is_guided:
+                deviates[t] = guide.deviate(t, offset, deviates[t])
+            expected = first
+            if t:
+                taken = kill[t - 1] * np.exp(self._sigma[t] * deviates[t]) if t in deviates else kill[t - 1]
+                expected = np.log(
+                    np.fmax(stock.dynamics.advance(np.exp(states[t - 1]), p, year - 1, taken), FLOOR)
+                )
+            expected = expected + stock.drift(p, 0.0)
+            if is_guided:
+                errors[t] = guide.error(t, offset, expected, errors[t])
+            states[t] = expected + sd * errors[t]
+        latent = np.vstack([*deviates.values(), errors])
+        x[self.state_rows], x[self.bycatch_rows] = states, latent[: len(deviates)]
+        return latent, ((z * z - latent * latent).sum(axis=0) - guide.log_determinant) / 2
+
+    def place(self, mode: Mode, x: Batch) -> None:
+        """Writes the mode into `x`, as far as the observations go."""
+        x[self.state_rows] = mode.path.x[np.minimum(range(len(self.state_rows)), self.length - 1)]
+        early = self._uncertain < self.length
+        x[self.bycatch_rows[early]] = mode.path.d[self._uncertain[early]]
+
+    def chain(self, given: Given, path: Path, bends: Batch | None = None) -> Chain:
+        """The model around a path. It has second derivatives for the members that `bends` marks."""
+        p, sigma, stock = given.p, self._sigma[1 : self.length], self.stock
+        abundance, kill = np.exp(path.x[:-1]), given.kill[: self.length - 1]
+        has_deviates, h = bool(sigma.any()), 1e-6 if bends is None else 1e-3
+        kill = kill * np.exp(sigma * path.d[1:]) if has_deviates else kill
+
+        def after(dx: int, dd: int) -> Batch:
+            forcing = Forcing(
+                stock.years[: len(kill)],
+                kill * np.exp(dd * h * sigma) if dd else kill,
+                np.ones((len(kill), 1)),
+            )
+            return stock.dynamics.advance_each(abundance * np.exp(dx * h) if dx else abundance, p, forcing)
+
+        # Far from the mode, the kill may leave nothing to take the logarithm of: go on along its tangent.
+        here = after(0, 0)
+        pivot = np.maximum(here, np.exp(path.x[1:] - 1 - 5 * p[PROCESS_SD]))
+        expected = np.vstack([given.first + 0 * here[:1], np.log(pivot) + here / pivot - 1]) + stock.drift(
+            p, 0.0
+        )
+        slopes, seconds = [], []
+        for move in [(1, 0), (0, 1)][: 1 + has_deviates]:
+            up = after(*move)
+            down = 2 * here - up if bends is None else after(-move[0], -move[1])
+            slopes.append((up - down) / (2 * h * pivot))
+            seconds.append(up + down - 2 * here)
+        curves = []
+        if bends is not None:
+            if has_deviates:
+                seconds.append((after(1, 1) + after(-1, -1) - 2 * here - seconds[0] - seconds[1]) / 2)
+            pull, pairs = path.pull[1:] * bends, zip(seconds, [(0, 0), (-1, -1), (0, -1)], strict=False)
+            curves = [pull * (each / (h * h * pivot) - slopes[i] * slopes[j]) for each, (i, j) in pairs]
+        return Chain(
+            path, p[PROCESS_SD], expected - path.x, slopes, curves, *self._observed(given, path, bends)
+        )
+
+    def _given(self, x: Batch) -> Given:
+        stock, x = self.stock, x.copy()
+        x[self.bycatch_rows] = 0
+        estimated, deviates = self.model.unpack(x, stock)
+        p = stock.complete(estimated)
+        forcing = stock.forcing(p, deviates)
+        p |= stock.dynamics.calibrate(p, forcing)
+        expected = [series.expect(p, np.ones((len(series.years), 1))) for series in stock.series]
+        implied, precision = (
+            np.vstack([np.broadcast_to(part, (len(part), x.shape[1])) for part in parts])
+            for parts in zip(
+                *((each.residual * each.sigma, each.sigma**-2.0) for each in expected), strict=True
+            )
+        )
+        return Given(p, forcing.kill, np.log(first_abundance(p, stock.years[0])), implied, precision)
+
+    def _guess(self, given: Given) -> Path:
+        """Straight lines from the start through the observations."""
+        weights = (self._to_before @ given.precision)[self._seen]
+        knots = (self._to_before @ (given.precision * given.implied))[self._seen] / weights
+        knots[0] = given.first
+        x = self._between @ knots
+        return Path(x, np.zeros_like(x), np.zeros_like(x))
+
+    def _observed(self, given: Given, path: Path, bends: Batch | None) -> tuple[Batch, Batch, Batch | None]:
+        """The gradient and curvature of the observations' misfit in each ln N, and between neighbours."""
+        precision, before = given.precision, path.x[self._before]
+        if not self._timing.any():
+            return self._to_before @ (precision * (before - given.implied)), self._to_before @ precision, None
+        later = self._timing * np.exp(path.x[self._after] - before)
+        total = 1 - self._timing + later
+        share, slope = later / total, precision * (before + np.log(total) - given.implied)
+        bend = 0 if bends is None else bends * slope * share * (1 - share)
+        return (
+            self._to_before @ (slope * (1 - share)) + self._to_after @ (slope * share),
+            self._to_before @ (precision * (1 - share) ** 2 + bend)
+            + self._to_after @ (precision * share**2 + bend),
+            self._to_after @ (precision * share * (1 - share) - bend),
+        )
+
+
+def paths_of(model: Model) -> list[Paths]:
+    return [Paths(model, stock) for stock in model.stocks if stock.has_states]

@@ -1,0 +1,61 @@
+"""Settings that were passed in Python, as the document that a YAML file would have given."""
+
+import hashlib
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from assess.inputs.yaml_document import MAX_DEPTH, Document, Key, Place
+
+
+def as_document(settings: Mapping[str, Any], name: str) -> Document:
+    """A frame stands for a file, and a function for a model's. Each gets a name in angle brackets."""
+    file = Path(f"{name}.py" if "." in name else name)
+    document = Document(file, places={(): Place(file, 0)}, files=[file])
+
+    def stand_in(label: str, content: bytes, held: object) -> str:
+        label = f"<{label} {hashlib.sha256(content).hexdigest()[:8]}>"
+        document.objects[label] = held
+        return label
+
+    def plain(value: Any, key: Key) -> Any:
+        document.places[key] = Place(file, 0)
+        if len(key) > MAX_DEPTH:
+            raise document.error(key[:1], f"settings are nested more than {MAX_DEPTH} deep. Check them.")
+        if isinstance(value, pd.DataFrame | pd.Series):
+            content = _as_csv(pd.DataFrame(value))
+            label = stand_in(str(key[-2] if key[-1] == "file" else key[-1]), content, content)
+            return label if key[-1] == "file" else plain({"file": label}, key)
+        if key == ("model",) and (callable(value) or isinstance(value, Mapping)):
+            functions = value if isinstance(value, Mapping) else {"step": value}
+            return stand_in("model", b"".join(map(_code, functions.values())), dict(functions))
+        if isinstance(value, Mapping):
+            return {str(name): plain(inner, (*key, str(name))) for name, inner in value.items()}
+        if isinstance(value, Sequence | np.ndarray) and not isinstance(value, str):
+            return [plain(inner, (*key, i)) for i, inner in enumerate(value)]
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        return value.item() if isinstance(value, np.generic) else value
+
+    document.data = plain(settings, ())
+    return document
+
+
+def _as_csv(frame: pd.DataFrame) -> bytes:
+    def unambiguous(number: float) -> str:
+        """A reader cannot tell whether 1.234 has decimals or thousands."""
+        text = repr(float(number))
+        return text.removesuffix(".0") + "0" * (text[-4:-3] == "." and "e" not in text)
+
+    named = frame.reset_index() if any(frame.index.names) else frame
+    return named.to_csv(index=False, float_format=unambiguous).encode()
+
+
+def _code(function: Any) -> bytes:
+    code = getattr(function, "__code__", None)
+    constants = [each for each in code.co_consts if isinstance(each, int | float | str)] if code else function
+    return (code.co_code if code else b"") + repr((constants, code and code.co_names)).encode()

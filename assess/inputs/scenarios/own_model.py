@@ -1,0 +1,195 @@
+"""A user's own model: its file is run, its arguments become parameters, and it is tried before use."""
+
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from inspect import CO_VARARGS, CO_VARKEYWORDS
+from typing import Any
+
+import numpy as np
+
+from assess.errors import InputError, suggestion
+from assess.inputs.decoding import decode
+from assess.inputs.scenarios.data_files import Data
+from assess.inputs.scenarios.scenario_keys import ScenarioFile
+from assess.inputs.validation import span
+from assess.models.batch import Values
+from assess.models.dynamics import ANY, POSITIVE, YEAR, first_abundance
+from assess.models.own.dynamics import DEPLETIONS, GIVEN, Own
+from assess.models.own.function import STATE, Function, Route
+from assess.models.own.probe import agrees, probed
+from assess.models.priors import Prior
+from assess.models.stock import Stock
+from assess.text import Text
+
+NAMES = ("step", "start", "abundance", "report")
+MEMBERS, YEARS_PROBED = 48, 6
+RESERVED = {
+    "msy",
+    "N_msy",
+    "F_msy",
+    "F_over_Fmsy",
+    "N_over_K",
+    "N_over_mnpl",
+    "nll",
+    "aic",
+    "sd",
+    "cv",
+    "nmin",
+    "sml",
+}
+
+
+def read_own(data: Data, spec: ScenarioFile) -> Own:
+    """Its functions and covariates. Until it is `tried`, it takes the slowest route."""
+    document, years = data.document, span(spec.years)
+    found = document.objects.get(spec.model) or _run(data, spec.model)
+    found = found if isinstance(found, Mapping) else {"step": found}
+    if not callable(found.get("step")):
+        raise document.error(("model",), "it defines no `step`. Write: def step(N, kill, r, K): ...")
+    has_parts = "start" in found
+    functions = {
+        name: Function(found[name], has_parts and name in ("step", "abundance"))
+        for name in NAMES
+        if callable(found.get(name))
+    }
+    for name, function in functions.items():
+        _check_signature(name, function, has_parts)
+    arguments = {name for function in functions.values() for name in function.arguments} - set(GIVEN)
+    for name in spec.covariates.keys() - arguments:
+        raise document.error(
+            ("covariates", name), f"the model takes no such argument. {suggestion(name, arguments)}"
+        )
+    for name in arguments & RESERVED - spec.covariates.keys():
+        raise document.error(
+            ("model",), f'"{name}" is the name of a result. Call that argument something else.'
+        )
+    parameters = sorted(arguments - spec.covariates.keys() | {"K"} & spec.parameters.keys())
+    domains = {name: POSITIVE if name == "K" else ANY for name in parameters}
+    if changing := {
+        f"{name}2": domains[name] for name in ("r", "K") if name in domains and f"{name}2" not in domains
+    }:
+        domains |= changing | {"change_year": YEAR}
+    needed = {name for each in functions.values() for name, is_needed in each.arguments.items() if is_needed}
+    covariates = {name: data.covariate(name, each, years[:-1]) for name, each in spec.covariates.items()}
+    required = tuple(name for name in parameters if name in needed and name != "K")
+    return Own(functions=functions, domains=domains, required=required, covariates=covariates, years=years)
+
+
+def tried(own: Own, stock: Stock, data: Data) -> Own:
+    """With the fastest route that is right for each function. A slow one leaves a note on how to mend it."""
+    rng, bycatch = np.random.default_rng(0), stock.bycatch
+    p = {
+        n: v.quantile(rng.uniform(0.01, 0.99, MEMBERS)) if isinstance(v, Prior) else v
+        for n, v in stock.parameters.items()
+    }
+    p.setdefault(stock.size, next((v for n, v in p.items() if n.startswith("N_") and n[2:].isdigit()), 1.0))
+    years = np.unique(np.linspace(bycatch.years[0], bycatch.years[-1], YEARS_PROBED).round().astype(int))
+    sizes = first_abundance(p, stock.years[0]) * rng.uniform(0.1, 1.15, (len(years), MEMBERS)) ** 2
+    kills = np.minimum(
+        bycatch.reported[years - years[0], None] * rng.uniform(0.5, 1.5, sizes.shape), sizes / 3
+    )
+
+    def with_probed(own: Own, name: str, states: Any) -> Own:
+        if name not in own.functions:
+            return own
+        rows = zip(states, years.tolist(), kills, strict=True)
+        function = probed(own.functions[name], [own.given(name, N, p, year, kill) for N, year, kill in rows])
+        return replace(own, functions={**own.functions, name: function})
+
+    own = with_probed(with_probed(own, "report", sizes), "start", sizes)
+    with np.errstate(all="ignore"):
+        states = [own.start(size, p) for size in sizes]
+        own = with_probed(with_probed(own, "abundance", states), "step", states)
+        _check_outputs(own, stock)
+        if "start" not in own.functions:
+            by_year = np.array(
+                [
+                    own.step(N, p, year, kill, 1.0)
+                    for N, year, kill in zip(sizes, years.tolist(), kills, strict=True)
+                ]
+            )
+            step = own.functions["step"]
+            call: Callable = (step.direct, step.on_copies, step.one_by_one)[step.route]
+            at_once = agrees(call, own.given("step", sizes, p, years[:, None], kills), by_year)
+            own = replace(own, all_years_at_once=at_once, has_peak=_has_peak(own, p))
+    data.warnings += [_slow(each) for each in own.functions.values() if each.route is not Route.DIRECT]
+    return own
+
+
+def _run(data: Data, written: str) -> dict[str, Any]:
+    path = data.document.path(("model",), written)
+    namespace = {"__name__": "own_model", "__file__": str(path)}
+    source = decode(data.read(("model",), path), path)
+    try:
+        exec(compile(source, str(path), "exec", dont_inherit=True), namespace)
+    except (Exception, SystemExit) as error:
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+        ]
+        line, cause = (
+            (lines[-1], error) if lines else (getattr(error, "lineno", 1), getattr(error, "msg", error))
+        )
+        raise InputError(
+            f"{path}, line {line}: {type(error).__name__}: {cause}. Correct the model's code there."
+        ) from None
+    return {name: namespace[name] for name in NAMES if callable(namespace.get(name))}
+
+
+def _check_signature(name: str, function: Function, has_parts: bool) -> None:
+    arguments, code, cause = function.arguments, getattr(function.function, "__code__", None), None
+    if code and (code.co_posonlyargcount or code.co_flags & (CO_VARARGS | CO_VARKEYWORDS)):
+        cause = "arguments are passed by name. Name each one, with no * or /."
+    elif name != "report" and STATE not in arguments:
+        cause = f"`{name}` must take the stock as an argument called N. Rename it."
+    elif name == "step" and "kill" not in arguments:
+        cause = (
+            "`step` takes no `kill`, so the mortality would not count. Add that argument, and subtract it."
+        )
+    elif name == "abundance" and not (has_parts and len(arguments) == 1):
+        cause = "`abundance` takes only N, which is the state that `start` gives. Change it, or remove it."
+    if cause:
+        raise InputError(f"{function.where}: {cause}")
+
+
+def _check_outputs(own: Own, stock: Stock) -> None:
+    functions = own.functions
+    parts = len(functions["start"].outputs) if "start" in functions else 0
+    causes = {
+        "start": not parts and "it must return the parts of the state, such as (juveniles, adults).",
+        "step": len(functions["step"].outputs) != parts
+        and "it must return one number or, if there is a `start`, as many parts as that does.",
+        "abundance": "abundance" in functions
+        and functions["abundance"].outputs
+        and "it must return one number.",
+    }
+    if report := functions.get("report"):
+        taken = RESERVED.union(stock.parameters, [STATE], (f"N_{year}" for year in stock.years))
+        if not report.outputs or not all(str(n).isidentifier() and n not in taken for n in report.outputs):
+            causes["report"] = 'it must return new quantities by name, such as {"growth": ...}.'
+    for name in (name for name in functions if causes.get(name)):
+        raise InputError(f"{functions[name].where}: {causes[name]} Correct its last line.")
+
+
+def _has_peak(own: Own, p: Values) -> bool:
+    """Whether surplus is mostly greatest between nothing and K."""
+    if "K" not in own.domains or "K" not in own.functions["step"].arguments:
+        return False
+    surpluses = np.array(
+        [own.surplus(depletion, p) * np.ones(MEMBERS) for depletion in (0.001, *DEPLETIONS, 1)]
+    )
+    return bool(np.mean(np.isin(np.argmax(surpluses, axis=0), range(1, len(DEPLETIONS) + 1))) > 0.5)
+
+
+def _slow(function: Function) -> str:
+    if function.route is Route.DIFFERENCED:
+        return Text(
+            "{where}: this gets its derivatives by differences, which is slower. To speed it up, avoid `abs` "
+            "and `+=`: write np.where(x > 0, x, -x), and x = x + y.",
+            where=function.where,
+        )
+    return Text(
+        "{where}: this is run one number at a time, which is far slower. To speed it up, write np.where for "
+        "`if`, np.maximum for `max`, and np.exp for `math.exp`.",
+        where=function.where,
+    )

@@ -1,0 +1,16 @@
+"""A yearly covariate of a user's own model."""
+
+from assess.inputs.data_status import PROVENANCE
+from assess.inputs.tables.read import Records, accept, draft_table, new_reading, refuse_repeats
+from assess.inputs.tables.reader.request import Request
+from assess.inputs.tables.sheets.sources import Source
+from assess.text import Text
+
+REQUEST = Request(["year", "covariate"], ["stock", *PROVENANCE], "covariate", ["covariate"])
+
+
+def read_covariate(path: Source, *, sheet: str | None = None, column: str | None = None) -> Records:
+    reading = new_reading(sheet, column, by_keys=True)
+    frame = draft_table(path, REQUEST, reading).dropna(subset="covariate")
+    refuse_repeats(frame, ["stock", "year"], Text("a year has more than one value. Keep one."), reading)
+    return accept(frame[[*REQUEST.required, *REQUEST.optional]], reading)

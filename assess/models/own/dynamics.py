@@ -1,0 +1,116 @@
+"""A user's functions as a family, with all that a built-in one has."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from assess.models.batch import Batch, Values, at_least
+from assess.models.dynamics import Dynamics, in_force
+from assess.models.own.function import STATE, Function
+
+GIVEN = (STATE, "kill", "year")
+DEPLETIONS = np.linspace(0.05, 0.95, 7)  # among which MNPL is first sought
+
+
+@dataclass(frozen=True)
+class Covariate:
+    first_year: int
+    values: np.ndarray  # the last is the mean over the model's years, and stands for any later year
+
+    def at(self, year: Batch) -> Batch:
+        return self.values[np.minimum(year - self.first_year, len(self.values) - 1)]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Own(Dynamics):
+    functions: Mapping[str, Function]  # `step`, and any of `start`, `abundance` and `report`
+    domains: dict = field(default_factory=dict)  # type: ignore[misc]
+    required: tuple[str, ...] = ()  # type: ignore[misc]
+    covariates: Mapping[str, Covariate] = field(default_factory=dict)
+    years: range = range(0)  # those with an abundance
+    all_years_at_once: bool = False  # type: ignore[misc]
+    has_peak: bool = False
+
+    def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
+        """The user's code never meets a stock that has died out."""
+        total = self.abundance(state)
+        if total.real.min() > 0:
+            return self._living_step(state, p, year, kill, shock)
+        is_alive = total.real > 0
+        living = self._living_step(np.where(is_alive, state, 1.0), p, year, kill, shock)
+        return np.where(is_alive, living, state - kill / (len(state) if "start" in self.functions else 1))
+
+    def start(self, abundance: Batch, p: Values) -> Batch:
+        if "start" not in self.functions:
+            return abundance
+        return self._call("start", abundance, p, self.years[0])
+
+    def abundance(self, state: Batch) -> Batch:
+        if "abundance" in self.functions:
+            return self.functions["abundance"]({STATE: state})
+        return state.sum(axis=0) if "start" in self.functions else state
+
+    def report(self, abundance: Batch, p: Values) -> Values:
+        if "report" not in self.functions:
+            return {}
+        found = self._call("report", abundance, p, self.years[-1])
+        return dict(zip(self.functions["report"].outputs, found, strict=True))
+
+    def surplus(self, depletion: Batch, p: Values, year: int | None = None) -> Batch:
+        """By two secant steps on the kill, with each covariate at its mean."""
+        if "start" in self.functions or "K" not in p:
+            return None
+        year = self.years[0] if year is None else year
+        K = in_force("K", p, year)
+        abundance, usual = (
+            depletion * K * np.ones(1),
+            {name: each.values[-1] for name, each in self.covariates.items()},
+        )
+        kills, gains = [0.0], [self._call("step", abundance, p | usual, year) - abundance]
+        kill = gains[0]
+        for _ in range(4):
+            gain = self._call("step", abundance, p | usual, year, kill) - abundance
+            if not np.any(is_off := np.abs(gain.real) > 1e-10 * abundance.real):
+                break
+            kills, gains = [kills[-1], kill], [gains[-1], gain]
+            kill = kill - np.where(is_off, gain * (kill - kills[0]) / (gain - gains[0]), 0)
+        return kill / K
+
+    def peak(self, p: Values, year: int) -> tuple[Batch, Batch] | None:
+        """The best of a few depletions, and then the tops of ever narrower parabolas."""
+        if not self.has_peak:
+            return None
+        best = DEPLETIONS[
+            np.argmax(np.nan_to_num([np.real(self.surplus(d, p, year)) for d in DEPLETIONS]), axis=0)
+        ]
+        for width in (0.04, 0.01, 0.001):
+            low, here, high = (self.surplus(best + side * width, p, year) for side in (-1, 0, 1))
+            bend = at_least(2 * here - low - high, 1e-300)
+            move = np.minimum(at_least(width * (high - low) / (2 * bend), -0.1), 0.1)
+            best = np.minimum(at_least(best + move, 0.011), 0.989)
+        return best, self.surplus(best, p, year)
+
+    def given(self, name: str, state: Batch, p: Values, year: Batch, kill: Batch = 0.0) -> Values:
+        """The arguments of one of the functions. One that takes no r2 or K2 has r and K change for it."""
+        arguments, given = self.functions[name].arguments, {STATE: state, "kill": kill, "year": year}
+        return {
+            each: given[each]
+            if each in given
+            else self.covariates[each].at(year)
+            if each not in p
+            else p[each]
+            if f"{each}2" in arguments
+            else in_force(each, p, year)
+            for each in arguments
+            if each in given or each in p or each in self.covariates
+        }
+
+    def _call(self, name: str, state: Batch, p: Values, year: Batch, kill: Batch = 0.0) -> Batch:
+        return self.functions[name](self.given(name, state, p, year, kill))
+
+    def _living_step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
+        after = self._call("step", state, p, year, kill)
+        if np.size(shock) > 1 or shock != 1:
+            after = after + (shock - 1) * (self._call("step", state, p, year) - state)
+        return after

@@ -1,0 +1,5 @@
+extends: ../../northeastern_spotted/standard.yaml
+title: {en: No process error, es: Sin error de proceso}
+years: [1959, 2026]
+sampling:
+  sml_error: 1
