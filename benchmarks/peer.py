@@ -21,15 +21,19 @@ ONE_CORE = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def run(name: str, best: assess.Fit, **job: object) -> dict[str, Any] | None:
-    """The peer's answer, or None if it is not installed."""
+    """The peer's answer for the standard fit."""
+    return run_script(name, name.lower(), data=_data(best), best=_estimates(best), **job)
+
+
+def run_script(name: str, script: str, **job: object) -> dict[str, Any] | None:
+    """Its answer, or None if the peer is not installed."""
     if not _installed(R_PACKAGES[name]):
         print(f"{name} is left out. To include it: apt-get install {DEBIAN}", file=sys.stderr)
         return None
-    job |= {"data": _data(best), "best": _estimates(best)}
     with TemporaryDirectory() as folder:
         shutil.copytree(Path(__file__).with_name("peers"), folder, dirs_exist_ok=True)
         Path(folder, "job.json").write_text(json.dumps(job, default=np.ndarray.tolist))
-        command = ["Rscript", f"{name.lower()}.R"]
+        command = ["Rscript", f"{script}.R"]
         done = subprocess.run(command, cwd=folder, env=os.environ | ONE_CORE, capture_output=True, text=True)
         if done.returncode:
             sys.exit(f"{name} failed:\n{done.stderr}")

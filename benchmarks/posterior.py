@@ -29,7 +29,7 @@ class Runs(NamedTuple):
 
     def __str__(self) -> str:
         return (
-            f"{self.nmin.mean():,.0f}, SD {figure(self.nmin.std(ddof=1))} over {len(self.nmin)} seeds, "
+            f"{self.nmin.mean():,.6g}, SD {figure(self.nmin.std(ddof=1))} over {len(self.nmin)} seeds, "
             f"{figure(self.seconds.mean())} s each ({self.effort})"
         )
 
@@ -37,8 +37,8 @@ class Runs(NamedTuple):
 def measure() -> Iterator[Row]:
     scenario = assess.load(STANDARD_FIT)
     ours = {
-        "default precision": _sample(scenario, SEEDS["default"]),
-        f"`sml_error: {TIGHT}`": _sample(variants.load(sampling={"sml_error": TIGHT}), SEEDS["tight"]),
+        "default precision": timed_samples(scenario, SEEDS["default"]),
+        f"`sml_error: {TIGHT}`": timed_samples(variants.load(sampling={"sml_error": TIGHT}), SEEDS["tight"]),
     }
     for precision, runs in ours.items():
         yield Row(f"Nmin, assess, {precision}", str(runs))
@@ -55,10 +55,10 @@ def measure() -> Iterator[Row]:
     if peers:
         name = max(peers, key=lambda name: peers[name].efficiency)
         for precision, runs in ours.items():
-            yield _against(f"1 / (variance × seconds), {precision}, against {name}", runs, peers[name])
+            yield against(f"1 / (variance × seconds), {precision}, against {name}", runs, peers[name])
 
 
-def _sample(scenario: assess.Scenario, seeds: int) -> Runs:
+def timed_samples(scenario: assess.Scenario, seeds: int) -> Runs:
     assess.sample(scenario, seeds)  # the first call loads code
     runs = []
     for seed in range(seeds):
@@ -69,9 +69,9 @@ def _sample(scenario: assess.Scenario, seeds: int) -> Runs:
     return Runs(nmin, seconds, f"stated error {figure(np.sqrt(np.mean(stated**2)))}")
 
 
-def _against(measure: str, ours: Runs, theirs: Runs) -> Row:
+def against(measure: str, ours: Runs, theirs: Runs, target: int = TARGET) -> Row:
     """The interval is that of a ratio of two sample variances."""
     ratio = ours.efficiency / theirs.efficiency
     low, high = ratio * np.array(stats.f.interval(0.9, len(ours.nmin) - 1, len(theirs.nmin) - 1))
     measured = f"{figure(ratio)} × (90% interval {figure(low)} to {figure(high)})"
-    return Row(measure, measured, f"at least {TARGET:,} ×", ratio >= TARGET)
+    return Row(measure, measured, f"at least {target:,} ×", ratio >= target)

@@ -11,8 +11,8 @@ tables:
       - sml
       - log_evidence
     note: &note
-      en: The SD of 0.2 on production is the paper's. That of 0.05 on abundance, and the prior of 0 to 0.2, are assumed.
-      es: La DE de 0.2 en la producción es la del documento. La de 0.05 en la abundancia, y la previa de 0 a 0.2, son supuestas.
+      en: The SD of 0.2 on production is the paper's. That of 0.05 on abundance, and the prior of 0 to 0.1, are assumed.
+      es: La DE de 0.2 en la producción es la del documento. La de 0.05 en la abundancia, y la previa de 0 a 0.1, son supuestas.
     fits:
       - outlook/northeastern_spotted/none.yaml
       - outlook/northeastern_spotted/production.yaml

@@ -52,6 +52,9 @@ class Paths:
     def __init__(self, model: Model, stock: Stock) -> None:
         from scipy.sparse import csr_array
 
+        # Once a large block has been freed, glibc keeps such arrays on its heap, which saves a fifth of the
+        # time.
+        np.empty(30_000_000, np.uint8)
         self.model, self.stock, bycatch = model, stock, stock.bycatch
         rows = model.deviate_rows(stock)
         self.state_rows = rows[-len(stock.years) :]
@@ -127,7 +130,8 @@ class Paths:
         p, sigma, stock = given.p, self._sigma[1 : self.length], self.stock
         abundance, kill = np.exp(path.x[:-1]), given.kill[: self.length - 1]
         has_deviates, h = bool(sigma.any()), 1e-6 if bends is None else 1e-3
-        kill = kill * np.exp(sigma * path.d[1:]) if has_deviates else kill
+        if has_deviates:  # draws meet the mean of the lognormal kill, which is above its value at the mode
+            kill = kill * np.exp(sigma * path.d[1:] + (bends is None) * sigma**2 / 2)
 
         def after(dx: int, dd: int) -> Batch:
             forcing = Forcing(

@@ -10,8 +10,8 @@ seconds <- function(code) {
 }
 
 # Nmin and the time taken, for each seed. The first call loads code, so it is made once untimed.
-across_seeds <- function(draw_abundance) {
-  draw_abundance(job$seeds + 1)
+across_seeds <- function(draw_abundance, warm = TRUE) {
+  if (warm) draw_abundance(job$seeds + 1)
   runs <- sapply(seq_len(job$seeds), function(seed) {
     c(seconds(nmin <- quantile(draw_abundance(seed), 0.2, names = FALSE)), nmin)
   })

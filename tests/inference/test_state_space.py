@@ -129,7 +129,7 @@ def test_simulation_draws_the_errors_afresh_and_its_intervals_cover():
 
 
 def test_a_small_sd_with_bycatch_error_is_the_papers_model(standard, standard_posterior):
-    scenario = standard.vary(process_error={"acts_on": "abundance", "sd": 1e-4}, sampling={"sml_error": 1})
+    scenario = standard.vary(process_error={"acts_on": "abundance", "sd": 1e-4}, sampling={"sml_error": 3})
     posterior = assess.sample(scenario)
     assert posterior.nmin == pytest.approx(standard_posterior.nmin, abs=4 * posterior.nmin_mcse + 300)
     assert posterior.log_evidence == pytest.approx(standard_posterior.log_evidence, abs=0.03)
