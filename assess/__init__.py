@@ -5,8 +5,9 @@ on first use, so that the command line starts quickly. The examples in their hel
 in a clone or in a folder made by `assess init`.
 """
 
-from importlib import import_module
-from typing import Any
+TYPE_CHECKING = False  # as typing's is, which is slow to import
+if TYPE_CHECKING:
+    from typing import Any
 
 __version__ = "1.1.0"
 
@@ -31,7 +32,9 @@ _MODULES = {name: module for module, names in _EXPORTS.items() for name in names
 __all__ = list(_MODULES)
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
+    from importlib import import_module
+
     if name not in _MODULES:
         raise AttributeError(f"module 'assess' has no attribute {name!r}")
     return getattr(import_module(f"assess.{_MODULES[name]}"), name)

@@ -6,12 +6,17 @@ quarter slower.
 
 from __future__ import annotations
 
+import os
+import signal
+import sys
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from queue import SimpleQueue
+from threading import Thread
 from typing import TYPE_CHECKING, Self, TypeVar
 
 if TYPE_CHECKING:
@@ -72,8 +77,43 @@ class Workers:
         from joblib.externals.loky import ProcessPoolExecutor
 
         count = min(count, (self._jobs or cpu_count()) - 1)
-        self._helpers += [ProcessPoolExecutor(1) for _ in range(len(self._helpers), count)]
+        for _ in range(len(self._helpers), count):
+            self._helpers.append(ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),)))
+            with _deaf_to_ctrl_c(), suppress(RuntimeError):
+                self._helpers[-1].submit(int)  # which starts it
         return self._helpers[:count]
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A process that starts in here inherits that, and so prints no traceback of its own."""
+    if sys.platform == "win32":
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # since starting it would lift the block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end as soon as it does, however it ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Thread(target=_outlive_nobody, args=(parent,), daemon=True).start()
+
+
+def _outlive_nobody(parent: int) -> None:
+    import psutil
+
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.25)
+    os._exit(1)
 
 
 def _take(pop: Callable[[], Outcome]) -> Outcome | None:

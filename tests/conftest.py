@@ -20,7 +20,7 @@ settings.load_profile("seeded")
 def pytest_collection_modifyitems(items):
     """Tests that share a slow fixture run on one core, so that it is made once."""
     for item in items:
-        for slow in {"standard_report", "fits"}.intersection(item.fixturenames):
+        for slow in {"standard_report", "fits", "address"}.intersection(item.fixturenames):
             item.add_marker(pytest.mark.xdist_group(slow))
 
 

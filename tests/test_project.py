@@ -32,6 +32,7 @@ LAYERS = [
     "inference",
     "analyses",
     "reporting",
+    "web",
     "cli",
 ]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

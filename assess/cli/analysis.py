@@ -12,42 +12,72 @@ from assess.text import Text
 
 
 def add_commands(commands: Any) -> None:
-    parser = add_command(commands, "diagnose", diagnose, *FITTING, "--ml-only")
+    parser = add_command(
+        commands,
+        "diagnose",
+        diagnose,
+        Text("Say whether to trust a fit: a checklist, with a table and a figure for each line."),
+        *FITTING,
+        "--ml-only",
+    )
     parser.add_argument(
-        "file", type=Path, metavar="FILE", help="a scenario, or a study for the fits that set its limits"
+        "file",
+        type=Path,
+        metavar="FILE",
+        help=Text("a scenario, or a study for the fits that set its limits"),
     )
 
-    parser = add_command(commands, "simulate", simulate, *FITTING)
-    parser.add_argument(
-        "file", type=Path, metavar="FILE", help="an experiment, or a scenario to test on itself"
+    parser = add_command(
+        commands,
+        "simulate",
+        simulate,
+        Text(
+            "Draw data from a known truth, refit them, and score the estimates. An interrupted run resumes."
+        ),
+        *FITTING,
     )
     parser.add_argument(
-        "--replicates", type=number(int, 1, 10**6), metavar="N", help="(default: the file's, or 200)"
-    )
-    parser.add_argument("--truth-from", choices=("fit", "prior"), help="(default: the file's, or fit)")
-    parser.add_argument(
-        "--method", choices=("maximum_likelihood", "posterior"), help="(default: the file's, or the first)"
+        "file", type=Path, metavar="FILE", help=Text("an experiment, or a scenario to test on itself")
     )
     parser.add_argument(
-        "--dask", metavar="ADDRESS", help="a Dask scheduler to run on, in place of local cores"
+        "--replicates", type=number(int, 1, 10**6), metavar="N", help=Text("(default: the file's, or 200)")
+    )
+    parser.add_argument("--truth-from", choices=("fit", "prior"), help=Text("(default: the file's, or fit)"))
+    parser.add_argument(
+        "--method",
+        choices=("maximum_likelihood", "posterior"),
+        help=Text("(default: the file's, or the first)"),
+    )
+    parser.add_argument(
+        "--dask", metavar="ADDRESS", help=Text("a Dask scheduler to run on, in place of local cores")
     )
 
-    parser = add_command(commands, "plan-survey", plan_survey, "--out", "--seed", "--lang")
-    parser.add_argument(
-        "file", type=Path, metavar="FILE", help="a scenario, or a study for the fits that set its limits"
+    parser = add_command(
+        commands,
+        "plan-survey",
+        plan_survey,
+        Text("Show how the SML drifts as the data age, and what SML a new survey might bring."),
+        "--out",
+        "--seed",
+        "--lang",
     )
-    parser.add_argument("--year", type=number(int, 0, 9999), required=True, help="of the new survey")
+    parser.add_argument(
+        "file",
+        type=Path,
+        metavar="FILE",
+        help=Text("a scenario, or a study for the fits that set its limits"),
+    )
+    parser.add_argument("--year", type=number(int, 0, 9999), required=True, help=Text("of the new survey"))
     parser.add_argument(
         "--cv",
         type=number(float, 0.01, 3),
         nargs="+",
         default=[0.1, 0.2, 0.3],
-        help="to try (default: 0.1 0.2 0.3)",
+        help=Text("to try (default: 0.1 0.2 0.3)"),
     )
 
 
 def diagnose(options: argparse.Namespace) -> Status:
-    """Say whether to trust a fit: a checklist, with a table and a figure for each line."""
     study = load(options)
 
     from assess.analyses.diagnostics.checklist import checklist
@@ -71,7 +101,6 @@ def diagnose(options: argparse.Namespace) -> Status:
 
 
 def simulate(options: argparse.Namespace) -> Status:
-    """Draw data from a known truth, refit them, and score the estimates. An interrupted run resumes."""
     from assess.analyses.simulation import experiment
     from assess.inputs.studies.study import report_name
     from assess.reporting.documents.simulate import simulation_report
@@ -97,7 +126,6 @@ def simulate(options: argparse.Namespace) -> Status:
 
 
 def plan_survey(options: argparse.Namespace) -> Status:
-    """Show how the SML drifts as the data age, and what SML a new survey might bring."""
     from assess.analyses import survey_plan
     from assess.inputs.studies.study import load_study
     from assess.reporting.documents.plan_survey import survey_report

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from assess import bundle
 from assess.cli.shared import Status, add_command, print_report, progress, save_report, warn
 from assess.errors import InputError
+from assess.text import Text
 
 if TYPE_CHECKING:
     from assess.analyses.assessment import Assessment
@@ -18,30 +19,46 @@ FITTING = ("--out", "--seed", "--lang", "--jobs")
 
 
 def add_commands(commands: Any) -> None:
-    parser = add_command(commands, "run", run, *FITTING, "--ml-only")
+    parser = add_command(
+        commands,
+        "run",
+        run,
+        Text("Fit a scenario or a study, print its tables and write its report."),
+        *FITTING,
+        "--ml-only",
+    )
     parser.add_argument(
         "file",
         nargs="?",
         type=Path,
         default=bundle.SCENARIOS / "standard.yaml",
         metavar="FILE",
-        help="a scenario or a study (default: the bundled standard study)",
+        help=Text("a scenario or a study (default: the bundled standard study)"),
     )
     parser.add_argument(
-        "--previous", metavar="1999|2009|FILE", help="earlier limits, to show the change from"
+        "--previous", metavar="1999|2009|FILE", help=Text("earlier limits, to show the change from")
     )
-    parser.add_argument("--admb", action="store_true", help="also write .par, .std and .cor files")
-    parser.add_argument("--draws", action="store_true", help="also write each posterior's draws as CSV")
+    parser.add_argument("--admb", action="store_true", help=Text("also write .par, .std and .cor files"))
+    parser.add_argument("--draws", action="store_true", help=Text("also write each posterior's draws as CSV"))
 
-    parser = add_command(commands, "compare", compare, *FITTING)
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="scenarios with the same data")
+    parser = add_command(
+        commands,
+        "compare",
+        compare,
+        Text("Weigh scenarios against one another by Bayes factor, and average Nmin over them."),
+        *FITTING,
+    )
+    parser.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help=Text("scenarios with the same data")
+    )
 
-    parser = add_command(commands, "init", init)
+    parser = add_command(
+        commands, "init", init, Text("Copy the bundled scenarios and data into a folder, ready to edit.")
+    )
     parser.add_argument("folder", type=Path, metavar="DIR")
 
 
 def run(options: argparse.Namespace) -> Status:
-    """Fit a scenario or a study, print its tables and write its report."""
     if options.ml_only and (options.draws or options.previous):
         raise InputError("--draws and --previous need the posterior. Leave out --ml-only.")
     study = load(options)
@@ -64,7 +81,6 @@ def run(options: argparse.Namespace) -> Status:
 
 
 def compare(options: argparse.Namespace) -> Status:
-    """Weigh scenarios against one another by Bayes factor, and average Nmin over them."""
     from assess.inputs.studies.study import study_of_models
     from assess.reporting.documents.study import study_report
 
@@ -75,7 +91,6 @@ def compare(options: argparse.Namespace) -> Status:
 
 
 def init(options: argparse.Namespace) -> Status:
-    """Copy the bundled scenarios and data into a folder, ready to edit."""
     bundle.copy_bundle(options.folder)
     warn([f'Copied. Next: assess run "{options.folder / "scenarios" / "standard.yaml"}"'], "en")
     return Status.DONE
@@ -119,7 +134,9 @@ def deliver(
     """Print and save a report, and say on standard error which fits need attention."""
     from assess.reporting.tables.summary import alarms
 
-    save_report(report, options.out or Path("reports", name), options.lang, inputs, options.workers)
-    print_report(report, options.lang)
-    warn(alarms(assessments), options.lang)
+    try:  # first, so that a folder that cannot be written does not cost the results
+        print_report(report, options.lang)
+        warn(alarms(assessments), options.lang)
+    finally:
+        save_report(report, options.out or Path("reports", name), options.lang, inputs, options.workers)
     return Status.FIT_FAILED if any(each.failed for each in assessments) else Status.DONE

@@ -6,7 +6,9 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from assess.cli.language import BadOptionError
 from assess.cli.shared import number, print_report, save_report, warn
+from assess.text import Text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +21,7 @@ FRACTION = number(float, 0, 1)
 
 def animals(text: str) -> float:
     if re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+", text):
-        raise argparse.ArgumentTypeError(f"write {text!r} without a thousands separator")
+        raise BadOptionError(Text("write {text!r} without a thousands separator", text=text))
     return number(float, 0, 1e12)(text)
 
 
@@ -30,14 +32,22 @@ def deliver(
     options: argparse.Namespace,
     name: str,
     inputs: list[Path],
+    printed: "pd.DataFrame | None" = None,
 ) -> None:
-    """Print the result, then its warnings, where they cannot scroll away; and save it if asked to."""
-    print_result(report, frame, options)
-    warn(warnings, options.lang)
-    if options.out:
-        # The mark makes Excel read accents rightly.
-        report.files[name] = _as_data(frame, "csv").encode("utf-8-sig")
-        save_report(report, options.out, options.lang, inputs)
+    """Print the result, and then its warnings and verdict, where they cannot scroll away.
+
+    Save it if asked.
+    """
+    print_result(report, frame if printed is None else printed, options)
+    warn(warnings, options.lang, wrapped=options.format == "table")
+    try:
+        if options.out:
+            # The mark makes Excel read accents rightly.
+            report.files[name] = _as_data(frame, "csv").encode("utf-8-sig")
+            save_report(report, options.out, options.lang, inputs)
+    finally:
+        if options.format == "table":
+            print_report(report, options.lang, verdict=True)
 
 
 def print_result(report: "Report", frame: "pd.DataFrame", options: argparse.Namespace) -> None:

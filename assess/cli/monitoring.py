@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from assess.cli import observer
 from assess.cli.frames import CV, FRACTION, animals, deliver
+from assess.cli.language import BadOptionError
 from assess.cli.shared import Status, add_command, number
 from assess.errors import InputError
 from assess.text import Text
@@ -17,33 +18,57 @@ if TYPE_CHECKING:
 
 
 def add_commands(commands: Any) -> None:
-    parser = add_command(commands, "check", check, "--format", "--lang", "--out")
+    parser = add_command(
+        commands,
+        "check",
+        check,
+        Text("Compare mortality with the Stock Mortality Limits."),
+        "--format",
+        "--lang",
+        "--out",
+    )
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="mortality, in workbooks or text files; - is standard input"
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help=Text("mortality, in workbooks or text files; - is standard input"),
     )
     parser.add_argument(
         "--limits",
         action="append",
         metavar="1999|2009|FILE",
-        help="repeat to compare sets (default: 1999 and 2009)",
+        help=Text("repeat to compare sets (default: 1999 and 2009)"),
     )
-    parser.add_argument("--years", type=years, metavar="1998-2008", help="a year or a span (default: all)")
+    parser.add_argument(
+        "--years", type=years, metavar="1998-2008", help=Text("a year or a span (default: all)")
+    )
     parser.add_argument(
         "--warn-from",
         type=number(float, 1, 100),
         default=80,
         metavar="PERCENT",
-        help="of a limit (default: 80)",
+        help=Text("of a limit (default: 80)"),
     )
-    _add_answers(parser.add_argument_group("answers to the reader's questions"))
+    _add_answers(parser.add_argument_group(Text("answers to the reader's questions")))
 
-    parser = add_command(commands, "nmin", nmin, "--format", "--lang", "--out", "--sheet")
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a table with columns N and cv")
-    parser.add_argument("--abundance", type=animals, metavar="N", help="one estimate, in place of FILE")
-    parser.add_argument("--cv", type=CV, help="its CV, as a fraction")
-    parser.add_argument("--rmax", type=FRACTION, help="for PBR (default: the table's, or 0.04)")
+    parser = add_command(
+        commands,
+        "nmin",
+        nmin,
+        Text("Nmin, SML and PBR from an estimate of abundance and its CV."),
+        "--format",
+        "--lang",
+        "--out",
+        "--sheet",
+    )
     parser.add_argument(
-        "--recovery-factor", type=FRACTION, metavar="FR", help="for PBR (default: the table's, or 0.5)"
+        "file", nargs="?", type=Path, metavar="FILE", help=Text("a table with columns N and cv")
+    )
+    parser.add_argument("--abundance", type=animals, metavar="N", help=Text("one estimate, in place of FILE"))
+    parser.add_argument("--cv", type=CV, help=Text("its CV, as a fraction"))
+    parser.add_argument("--rmax", type=FRACTION, help=Text("for PBR (default: the table's, or 0.04)"))
+    parser.add_argument(
+        "--recovery-factor", type=FRACTION, metavar="FR", help=Text("for PBR (default: the table's, or 0.5)")
     )
 
     observer.add_commands(commands)
@@ -52,41 +77,49 @@ def add_commands(commands: Any) -> None:
 def _add_answers(group: Any) -> None:
     """No name may start as an older option's does, or a shortened form of that would stop working."""
     group.add_argument(
-        "--sheet", action="append", metavar="NAME", help="the sheet to read; repeat it to add sheets up"
+        "--sheet", action="append", metavar="NAME", help=Text("the sheet to read; repeat it to add sheets up")
     )
     group.add_argument(
-        "--column", action="append", metavar="HEADING", help="of the deaths; repeat it to add columns up"
+        "--column",
+        action="append",
+        metavar="HEADING",
+        help=Text("of the deaths; repeat it to add columns up"),
     )
     group.add_argument(
-        "--cumulative", action=argparse.BooleanOptionalAction, help="whether the counts are running totals"
+        "--cumulative",
+        action=argparse.BooleanOptionalAction,
+        help=Text("whether the counts are running totals"),
     )
     group.add_argument(
         "--read-as",
         action="append",
         type=alias,
         metavar="LABEL=MEANING",
-        help="such as a stock, a year, dead or ignore",
+        help=Text("such as a stock, a year, dead or ignore"),
     )
     group.add_argument(
-        "--repeats", choices=("add", "drop"), help="add repeated rows up, or keep only the last"
+        "--repeats", choices=("add", "drop"), help=Text("add repeated rows up, or keep only the last")
     )
-    group.add_argument("--date-order", choices=("dd/mm", "mm/dd"), help="where the dates do not show it")
-    group.add_argument("--decimal", choices=("point", "comma"), help="where the numbers do not show it")
     group.add_argument(
-        "--empty-is-zero", action="store_true", default=None, help="an empty cell means no deaths"
+        "--date-order", choices=("dd/mm", "mm/dd"), help=Text("where the dates do not show it")
+    )
+    group.add_argument("--decimal", choices=("point", "comma"), help=Text("where the numbers do not show it"))
+    group.add_argument(
+        "--empty-is-zero", action="store_true", default=None, help=Text("an empty cell means no deaths")
     )
     group.add_argument(
         "--trust-formulas",
         action="store_true",
         default=None,
-        help="take the 0 that an uncalculated formula stores",
+        help=Text("take the 0 that an uncalculated formula stores"),
     )
-    group.add_argument("--reading", type=Path, metavar="FILE", help="take the answers from this file")
-    group.add_argument("--keep-reading", type=Path, metavar="FILE", help="save the answers in this file")
+    group.add_argument("--reading", type=Path, metavar="FILE", help=Text("take the answers from this file"))
+    group.add_argument(
+        "--keep-reading", type=Path, metavar="FILE", help=Text("save the answers in this file")
+    )
 
 
 def check(options: argparse.Namespace) -> Status:
-    """Compare mortality with the Stock Mortality Limits."""
     from assess.inputs.tables.answers import Answers, read_answers
     from assess.inputs.tables.sheets.sources import standard_input
     from assess.monitoring.check import check_mortality
@@ -108,16 +141,17 @@ def check(options: argparse.Namespace) -> Status:
 
         charts = check_charts(result)
     report = check_report(result, options.warn_from, charts)
-    warnings = [*doubts(result), *result.warnings[len(result.doubts) :], *cautions(result, options.warn_from)]
+    warnings = [*result.warnings[len(result.doubts) :], *cautions(result, options.warn_from)]
     warnings += (
-        [] if options.format == "table" else [*result.read, *origins(result), *status_of_counts(result)]
+        []
+        if options.format == "table"
+        else [*doubts(result), *result.read, *origins(result), *status_of_counts(result)]
     )
     deliver(report, result.frame, warnings, options, "check.csv", [*files, *map(Path, limits)])
     return Status.LIMIT_REACHED if result.limit_reached else Status.DONE
 
 
 def nmin(options: argparse.Namespace) -> Status:
-    """Nmin, SML and PBR from an estimate of abundance and its CV."""
     import pandas as pd
 
     from assess.inputs.tables.read import Records
@@ -154,8 +188,8 @@ def _keep(answers: "Answers", file: Path) -> None:
 def alias(text: str) -> tuple[str, str]:
     label, _, meaning = text.rpartition("=")
     if not (label and meaning):
-        raise argparse.ArgumentTypeError(
-            f'write {text!r} as LABEL=MEANING, such as "Spinners=eastern_spinner"'
+        raise BadOptionError(
+            Text('write {text!r} as LABEL=MEANING, such as "Spinners=eastern_spinner"', text=text)
         )
     return label, meaning
 
@@ -164,4 +198,4 @@ def years(text: str) -> range:
     span = re.fullmatch(r"([12]\d{3})(?:\s*[-–:]\s*([12]\d{3}))?", text.strip())
     if span and (chosen := range(int(span[1]), int(span[2] or span[1]) + 1)):
         return chosen
-    raise argparse.ArgumentTypeError(f"{text!r} is not a year, or a span such as 1998-2008")
+    raise BadOptionError(Text("{text!r} is not a year, or a span such as 1998-2008", text=text))

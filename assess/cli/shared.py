@@ -3,12 +3,14 @@
 import argparse
 import io
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from enum import IntEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
+from assess.cli.language import BadOptionError
 from assess.text import LANGUAGES, Text, translate
 from assess.workers import Workers
 
@@ -36,8 +38,10 @@ def number(kind: Callable[[str], float], low: float, high: float) -> Callable[[s
                 return value
         except ValueError:
             pass
-        what = "a whole number" if kind is int else "a number"
-        raise argparse.ArgumentTypeError(f"{text!r} is not {what} from {low} to {high}")
+        what = Text("a whole number") if kind is int else Text("a number")
+        raise BadOptionError(
+            Text("{text!r} is not {what} from {low} to {high}", text=text, what=what, low=low, high=high)
+        )
 
     return parse
 
@@ -46,22 +50,26 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "--out": {
         "type": Path,
         "metavar": "DIR",
-        "help": "folder for the page, workbook, figures and data files",
+        "help": Text("folder for the page, workbook, figures and data files"),
     },
-    "--lang": {"choices": LANGUAGES, "default": "en", "help": "English or Spanish (default: en)"},
-    "--format": {"choices": ("table", "csv", "json"), "default": "table", "help": "of standard output"},
-    "--sheet": {"metavar": "NAME", "help": "the sheet to read, in a workbook with several"},
-    "--seed": {"type": number(int, 0, 2**63 - 1), "default": 1, "metavar": "N", "help": "(default: 1)"},
-    "--jobs": {"type": number(int, 1, 1024), "metavar": "N", "help": "cores to use (default: all)"},
-    "--ml-only": {"action": "store_true", "help": "maximum likelihood only: no posterior, and no SML"},
+    "--lang": {
+        "choices": LANGUAGES,
+        "default": argparse.SUPPRESS,
+        "help": Text("English or Spanish (default: en)"),
+    },
+    "--format": {"choices": ("table", "csv", "json"), "default": "table", "help": Text("of standard output")},
+    "--sheet": {"metavar": "NAME", "help": Text("the sheet to read, in a workbook with several")},
+    "--seed": {"type": number(int, 0, 2**63 - 1), "default": 1, "metavar": "N", "help": Text("(default: 1)")},
+    "--jobs": {"type": number(int, 1, 1024), "metavar": "N", "help": Text("cores to use (default: all)")},
+    "--ml-only": {"action": "store_true", "help": Text("maximum likelihood only: no posterior, and no SML")},
 }
 
 
 def add_command(
-    commands: Any, name: str, run: Callable[[argparse.Namespace], Status], *shared: str
+    commands: Any, name: str, run: Callable[[argparse.Namespace], Status], summary: str, *shared: str
 ) -> argparse.ArgumentParser:
-    """A command whose help is the docstring of `run`, with the named shared options."""
-    parser: argparse.ArgumentParser = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
+    """A command, with the named shared options."""
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
     parser.set_defaults(command=run)
     for option in shared:
         parser.add_argument(option, **OPTIONS[option])
@@ -83,9 +91,13 @@ def in_utf_8(stream: TextIO) -> Iterator[None]:
             stream.reconfigure(encoding=encoding, errors=errors)
 
 
-def warn(messages: Iterable[str], lang: str) -> None:
-    for message in messages:
-        print(translate(message, lang), file=sys.stderr)
+def warn(messages: Iterable[str], lang: str, wrapped: bool = False) -> None:
+    for message in (translate(each, lang) for each in messages):
+        print(
+            textwrap.fill(message, 100, break_on_hyphens=False) if wrapped else message,
+            file=sys.stderr,
+            flush=True,
+        )
 
 
 def progress(steps: Iterable[Step], total: int, unit: str) -> Iterable[Step]:
@@ -95,10 +107,11 @@ def progress(steps: Iterable[Step], total: int, unit: str) -> Iterable[Step]:
     return tqdm(steps, total=total, unit=unit, ascii=True, mininterval=0.1 if sys.stderr.isatty() else 5)
 
 
-def print_report(report: "Report", lang: str) -> None:
+def print_report(report: "Report", lang: str, verdict: bool = False) -> None:
     from assess.reporting.formats.plain import as_text
 
-    print(as_text(report, lang), flush=True)
+    if text := as_text(report, lang, verdict):
+        print("\n" * verdict + text, flush=True)
 
 
 def save_report(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import NormalDist
 from typing import Any
@@ -20,14 +20,23 @@ from assess.inputs.tables.reading import Reading
 from assess.inputs.tables.sheets.sources import Contents, Source
 from assess.inputs.vocabulary import TOTAL
 from assess.limits import lognormal_sigma
-from assess.monitoring.season import SEASON, cumulative_mortality, with_season
+from assess.monitoring.season import FORECAST, SEASON, cumulative_mortality, with_season
 from assess.text import Text
 
 FLEET_LIMIT = 5000  # dolphins a year, of all stocks together
 CLOSED = ("reached", "exceeded")
 COLUMNS = [
     *("year", "stock", "mortality", "limits", "sml", "remaining", "percent_of_sml", "status"),
-    *("complete", "probability_above", "data_status", "limits_status", "caveats", *SEASON, "doubts"),
+    *(
+        "complete",
+        "probability_above",
+        "data_status",
+        "limits_status",
+        "caveats",
+        *SEASON,
+        *FORECAST,
+        "doubts",
+    ),
 ]
 
 
@@ -52,6 +61,16 @@ class Check:
     def read(self) -> list[str]:
         """What was read and what was left out, in a few lines."""
         return list(self.reading.summary(Text("Deaths")))
+
+    @property
+    def last_year(self) -> int:
+        """Of those checked that have a count."""
+        return int(self.mortality.dropna(subset="mortality")["year"].max())
+
+    @property
+    def of_last_year(self) -> "Check":
+        frame, mortality = (rows[rows["year"] == self.last_year] for rows in (self.frame, self.mortality))
+        return replace(self, frame=frame, mortality=mortality)
 
     @property
     def limit_reached(self) -> bool:
@@ -128,7 +147,7 @@ def check_mortality(
     reported = counts.dropna(subset="mortality")
     if reported.loc[reported["year"] == reported["year"].max(), "date"].notna().all():
         so_far = cumulative_mortality(counts)
-        verdicts = with_season(verdicts, so_far, counts["date"].max())
+        verdicts = with_season(verdicts, so_far, counts)
         so_far = so_far if mortality.dropna(subset="mortality")["year"].max() in so_far.index else None
     verdicts = verdicts.astype(dict.fromkeys(["as_of", "reached_on", "expected_closing"], "datetime64[s]"))
     verdicts["doubts"] = " ".join(records.warnings)

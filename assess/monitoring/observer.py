@@ -2,24 +2,32 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from assess.errors import InputError
 from assess.inputs.stocks import stock_name
-from assess.inputs.tables.read import Records
 from assess.inputs.tables.trips import read_trips
 from assess.text import Text
 
 SHARE_TOLERANCE = 0.011  # three thirds written as 0.33
 
 
+@dataclass
+class FleetMortality:
+    frame: pd.DataFrame
+    warnings: list[str]
+    strata: pd.DataFrame
+
+
 def estimate_mortality(
     trips: str | Path, fleet: str | Path, *, sheet: str | None = None, fleet_sheet: str | None = None
-) -> Records:
+) -> FleetMortality:
     """Estimate the fleet's mortality from observed trips, by kill per day (Lo 1983, equations 1 to 4).
 
     Args:
@@ -29,7 +37,8 @@ def estimate_mortality(
         fleet_sheet: The same, for `fleet`.
 
     Returns:
-        An object with `frame` (mortality, `se` and `cv`, by stock and year) and `warnings`.
+        An object with `frame` (mortality, `se` and `cv`, by stock and year), `warnings`, and
+        `strata`: the same for each stratum, with the `trip_cv` that `trips_to_observe` asks for.
 
     Raises:
         InputError: A table is at fault, or a stratum has too few observed trips for a variance.
@@ -41,16 +50,14 @@ def estimate_mortality(
         ['northeastern_spotted', 'eastern_spinner']
     """
     observed = read_trips(trips, fleet, sheet=sheet, fleet_sheet=fleet_sheet)
-    rows, warnings = [], observed.warnings
+    rows, strata, warnings = [], [], observed.warnings
     for (year, stock), sample in observed.frame.groupby(["year", "stock"], sort=False):
-        strata = [
-            stratum_mortality(
-                s["mortality"].to_numpy(), s["days"].to_numpy(), *s[["fleet_trips", "fleet_days"]].iloc[0]
-            )
-            for _, s in sample.groupby("stratum")
-        ]
-        mortality, variance = np.sum(strata, axis=0)  # equations 1 and 4
-        se = math.sqrt(variance)
+        own = [{"stock": stock, "year": year} | _stratum(each) for _, each in sample.groupby("stratum")]
+        mortality, se = (
+            sum(each["mortality"] for each in own),
+            math.hypot(*(each["se"] for each in own)),
+        )  # 1 and 4
+        strata += own
         status = "; ".join(dict.fromkeys(filter(None, ["estimated", *sample["status"]])))
         rows.append((stock, year, mortality, se, se / mortality if mortality else np.nan, status))
         if not mortality and len(sample) < sample.groupby("stratum")["fleet_trips"].first().sum():
@@ -61,7 +68,28 @@ def estimate_mortality(
             )
             warnings.append(warning)
     frame = pd.DataFrame(rows, columns=["stock", "year", "mortality", "se", "cv", "status"])
-    return Records(frame if frame["stock"].ne("").any() else frame.drop(columns="stock"), warnings)
+    unnamed = [] if frame["stock"].ne("").any() else ["stock"]
+    return FleetMortality(frame.drop(columns=unnamed), warnings, pd.DataFrame(strata).drop(columns=unnamed))
+
+
+def _stratum(trips: pd.DataFrame) -> dict[str, Any]:
+    kills, days, first = trips["mortality"].to_numpy(), trips["days"].to_numpy(), trips.iloc[0]
+    mortality, variance = stratum_mortality(kills, days, first["fleet_trips"], first["fleet_days"])
+    per_trip = mortality / first["fleet_trips"] or np.nan
+    return {
+        "stratum": first["stratum"],
+        "observed_trips": len(trips),
+        "fleet_trips": first["fleet_trips"],
+        "mortality": mortality,
+        "se": math.sqrt(variance),
+        "cv": math.sqrt(variance) / (mortality or np.nan),
+        "trip_cv": math.sqrt(_scatter(kills, days)) / per_trip if len(trips) > 1 else np.nan,
+    }
+
+
+def _scatter(kills: np.ndarray, days: np.ndarray) -> float:
+    """Equation 2: the variance between trips, around the kill that their days lead one to expect."""
+    return float(np.sum((kills - kills.sum() / days.sum() * days) ** 2) / (len(kills) - 1))
 
 
 def stratum_mortality(
@@ -72,8 +100,9 @@ def stratum_mortality(
     rate = kills.sum() / days.sum()
     if n == fleet_trips:  # every trip was observed
         return fleet_days * rate, 0.0
-    scatter = np.sum((kills - rate * days) ** 2) / (n - 1)  # equation 2
-    rate_variance = (1 - n / fleet_trips) * scatter / (n * (fleet_days / fleet_trips) ** 2)  # equation 3
+    rate_variance = (
+        (1 - n / fleet_trips) * _scatter(kills, days) / (n * (fleet_days / fleet_trips) ** 2)
+    )  # equation 3
     return fleet_days * rate, fleet_days**2 * rate_variance
 
 

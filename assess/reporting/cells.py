@@ -3,12 +3,14 @@
 import math
 import re
 
-from assess.reporting.report import Cell, Number, Table
+from assess.reporting.report import Cell, Day, Number, Table
 from assess.text import translate
 
 
 def show(cell: Cell, lang: str) -> str:
     """A cell on one line. Both languages write 1,234.5, as the IATTC's documents do."""
+    if isinstance(cell, Day):
+        return f"{show(cell.word, lang)} {cell.value:%Y-%m-%d}".strip()
     if not isinstance(cell, Number):
         return printable(translate(cell or "", lang))
     if cell.shown:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -18,7 +19,14 @@ class Number(NamedTuple):
     shown: str = ""  # what text formats write in its place
 
 
-Cell = str | Number | None
+class Day(NamedTuple):
+    """A cell that is a real date in a workbook."""
+
+    value: date
+    word: str = ""  # that goes before it
+
+
+Cell = str | Number | Day | None
 
 
 @dataclass
@@ -28,6 +36,10 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     notes: Sequence[str] = ()
+    printed: bool = True  # False keeps it out of the terminal
+    breaks: Sequence[
+        int
+    ] = ()  # the columns before which a terminal may split it; those before the first repeat
 
 
 @dataclass
@@ -47,6 +59,7 @@ class Section:
     heading: str
     blocks: Sequence[Table | Chart | str]  # a string is a paragraph
     printed: bool = True  # False keeps it out of the terminal
+    is_verdict: bool = False  # which a page and a workbook open on, and a terminal ends with
 
 
 @dataclass

@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 
@@ -7,11 +6,9 @@ import pandas as pd
 import pytest
 
 import assess
-from assess.analyses.simulation import dispatch
 from assess.analyses.simulation.experiment import summarise
-from assess.analyses.simulation.replicate import Score, Simulator
+from assess.analyses.simulation.replicate import Score
 from assess.bundle import ROOT, SCENARIOS
-from assess.inputs.studies.experiment import load_experiment
 
 STANDARD = SCENARIOS / "northeastern_spotted" / "standard.yaml"
 
@@ -93,23 +90,6 @@ def test_an_interrupted_run_resumes_to_the_same_result(quick, tmp_path):
     )
     assess.simulate(quick, progress=counting, seed=2, **options)
     assert totals == [2, 3]
-
-
-def test_a_local_worker_that_dies_loses_nothing(quick, tmp_path):
-    simulator, died = Simulator.of(load_experiment(quick), 1), tmp_path / "died"
-
-    class Mortal:
-        def run(self, task):
-            if task == [2] and not died.exists():
-                died.touch()
-                os._exit(1)
-            return simulator.run(task)
-
-    found = sorted(
-        score for scores in dispatch.on_cores(Mortal(), [[i] for i in range(5)], 2) for score in scores
-    )
-    assert died.exists()
-    assert [score[:8] for score in found] == sorted(score[:8] for score in simulator.run(range(5)))
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -14,7 +14,7 @@ import pytest
 
 import assess
 from assess.bundle import DATA, SCENARIOS
-from assess.reporting.formats.folder import replace_files
+from assess.reporting.formats.swap import replace_files
 
 STANDARD = SCENARIOS / "northeastern_spotted" / "standard.yaml"
 
@@ -35,7 +35,7 @@ def test_only_its_own_unchanged_files_are_ever_removed(tmp_path):
     }
 
 
-@pytest.mark.parametrize("step", range(7))
+@pytest.mark.parametrize("step", range(4))
 @pytest.mark.parametrize("trouble", [KeyboardInterrupt, PermissionError])
 def test_a_failure_at_any_step_leaves_the_earlier_report_whole(tmp_path, monkeypatch, step, trouble):
     replace_files(tmp_path, {"a": b"1", "b": b"1"})

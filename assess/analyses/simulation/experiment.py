@@ -1,14 +1,14 @@
 """Running an experiment, and scoring its estimators."""
 
 from collections.abc import Callable, Iterable
-from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from assess.analyses.simulation.dispatch import on_cluster, on_cores
+from assess.analyses.simulation.dispatch import dispatch
 from assess.analyses.simulation.replicate import Simulator
 from assess.analyses.simulation.store import Store
 from assess.errors import Caveat
@@ -67,11 +67,12 @@ def simulate(
     """
     experiment = load_experiment(path, replicates=replicates, truth_from=truth_from, method=method)
     simulator = Simulator.of(experiment, seed)
-    with closing(Store(Path(store) if store else None, experiment, seed)) as kept:
+    with Store(Path(store) if store else None, experiment, seed) as kept:
         missing = kept.missing()
-        tasks = [missing[i : i + TASK_SIZE] for i in range(0, len(missing), TASK_SIZE)]
-        finished = on_cluster(simulator, tasks, dask) if dask else on_cores(simulator, tasks, jobs)
-        for scores in progress(finished, len(tasks)):
+        tasks = [
+            partial(simulator.run, missing[i : i + TASK_SIZE]) for i in range(0, len(missing), TASK_SIZE)
+        ]
+        for scores in progress(dispatch(tasks, jobs, dask), len(tasks)):
             kept.add(scores)
         frame, set_aside = kept.scores(), kept.count_of_others()
     caveats = dict.fromkeys(caveat for each in experiment.truth.caveats.values() for caveat in each)

@@ -37,7 +37,9 @@ class Score(NamedTuple):
 
 @dataclass(frozen=True)
 class Simulator:
-    experiment: Experiment
+    truth: Scenario
+    estimators: tuple[Scenario, ...]
+    method: str
     seed: int
     fitted: np.ndarray | None  # the truth's own estimates, unless truths come from its priors
     starts: tuple[dict[str, float] | None, ...]  # for each estimator
@@ -45,8 +47,9 @@ class Simulator:
 
     @classmethod
     def of(cls, experiment: Experiment, seed: int) -> "Simulator":
+        bare = experiment.truth.without_files(), tuple(each.without_files() for each in experiment.estimators)
         if experiment.design.truth_from == "prior":
-            return cls(experiment, seed, None, (None,) * len(experiment.estimators))
+            return cls(*bare, experiment.design.method, seed, None, (None,) * len(experiment.estimators))
         truth = fit(experiment.truth)
         if not truth.converged:
             raise InputError(
@@ -54,7 +57,7 @@ class Simulator:
             )
         fits = [truth if each is experiment.truth else fit(each) for each in experiment.estimators]
         starts = (dict(zip(f.scenario.model.names, f.x, strict=True)) if f.converged else None for f in fits)
-        return cls(experiment, seed, truth.x, tuple(starts), truth.doubts)
+        return cls(*bare, experiment.design.method, seed, truth.x, tuple(starts), truth.doubts)
 
     @single_threaded
     def run(self, replicates: Iterable[int]) -> list[Score]:
@@ -66,7 +69,7 @@ class Simulator:
         truth = {key: float(np.mean(v)) for key, v in model.quantities(model.predict(x[:, None])).items()}
         data = {stock.name: stock for stock in model.simulate_observations(x, rng)}
         noise = {name: e for name, e in zip(model.names, x, strict=True) if re.match(r"bycatch_\d", name)}
-        for estimator, start in zip(self.experiment.estimators, self.starts, strict=True):
+        for estimator, start in zip(self.estimators, self.starts, strict=True):
             scenario = estimator.with_stocks(_given(s, data[s.name]) for s in estimator.model.stocks)
             # These deviates undo the noise in the reported mortality, which keeps the start on the ridge.
             start = start and {name: noise.get(name, value) for name, value in start.items()}
@@ -80,7 +83,7 @@ class Simulator:
         self, scenario: Scenario, start: dict[str, float] | None, seed: int
     ) -> Fit | Posterior | None:
         try:
-            if self.experiment.design.method == "posterior":
+            if self.method == "posterior":
                 return sample(scenario.with_low_precision(2**14), seed, draws=50)
             quick = fit(scenario, start) if start else None
             return quick if quick and quick.converged else fit(scenario)
@@ -89,7 +92,7 @@ class Simulator:
 
     def _truth(self, rng: np.random.Generator) -> tuple[Model, np.ndarray]:
         """From the priors, given the reported mortality; or as fitted, with that mortality redrawn."""
-        model = self.experiment.truth.model
+        model = self.truth.model
         count = len(model.priors)
         for _ in range(ATTEMPTS):
             if self.fitted is None:
@@ -103,9 +106,7 @@ class Simulator:
             x = drawn.with_states(x)
             if len(possible := np.flatnonzero(drawn.predict(x).violation == 0)):
                 return drawn, x[:, possible[0]]
-        raise InputError(
-            f"{self.experiment.truth.files[0]}: hardly any truth keeps the stock alive. Narrow its priors."
-        )
+        raise InputError(f"{self.truth.id}: hardly any truth keeps the stock alive. Narrow its priors.")
 
 
 def _misreported(model: Model, stock: Stock, fitted: np.ndarray, x: np.ndarray) -> Stock:

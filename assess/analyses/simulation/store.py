@@ -3,6 +3,7 @@
 import hashlib
 import sqlite3
 from pathlib import Path
+from typing import Self
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from assess.errors import InputError
 from assess.inputs.studies.experiment import Experiment
 
 COLUMNS = ", ".join(Score._fields)
+PATIENCE = 5  # seconds to wait for another program's lock
 NUMBERS = ["truth", "estimate", "lower", "upper", "nmin"]
 
 
@@ -26,16 +28,15 @@ class Store:
         self._run, self._wanted = digest.hexdigest()[:16], design.replicates
         if file:
             file.parent.mkdir(parents=True, exist_ok=True)
+        self._file = file
         try:
-            self._database = sqlite3.connect(file or ":memory:")
+            self._database = sqlite3.connect(file or ":memory:", timeout=PATIENCE)
             key = ", ".join(Score._fields[:4])
             self._database.execute(
                 f"CREATE TABLE IF NOT EXISTS scores (run, {COLUMNS}, PRIMARY KEY (run, {key})) WITHOUT ROWID"
             )
-        except sqlite3.DatabaseError as error:
-            raise InputError(
-                f"{file} cannot hold the replicates ({error}). Move it away, or choose another --out."
-            ) from None
+        except sqlite3.Error as error:
+            raise self._fault(error) from None
 
     def missing(self) -> list[int]:
         done = {
@@ -63,5 +64,17 @@ class Store:
         parts = pd.read_sql_query(query, self._database, params=(self._run, self._wanted), chunksize=2000)
         return pd.concat([part.astype(dict.fromkeys(NUMBERS, float)) for part in parts], ignore_index=True)
 
-    def close(self) -> None:
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         self._database.close()
+        if isinstance(error, sqlite3.Error | pd.errors.DatabaseError):
+            raise self._fault(error) from None
+
+    def _fault(self, error: Exception) -> InputError:
+        return InputError(
+            f"{self._file} cannot hold the replicates ({error}). Free some space, end any other run that "
+            f"uses "
+            "it, or choose another --out. Those already saved are kept, and the same command resumes."
+        )

@@ -144,11 +144,11 @@ class ImportanceSampler:
             # A forecast from few effective draws is mostly hope.
             is_sure = efficiency(pilot.log_weight) * len(pilot.log_weight) > 40 * self.count
             if expected > GOOD_ENOUGH and is_sure and len(pilots) >= least:
-                return proposal
+                return proposal.hedged(pilot)
             # Look again, nearly as hard at each of its outskirts as at its bulk.
             shares = np.sqrt(proposal.shares)
             exploring = replace(proposal, shares=shares / shares.sum())
-        return proposal.wary()
+        return (proposal.hedged(_pooled(pilots[-3:])) if pilots else proposal).wary()
 
     def _draw(self, proposal: Proposal, uniform: Batch) -> tuple[Batch, Draws, np.ndarray]:
         v = proposal.draw(uniform[: 1 + self.count])

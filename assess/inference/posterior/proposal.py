@@ -13,6 +13,7 @@ from assess.models.priors import LOG_SQRT_2PI
 
 LEAST_SHARE, WARY = 1 / 64, 0.6
 MORE_COMPONENTS = 4
+MANY, HEDGE = 8, 0.3  # dimensions, and the share of the wide copy
 SAFEGUARDS = 2  # the first components, which are broad and are never refitted
 SOBOL_GAIN = 0.95  # the share of the variance that it saves
 
@@ -62,8 +63,22 @@ class Proposal:
 
     def wary(self) -> "Proposal":
         """With much more for the prior, which is its first component, in case it has missed something."""
+        if len(self.smooth) >= MANY:
+            return self
         shares = np.append(max(self.shares[0], WARY), self.shares[1:])
         return replace(self, shares=shares / shares.sum())
+
+    def hedged(self, pilot: Pilot) -> "Proposal":
+        """In many dimensions the prior guards no tail, so a wide copy of the whole posterior is added."""
+        if len(self.smooth) < MANY:
+            return self
+        mean, root = Spread.of(
+            pilot.v[self.smooth], tempering_power(pilot.log_weight, 0.05) * pilot.log_weight
+        )
+        wide = Component(Spread(mean, root * (1 + 1 / np.sqrt(len(mean)))))
+        return replace(
+            self, components=[*self.components, wide], shares=np.append((1 - HEDGE) * self.shares, HEDGE)
+        )
 
     def refitted(self, pilot: Pilot) -> "Proposal":
         """Each component moved to the draws that it accounts for: steps of expectation-maximisation."""

@@ -60,7 +60,7 @@ class Scenario:
     title: str
     units: str  # of abundance and mortality
     model: Model
-    document: Document  # its settings as written, with those that it inherits
+    document: Document | None  # its settings as written, with those that it inherits
     files: tuple[Path, ...]  # every file read, its own first
     checksums: dict[Path, str]  # as they were then
     methods: tuple[str, ...]
@@ -77,7 +77,7 @@ class Scenario:
 
     @property
     def settings(self) -> dict[str, Any]:
-        return self.document.data
+        return self.document.data if self.document else {}
 
     @property
     def counts_animals(self) -> bool:
@@ -99,6 +99,19 @@ class Scenario:
     def with_stocks(self, stocks: Iterable[Stock]) -> "Scenario":
         """The same scenario with altered data or parameters, as diagnostics and simulations need."""
         return replace(self, model=replace(self.model, stocks=tuple(stocks)))
+
+    def without_files(self) -> "Scenario":
+        """For a worker on another system, which could not even unpickle this one's paths."""
+        return replace(
+            self,
+            document=None,
+            files=(),
+            checksums={},
+            sources=(),
+            warnings=(),
+            readings={},
+            caveats={name: [] for name in self.caveats},
+        )
 
     def with_low_precision(self, max_draws: int) -> "Scenario":
         """For the many refits of a diagnostic or simulation, which do not set a limit themselves."""

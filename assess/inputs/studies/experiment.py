@@ -37,13 +37,13 @@ class Experiment:
 
 def load_experiment(source: str | Path | Scenario, **changes: object) -> Experiment:
     """An experiment, or a scenario as its own truth and estimator. `changes` override the design."""
-    document = source.document if isinstance(source, Scenario) else read_document(Path(source))
-    path = document.file
     changes = {name: value for name, value in changes.items() if value is not None}
+    if isinstance(source, Scenario):
+        design = validate(Design, Document(source.files[0], changes))
+        return Experiment(source.title, source, (source,), design, source.files)
+    document = read_document(path := Path(source))
     if document.kind != "experiment":
-        scenario = source if isinstance(source, Scenario) else read_scenario(document)
-        design = validate(Design, Document(path, changes))
-        return Experiment(scenario.title, scenario, (scenario,), design, scenario.files)
+        return load_experiment(read_scenario(document), **changes)
     document.data |= changes
     spec = validate(ExperimentFile, document)
     truth, estimators = read_scenario(named_document(document, ("truth",), spec.truth)), []

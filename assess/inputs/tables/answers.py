@@ -10,6 +10,7 @@ from typing import Any
 from assess.errors import InputError, suggestion
 from assess.inputs.tables.sheets.sources import Contents, Source
 from assess.inputs.vocabulary import plain
+from assess.text import Text, join
 
 FORMAT = 1
 CHOICES: dict[str, tuple[Any, ...]] = {
@@ -64,7 +65,9 @@ def read_answers(source: Source) -> Answers:
     name, content = source if isinstance(source, Contents) else (source, None)
     data = read_settings(Path(name), content).data
     if data.pop("format", FORMAT) != FORMAT:
-        raise InputError(f"{name} is in a format that this version does not know. Upgrade assess.")
+        raise InputError(
+            Text("{file} is in a format that this version does not know. Upgrade assess.", file=name)
+        )
     return Answers().updated(data, str(name))
 
 
@@ -96,7 +99,7 @@ def _options(name: str, value: Any) -> Iterator[str]:
 
 
 def _checked(name: str, value: Any, origin: str) -> Any:
-    wanted = "write it as text"
+    wanted = Text("write it as text")
     if name in ("sheet", "column"):
         values = value if isinstance(value, list | tuple) else [value]
         if all(type(each) in (str, int) for each in values):
@@ -104,15 +107,24 @@ def _checked(name: str, value: Any, origin: str) -> Any:
     elif name == "read_as":
         if isinstance(value, Mapping) and all(type(each) in (str, int) for each in value.values()):
             return {str(text): str(meant) for text, meant in value.items()}
-        wanted = "write it as {label: meaning}"
+        wanted = Text("write it as {{label: meaning}}")
     elif name == "year":
         if type(value) is int and 1000 <= value <= 2999:
             return value
-        wanted = "write one year, in four digits"
+        wanted = Text("write one year, in four digits")
     elif name not in CHOICES:
-        raise InputError(f'{origin}: unknown key "{name}". {suggestion(str(name), asdict(Answers()))}')
+        raise InputError(
+            Text(
+                '{file}: unknown key "{name}". {remedy}',
+                file=origin,
+                name=name,
+                remedy=suggestion(str(name), asdict(Answers())),
+            )
+        )
     elif isinstance(value, bool | str) and value in CHOICES[name]:
         return value
     else:
-        wanted = "write " + " or ".join(str(choice).lower() for choice in CHOICES[name])
-    raise InputError(f"{origin}, {name}: {wanted}.")
+        wanted = Text(
+            "write {one} or {other}", one=str(CHOICES[name][0]).lower(), other=str(CHOICES[name][1]).lower()
+        )
+    raise InputError(join([f"{origin}, {name}: ", wanted, "."], ""))

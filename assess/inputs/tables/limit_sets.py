@@ -63,4 +63,5 @@ def _read(source: Source, stocks: Collection[str] | None, *more: str) -> LimitSe
         reading.refuse(Place(reading.place(frame).sheet), Text("every limit is empty. Fill them in."))
     records = accept(frame, reading)
     name = source.name if isinstance(source, Contents) else Path(source).name
+    name = f"{name} (file)" if name in PUBLISHED else name  # or it would pass for the published set
     return LimitSet(name, records.frame.dropna(subset="sml").set_index("stock"), records.warnings)

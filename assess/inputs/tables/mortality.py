@@ -26,6 +26,7 @@ from assess.text import Text
 
 MORTALITY = ["stock", "year", "mortality", "cv", *PROVENANCE]
 LAST_REPORT = (12, 24)  # a year of weekly reports has one on or after this day
+NO_YEAR = Text('no year is given. Add a column headed "year" or "date", or give the year with --years.')
 
 
 def read_mortality(path: Source, *, sheet: str | None = None, column: str | None = None) -> Records:
@@ -150,7 +151,7 @@ def _overlap(one: pd.DataFrame, other: pd.DataFrame) -> bool:
 
 
 def _ask_year(table: Table) -> None:
-    cause = Text('no year is given. Add a column headed "year" or "date", or give the year with --years.')
+    cause = NO_YEAR
     table.reading.refuse(
         table.place(), cause, [Choice(str(year), {"year": year}) for year in table.context.years[-4:]]
     )

@@ -18,7 +18,7 @@ from assess.reporting.count_labels import name, percent_used, status_of_counts
 from assess.reporting.report import Chart
 from assess.text import Text, join
 
-MAX_PANELS = 16
+MAX_PANELS, DWARFED = 16, 5
 LIMIT_COLOURS = (ORANGE, PURPLE, SKY, GREY)  # neither red nor green, which would read as a verdict
 LIMIT_DASHES = ("-", "--", ":", "-.")
 
@@ -122,7 +122,11 @@ def _draw_season(
             axes.step(dates, counts, where="post", color=BLUE, label=show(Text("Mortality"), lang))
             if now < end:
                 outlook = [row["mortality"], row["expected_mortality"]]
-                axes.plot([now, end], outlook, ":", color=BLUE, label=show(Text("At the rate so far"), lang))
+                axes.plot([now, end], outlook, ":", color=BLUE, label=show(Text("Expected"), lang))
+                if pd.notna(row["expected_low"]):
+                    low, high = ([row["mortality"], row[f"expected_{end}"]] for end in ("low", "high"))
+                    label = show(Text("{level} interval", level="95%"), lang)
+                    axes.fill_between([now, end], low, high, color=BLUE, alpha=0.15, lw=0, label=label)
             if not row["complete"]:
                 axes.set_title(show(Text("incomplete"), lang), loc="right", color=GREY)
         axes.set_xlim(start, end)
@@ -145,7 +149,19 @@ def _panels(
         axes.set_title(show(name(stock), lang))
         group_thousands(axes.yaxis)
         yield axes, rows
-        axes.set_ylim(0, 1.1 * max(axes.dataLim.ymax, rows["sml"].max(), 1))
+        top, limit = max(axes.dataLim.ymax, rows["sml"].max(), 1), rows["sml"].max()
+        if top > DWARFED * limit > 0:  # the years before any limit would press its line onto the axis
+            _compress_above(axes, float(f"{2 * limit:.1g}"), top, lang)
+        axes.set_ylim(0, 1.1 * top)
+
+
+def _compress_above(axes: Axes, level: float, top: float, lang: str) -> None:
+    axes.set_yscale("symlog", linthresh=level, linscale=2)
+    decades = [10**power for power in range(16) if 3 * level < 10**power <= top]
+    axes.set_yticks([0, level / 2, level, *decades])
+    axes.set_yticks([], minor=True)
+    group_thousands(axes.yaxis)
+    axes.set_title(show(Text("log above {level:,.0f}", level=level), lang), loc="right", color=GREY, size=7)
 
 
 def _finish(figure: Figure, x_label: str, y_label: str, lang: str) -> None:

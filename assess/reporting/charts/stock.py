@@ -71,8 +71,8 @@ def _draw_fit(fit: Fit, title: str, figure: Figure, lang: str) -> None:
     N, sd = (trajectory[name].to_numpy() / scale.divisor for name in ("N", "sd"))
     axes.plot(trajectory.index, N, color=BLUE, label=show(Text("Estimate"), lang))
     interval = show(Text("{level} interval", level="95%"), lang)
-    axes.plot(
-        trajectory.index, np.c_[N - Z95 * sd, N + Z95 * sd], "--", color=BLUE, lw=0.9, label=[interval] * 2
+    axes.fill_between(
+        trajectory.index, N - Z95 * sd, N + Z95 * sd, color=BLUE, alpha=0.15, lw=0, label=interval
     )
     _draw_observations(axes, fit, fit.x[:, None], scale, lang)
     heading(axes, title, lang)

@@ -21,8 +21,9 @@ from assess.reporting.charts.axes import by_year
 from assess.reporting.charts.status import kobe_chart
 from assess.reporting.charts.stock import fit_chart, posterior_chart, projection_chart
 from assess.reporting.charts.style import BLUE, COLOURS, GREY, ORANGE, PURPLE, legend, panels
-from assess.reporting.footnotes import NOT_OFFICIAL, SYMBOLS, spelt_out
+from assess.reporting.footnotes import NOT_OFFICIAL, spelt_out
 from assess.reporting.labels import PUBLISHED_LIMITS, names
+from assess.reporting.marks import SYMBOLS
 from assess.reporting.report import Chart
 from assess.text import Text, join
 

@@ -4,6 +4,7 @@ import io
 import math
 import textwrap
 import warnings
+from contextlib import AbstractContextManager
 
 import matplotlib as mpl
 from cycler import cycler
@@ -35,6 +36,16 @@ STYLE = {
 }
 
 
+def _styled() -> AbstractContextManager:
+    """From Matplotlib's defaults, since a user's matplotlibrc may ask for LaTeX or a missing font."""
+    defaults = {
+        key: value
+        for key, value in dict.items(mpl.rcParamsDefault)
+        if not key.startswith(("backend", "interactive"))
+    }
+    return mpl.rc_context(defaults | STYLE)  # type: ignore[arg-type,unused-ignore]
+
+
 def group_thousands(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.10g}"))
 
@@ -59,14 +70,14 @@ class NotebookFigure(Figure):
 
     def _repr_png_(self) -> bytes:
         file = io.BytesIO()
-        with mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type,unused-ignore]
+        with _styled(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
             FigureCanvasAgg(self).print_png(file, metadata={"Software": None})  # savefig would draw it twice
         return file.getvalue()
 
 
 def as_figure(chart: Chart, lang: str) -> NotebookFigure:
-    with mpl.rc_context(STYLE):  # type: ignore[arg-type,unused-ignore]
+    with _styled():
         width, height = chart.size
         lines = [line for note in chart.notes for line in textwrap.wrap(show(note, lang), int(18 * width))]
         strip = NOTE_HEIGHT * (len(lines) + 0.5) if lines else 0

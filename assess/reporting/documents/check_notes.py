@@ -1,48 +1,67 @@
 """The outcome of a mortality check in words: the verdict, what it rests on, and what to watch."""
 
 from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
 
 import pandas as pd
 
 from assess.inputs.data_status import mentions
 from assess.inputs.stocks import OTHER
 from assess.inputs.tables.limit_sets import LimitSet
+from assess.inputs.tables.reading import listed
 from assess.inputs.vocabulary import TOTAL
 from assess.monitoring.check import CLOSED, Check
-from assess.reporting.count_labels import name, status_of_counts
+from assess.monitoring.season import LATE_START
+from assess.reporting.count_labels import name
 from assess.text import Text, join, year_ranges
 
 FIRST_YEAR_OF_LIMITS = 2000
-LATE_START = 45  # day of the year; reports that begin after it may have missed the start of the season
 
 
 def is_near(verdicts: pd.DataFrame, warn_from: float) -> pd.Series:
     return (100 * verdicts["mortality"] >= warn_from * verdicts["sml"]) & ~verdicts["status"].isin(CLOSED)
 
 
-def verdict(check: Check) -> Iterator[str]:
-    """A sentence for each set of limits, and then how far the counts can be trusted."""
-    for limits, rows in check.frame.groupby("limits", sort=False):
-        closed = rows[rows["status"].isin(CLOSED)]
-        if len(closed):
-            yield Text(
-                "Limits {limits}: REACHED OR EXCEEDED by {stocks}.",
-                limits=limits,
-                stocks=_stocks_and_years(closed),
-            )
-        elif not rows["complete"].all():
-            yield Text(
-                "Limits {limits}: none reached by the counts given, which are incomplete.", limits=limits
-            )
-        elif rows["as_of"].notna().any():
-            yield Text(
-                "Limits {limits}: none reached by {date}.", limits=limits, date=rows["as_of"].max().date()
-            )
-        else:
-            yield Text("Limits {limits}: none reached.", limits=limits)
-    yield from doubts(check)
-    yield from check.read
-    yield from status_of_counts(check)
+def verdict(check: Check, warn_from: float, year: int | None = None) -> Iterator[str]:
+    """A line for each set of limits: which are reached, in `year` or in any, and what is coming."""
+    frame = check.frame if year is None else check.frame[check.frame["year"] == year]
+    for limits, rows in frame.groupby("limits", sort=False):
+        latest = rows[rows["year"] == check.last_year]
+        parts = [_reached(limits, rows)]
+        if len(near := latest[is_near(latest, warn_from)]):
+            parts.append(Text("Near the limit: {stocks}.", stocks=_stocks_and_years(near)))
+        if len(closing := latest.dropna(subset="expected_closing").sort_values("expected_closing")):
+            each = (f"({day:%Y-%m-%d})" for day in closing["expected_closing"])
+            stocks = (join(pair, " ") for pair in zip(map(name, closing["stock"]), each, strict=True))
+            parts.append(Text("Closure expected: {stocks}.", stocks=join(stocks, "; ")))
+        yield join(parts, " ")
+
+
+def proposal(check: Check) -> list[str]:
+    text = Text("The 2009 limits are a proposal, and are not known to have been adopted.")
+    return [text for each in check.limit_sets if each.name == "2009"]
+
+
+def _reached(limits: object, rows: pd.DataFrame) -> str:
+    if len(closed := rows[rows["status"].isin(CLOSED)]):
+        return Text(
+            "Limits {limits}: REACHED OR EXCEEDED by {stocks}.",
+            limits=limits,
+            stocks=_stocks_and_years(closed),
+        )
+    if not rows["complete"].all():
+        return Text("Limits {limits}: none reached by the counts given, which are incomplete.", limits=limits)
+    if rows["as_of"].notna().any():
+        return Text(
+            "Limits {limits}: none reached by {date}.", limits=limits, date=rows["as_of"].max().date()
+        )
+    return Text("Limits {limits}: none reached.", limits=limits)
+
+
+def checked(check: Check) -> str:
+    files = dict.fromkeys(Path(account.sheet.file).name for account in check.reading.accounts)
+    return Text("Checked on {date}: {files}.", date=date.today(), files=listed(files))
 
 
 def doubts(check: Check) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from assess.analyses.assessment import Assessment
 from assess.analyses.diagnostics.finding import Finding
 from assess.reporting.charts.diagnostics import TITLES, diagnostic_chart
-from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes, spelt_out
+from assess.reporting.footnotes import NOT_OFFICIAL, noted, spelt_out
 from assess.reporting.labels import full_name
 from assess.reporting.report import Chart, Section, Table
 from assess.reporting.tables.frames import Columns, frame_table
@@ -62,13 +62,11 @@ def diagnostic_sections(checklists: Sequence[tuple[Assessment, list[Finding]]]) 
     lists: list[Table] = []
     details: list[Table | Chart] = []
     for i, (assessment, findings) in enumerate(checklists, 1):
-        marks, suffix = Footnotes(), f"-{i}" if len(checklists) > 1 else ""
-        name = marks.mark(full_name(assessment), assessment.scenario.caveats[assessment.stock.name])
+        suffix = f"-{i}" if len(checklists) > 1 else ""
+        name = noted(full_name(assessment), assessment.scenario.caveats[assessment.stock.name])
         rows = [[TITLES[finding.name], VERDICTS[finding.passed], finding.text] for finding in findings]
         header = [Text("Diagnostic"), Text("Verdict"), Text("Finding")]
-        lists.append(
-            Table(Text("Checklist"), Text("Checklist. {name}", name=name), header, rows, marks.notes)
-        )
+        lists.append(Table(Text("Checklist"), Text("Checklist. {name}", name=name), header, rows))
         for finding in (finding for finding in findings if len(finding.table)):
             title = Text("{diagnostic}. {name}", diagnostic=TITLES[finding.name], name=full_name(assessment))
             notes = [finding.text, *[NOT_OFFICIAL] * ("sml" in finding.table), *spelt_out(finding.caveats)]

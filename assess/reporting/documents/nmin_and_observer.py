@@ -6,6 +6,7 @@ import pandas as pd
 
 from assess.inputs.stocks import stock_name
 from assess.reporting.count_labels import data_status
+from assess.reporting.formats.plain import as_csv
 from assess.reporting.report import Report, Section
 from assess.reporting.tables.frames import Columns, frame_table
 from assess.text import Text
@@ -23,6 +24,7 @@ HEADINGS: Columns = {
     "recovery_factor": ("Fr", 2),
     "pbr": ("PBR", 1),
     "stratum": (Text("Stratum"), 0),
+    "observed_trips": (Text("Observed trips"), 0),
     "fleet_trips": (Text("Fleet trips"), 0),
     "trip_cv": (Text("CV between trips"), 2),
     "trips_to_observe": (Text("Trips to observe"), 0),
@@ -30,6 +32,7 @@ HEADINGS: Columns = {
     "error": (Text("Wrong decision"), None),
     "probability": (Text("Probability"), 3),
 }
+RESULTS = Text("Results")
 ERRORS = {"closing_wrongly": Text("closing wrongly"), "failing_to_close": Text("failing to close")}
 
 
@@ -41,11 +44,15 @@ def nmin_report(frame: pd.DataFrame) -> Report:
     return _report(Text("Minimum abundance and limits, in animals"), frame, notes)
 
 
-def estimate_report(frame: pd.DataFrame) -> Report:
+def estimate_report(frame: pd.DataFrame, strata: pd.DataFrame) -> Report:
     note = Text("Stratified kill-per-day ratio estimate (Lo 1983, equations 1-4).")
-    return _report(
+    report = _report(
         Text("Estimated mortality of the fleet, in animals"), frame, [note, *data_status(frame["status"])]
     )
+    note = Text("The CV between trips is what `assess observer plan` takes as --trip-cv.")
+    report.sections += _report(Text("By stratum"), strata, [note], Text("Strata")).sections
+    report.files["strata.csv"] = as_csv(strata).encode("utf-8-sig")
+    return report
 
 
 def plan_report(frame: pd.DataFrame) -> Report:
@@ -66,9 +73,9 @@ def risk_report(frame: pd.DataFrame) -> Report:
     )
 
 
-def _report(title: str, frame: pd.DataFrame, notes: Sequence[str]) -> Report:
+def _report(title: str, frame: pd.DataFrame, notes: Sequence[str], name: str = RESULTS) -> Report:
     shown = [column for column in frame if column in HEADINGS and frame[column].dropna().ne("").any()]
     if "stock" in shown:
         frame = frame.assign(stock=pd.Series(list(map(stock_name, frame["stock"])), frame.index, object))
-    table = frame_table(Text("Results"), title, frame[shown], HEADINGS, notes)
-    return Report(title, [Section(Text("Results"), [table])])
+    table = frame_table(name, title, frame[shown], HEADINGS, notes)
+    return Report(title, [Section(name, [table])])

@@ -28,7 +28,13 @@ def study_report(
     limiting = _limiting(study, assessments)
     counted = [each for each in limiting if each.scenario.counts_animals]
     weighed = [each for each in limiting if each not in counted]
-    leading = [summary.limits_table(counted, previous)] if counted else []
+    leading: list[Table | str] = [summary.limits_table(counted, previous)] if counted else []
+    for year in {
+        item.published.spec.last_year
+        for item in study.tables
+        if item.published and item.spec.layout == "limits"
+    }:
+        leading += summary.against_published(counted, year)
     leading += [status_table(weighed)] if weighed else []
     pairs = [study_table(item, assessments) for item in study.tables]
     tables = [table for table, _ in pairs] or [summary.estimates_table(each) for each in assessments]

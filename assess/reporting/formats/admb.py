@@ -38,8 +38,8 @@ def admb_files(stem: str, fit: Fit) -> dict[str, str]:
 
 
 def _par(fit: Fit, names: list[str], caveats: str) -> str:
-    free = ~fit.curvature.on_bound & ~fit.verdict.objective.whole
-    gradient = np.abs(fit.curvature.gradient[free]).max(initial=0)
+    # In SDs. Along the parameters themselves, a thin ridge makes even a converged fit's gradient large.
+    gradient = fit.curvature.remaining_step.max(initial=0)
     lines = [
         f"# Number of parameters = {len(fit.x)} Objective function value = {fit.nll:.15g}  "
         f"Maximum gradient component = {gradient:.15g}" + (f"  Caveats: {caveats}" if caveats else "")

@@ -1,10 +1,6 @@
-"""A report as a folder, replaced all at once or not at all."""
+"""A report as the files of a folder."""
 
-import hashlib
-import json
-import shutil
-import tempfile
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
@@ -13,13 +9,15 @@ from assess.reporting.cells import file_name
 from assess.reporting.charts.style import as_png
 from assess.reporting.formats.page import as_html
 from assess.reporting.formats.plain import as_markdown
+from assess.reporting.formats.swap import FileInUseError, replace_files
 from assess.reporting.formats.workbook import as_workbook
+from assess.reporting.marks import with_marks
 from assess.reporting.report import Chart, Report
 from assess.text import Text
 from assess.workers import Workers
 
+SPARE = "new"  # the folder for a report that cannot take the earlier one's place
 MANY_CHARTS = 5  # enough to be worth sharing out
-MANIFEST = ".written.json"  # checksums of what the last report wrote: the only files that may be removed
 
 
 def save(
@@ -29,6 +27,7 @@ def save(
     if not workers or len(report.charts) < MANY_CHARTS:
         workers = Workers(1)
     images = dict(sorted(workers.share(partial(_image, chart, lang) for chart in report.charts)))
+    report = with_marks(report)
     files = {
         "report.html": as_html(report, images, lang),
         "tables.md": as_markdown(report, lang),
@@ -43,49 +42,21 @@ def save(
                 "{file} is an input, and would be overwritten. Choose another --out.", file=folder / name
             )
             raise InputError(fault)
-    replace_files(folder, {name: v.encode() if isinstance(v, str) else v for name, v in files.items()}, read)
-
-
-def replace_files(folder: Path, files: Mapping[str, bytes], keep: Collection[Path] = ()) -> None:
-    """Put `files` in place of the earlier report. If any step fails, the earlier report comes back."""
-    folder.mkdir(parents=True, exist_ok=True)
-    manifest = {name: _checksum(content) for name, content in files.items()}
-    files = {**files, MANIFEST: json.dumps(manifest, indent=1).encode()}
-    outdated = {path.name for path in _written_before(folder) if path.resolve() not in keep}
-    stage = Path(tempfile.mkdtemp(prefix=".staging-", dir=folder))
-    moves = [
-        (folder / name, stage / f"old-{name}") for name in outdated | set(files) if (folder / name).is_file()
-    ]
-    moves += [(stage / name, folder / name) for name in files]
-    begun = []
+    contents = {name: each.encode() if isinstance(each, str) else each for name, each in files.items()}
     try:
-        for name, content in files.items():
-            (stage / name).write_bytes(content)
-        for source, target in moves:
-            begun.append((source, target))
-            source.replace(target)
-    except BaseException:  # Ctrl-C too, or a workbook that Excel has locked
-        for source, target in reversed(begun):
-            if not source.exists():
-                target.replace(source)
-        shutil.rmtree(stage)
-        raise
-    shutil.rmtree(stage)
+        replace_files(folder, contents, read)
+    except FileInUseError as error:
+        spare = folder / SPARE
+        replace_files(spare, contents)
+        fault = Text(
+            "{file} is open in another program, or read-only, so the earlier report is as it was. The new "
+            "one "
+            "is in {spare}. Close the file before the next run.",
+            file=error.filename,
+            spare=spare,
+        )
+        raise InputError(fault) from None
 
 
 def _image(chart: Chart, lang: str) -> tuple[str, bytes]:
     return chart.name, as_png(chart, lang)
-
-
-def _written_before(folder: Path) -> list[Path]:
-    """The earlier report's files, less any that the user has since changed."""
-    try:
-        manifest = dict(json.loads((folder / MANIFEST).read_bytes()))
-    except (OSError, TypeError, ValueError):
-        return []
-    listed = [path for path in folder.iterdir() if path.name in manifest and path.is_file()]
-    return [path for path in listed if manifest[path.name] == _checksum(path.read_bytes())]
-
-
-def _checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()

@@ -3,30 +3,36 @@
 import re
 import textwrap
 from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
 
 import pandas as pd
 import tabulate
 
 from assess.reporting.cells import numeric_columns, show
+from assess.reporting.marks import with_marks
 from assess.reporting.report import Cell, Report, Table
 
-WIDTH = 110
+WIDTH = 100
 
 
-def as_text(report: Report, lang: str) -> str:
-    """The printed sections, for a terminal."""
+def as_text(report: Report, lang: str, verdict: bool = False) -> str:
+    """For a terminal: the printed sections, or else the verdict that follows them. No note is said twice."""
 
     def paragraph(text: str) -> str:
         return textwrap.fill(show(text, lang), WIDTH, break_on_hyphens=False, break_long_words=False)
 
-    parts = []
-    for block in (block for section in report.sections if section.printed for block in section.blocks):
-        if isinstance(block, Table):
-            lines = [paragraph(block.title), _terminal_grid(block, lang), *map(paragraph, block.notes)]
+    parts, said = [], set()
+    sections = (each for each in with_marks(report).sections if each.printed and each.is_verdict == verdict)
+    for block in (block for section in sections for block in section.blocks):
+        if isinstance(block, Table) and block.printed:
+            notes = [note for note in block.notes if note not in said]
+            said.update(notes)
+            lines = [paragraph(block.title), _terminal_grids(block, lang), *map(paragraph, notes)]
             parts.append("\n".join(filter(None, lines)))
         elif isinstance(block, str):
             parts.append(paragraph(block))
-    return "\n\n".join(parts)
+    return ("\n" if verdict else "\n\n").join(parts)
 
 
 def as_markdown(report: Report, lang: str) -> str:
@@ -59,14 +65,34 @@ def as_csv(frame: pd.DataFrame) -> str:
     return frame.assign(**text).rename(columns=harmless).to_csv(index=False, lineterminator="\n")
 
 
+def _terminal_grids(table: Table, lang: str) -> str:
+    """One, or several in turn if it is too wide and can be split."""
+    whole = _terminal_grid(table, lang)
+    if len(table.breaks) < 2 or max(map(len, whole.split("\n"))) <= WIDTH:
+        return whole
+    parts = (
+        [*range(table.breaks[0]), *range(*pair)] for pair in pairwise([*table.breaks, len(table.header)])
+    )
+    tables = (
+        replace(
+            table, header=[table.header[i] for i in part], rows=[[row[i] for i in part] for row in table.rows]
+        )
+        for part in parts
+    )
+    return "\n\n".join(_terminal_grid(each, lang) for each in tables)
+
+
 def _terminal_grid(table: Table, lang: str) -> str:
     """Headers wrap to the width of their column, and prose to the room that the other columns leave."""
     widths = [max([0, *(len(show(row[i], lang)) for row in table.rows)]) for i in range(len(table.header))]
     header = [
-        textwrap.fill(show(name, lang), max(width, 10), break_long_words=False, break_on_hyphens=False)
+        textwrap.fill(
+            show(name, lang), max(width, 8), break_long_words=len(name) > 60, break_on_hyphens=False
+        )
         for name, width in zip(table.header, widths, strict=True)
     ]
-    room = max(WIDTH - sum(sorted(widths)[:-1]) - 4 * len(widths), 45)
+    taken = [max(width, *map(len, name.split("\n"))) for name, width in zip(header, widths, strict=True)]
+    room = max(WIDTH - sum(sorted(taken)[:-1]) - 2 * len(widths), 28 if table.breaks else 45)
     return _grid(table, lambda cell: textwrap.fill(show(cell, lang), room), header, "simple")
 
 

@@ -9,7 +9,7 @@ from assess.analyses.comparison import compare, strength
 from assess.inference.posterior.sample import Posterior
 from assess.inputs.studies.study_keys import TableSpec
 from assess.limits import sml
-from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes
+from assess.reporting.footnotes import NOT_OFFICIAL, noted
 from assess.reporting.labels import number
 from assess.reporting.report import Number
 from assess.reporting.tables.layouts import NO_POSTERIOR, Grid
@@ -24,7 +24,6 @@ SCALE = Text(
 
 def bayes_factors(pairs: Sequence[tuple[Hypothesis, Hypothesis]]) -> Grid:
     """Each factor is in favour of the more probable model of its pair."""
-    marks = Footnotes()
     grid = Grid(
         [
             Text("More probable model"),
@@ -42,16 +41,16 @@ def bayes_factors(pairs: Sequence[tuple[Hypothesis, Hypothesis]]) -> Grid:
         error = factor * math.hypot(*frame["log_evidence_mcse"])
         ids = "/".join(hypothesis[0].scenario.id for hypothesis in pair)
         grid.keys[len(grid.rows), 2] = ids, pair[0][0].stock.name, "bayes_factor"
-        winner, loser = _name(pair[best], marks), _name(pair[1 - best], marks)
+        winner, loser = _name(pair[best]), _name(pair[1 - best])
         grid.rows.append([winner, loser, Number(factor, 2), Number(error, 2), strength(factor)])
-    grid.notes += [SCALE, *marks.notes]
+    grid.notes += [SCALE]
     return grid
 
 
 def models(spec: TableSpec, hypotheses: Sequence[Hypothesis]) -> Grid:
     if not all(posteriors := list(map(_posteriors, hypotheses))):
         return Grid([], notes=[NO_POSTERIOR])
-    marks, frame = Footnotes(), compare(*posteriors)
+    frame = compare(*posteriors)
     grid = Grid(
         [
             Text("Model"),
@@ -66,9 +65,7 @@ def models(spec: TableSpec, hypotheses: Sequence[Hypothesis]) -> Grid:
         evidence = Number(row["log_evidence"], 2), Number(row["log_evidence_mcse"], 3)
         factor = Number(row["bayes_factor"], 2) if row["bayes_factor"] < 1e6 else "> 1,000,000"
         wording = strength(row["bayes_factor"]) if row["strength"] else None
-        grid.rows.append(
-            [_name(hypothesis, marks), *evidence, factor, wording, Number(row["probability"], 3)]
-        )
+        grid.rows.append([_name(hypothesis), *evidence, factor, wording, Number(row["probability"], 3)])
     grid.notes.append(join([Text("The models are taken as equally likely beforehand."), SCALE], " "))
     if "averaged_nmin" in frame:
         grid.header += ["Nmin", Text("SML")]
@@ -76,7 +73,6 @@ def models(spec: TableSpec, hypotheses: Sequence[Hypothesis]) -> Grid:
         for cells, nmin in zip(grid.rows, [*frame["nmin"], frame["averaged_nmin"].iloc[0]], strict=True):
             cells += [number("nmin", nmin, spec.thousands), Number(sml(nmin))]
         grid.notes.append(NOT_OFFICIAL)
-    grid.notes += marks.notes
     return grid
 
 
@@ -87,11 +83,9 @@ def _posteriors(hypothesis: Hypothesis) -> list[Posterior]:
     return usable if len(usable) == len(found) else []
 
 
-def _name(hypothesis: Hypothesis, marks: Footnotes) -> str:
+def _name(hypothesis: Hypothesis) -> str:
     titles = list(dict.fromkeys(each.scenario.title for each in hypothesis))
     name = join(titles, " + ")
     if len({id(each.scenario) for each in hypothesis}) > 1:
         name = Text("{title}, fitted separately", title=name)
-    return marks.mark(
-        name, (caveat for each in hypothesis if each.posterior for caveat in each.posterior.caveats)
-    )
+    return noted(name, (caveat for each in hypothesis if each.posterior for caveat in each.posterior.caveats))

@@ -10,7 +10,7 @@ from assess.inputs.scenarios.comparable import same_likelihood
 from assess.inputs.stocks import stock_name
 from assess.inputs.studies.study_keys import Row, TableSpec
 from assess.limits import NMIN_PROBABILITY
-from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes
+from assess.reporting.footnotes import NOT_OFFICIAL, named
 from assess.reporting.labels import label, last_year, names, number, result
 from assess.reporting.report import Cell, Number
 from assess.text import Text
@@ -36,10 +36,11 @@ class Grid:
 
 def estimates(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
     """A column for each fit, and a row for each quantity."""
-    marks, rows = Footnotes(), spec.rows or _usual_rows(fits)
-    if any(row.quantity == "sml" for row in rows):
-        marks = Footnotes(without=())
-    grid = Grid(["", *map(marks.of, names(fits), fits)])
+    rows = spec.rows or _usual_rows(fits)
+    with_sml = any(row.quantity == "sml" for row in rows)
+    grid = Grid(
+        ["", *(named(name, each, with_sml=with_sml) for name, each in zip(names(fits), fits, strict=True))]
+    )
     base = next((each for each in fits if sum(_comparable(each, other) for other in fits) > 1), fits[0])
     values = [each.results | _against(each, base) for each in fits]
     for row in rows:
@@ -55,20 +56,20 @@ def estimates(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
         )
     if shown & {"nmin_bayes", "sml"} and not all(each.posterior for each in fits):
         grid.notes.append(NO_POSTERIOR)
-    grid.notes += [*[NOT_OFFICIAL] * ("sml" in shown), *marks.notes]
+    grid.notes += [*[NOT_OFFICIAL] * ("sml" in shown)]
     return grid
 
 
 def posterior(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
     """Medians and 95% intervals, for one fit after another."""
-    marks, grid = Footnotes(), Grid(["", *INTERVAL])
+    grid = Grid(["", *INTERVAL])
     for name, each in zip(names(fits), fits, strict=True):
         if not each.posterior:
             return Grid([], notes=[NO_POSTERIOR])
         if len(fits) == 1:
-            grid.header[0] = marks.of(name, each, bayesian=True)
+            grid.header[0] = named(name, each, bayesian=True)
         else:
-            grid.rows.append([marks.of(name, each, bayesian=True), None, None, None])
+            grid.rows.append([named(name, each, bayesian=True), None, None, None])
         usual = [Row(quantity=name) for name in each.posterior.estimates.index if name not in _fixed(each)]
         for row in spec.rows or usual:
             quantities = [f"{row.quantity}_{part}" for part in SUMMARY]
@@ -80,33 +81,31 @@ def posterior(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
                 for q, cell in zip(quantities, cells, strict=True)
             ]
             grid.add(row.label or label(row.quantity, last_year([each])), pairs)
-    grid.notes += marks.notes
     return grid
 
 
 def limits(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
     """As the paper's Table 2: N by maximum likelihood, and the Bayesian Nmin and its SML."""
-    marks, quantities = Footnotes(without=()), ("N", "nmin_bayes", "sml")
+    quantities = ("N", "nmin_bayes", "sml")
     N = Text("N {year} by maximum likelihood", year=last_year(fits))
     grid = Grid([Text("Stock"), N, Text("Bayesian Nmin"), Text("Recomputed SML")])
     for name, each in zip(_stocks(fits), fits, strict=True):
         cells = [((*each.key, q), result(q, each.results, spec.thousands)) for q in quantities]
-        grid.add(marks.of(name, each), cells)
-    grid.notes += [NOT_OFFICIAL if all(each.posterior for each in fits) else NO_POSTERIOR, *marks.notes]
+        grid.add(named(name, each, with_sml=True), cells)
+    grid.notes += [NOT_OFFICIAL if all(each.posterior for each in fits) else NO_POSTERIOR]
     return grid
 
 
 def yearly_nmin(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
     last = max(each.stock.years[-1] for each in fits)
-    marks, years = Footnotes(), range(last - spec.last_years + 1, last + 1)
+    years = range(last - spec.last_years + 1, last + 1)
     grid = Grid([Text("Stock"), *map(str, years)])
     for name, each in zip(_stocks(fits), fits, strict=True):
         if not each.posterior:
             return Grid([], notes=[NO_POSTERIOR])
         values = {f"nmin_bayes_{y}": each.posterior.quantile(f"N_{y}", NMIN_PROBABILITY) for y in years}
         cells = [((*each.key, q), number(q, value, spec.thousands)) for q, value in values.items()]
-        grid.add(marks.of(name, each, bayesian=True), cells)
-    grid.notes += marks.notes
+        grid.add(named(name, each, bayesian=True), cells)
     return grid
 
 

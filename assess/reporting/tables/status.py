@@ -8,7 +8,7 @@ from assess.analyses.assessment import Assessment
 from assess.inference.likelihood.fit import lognormal_interval
 from assess.inference.posterior.sample import SUMMARY
 from assess.inputs.stocks import stock_name
-from assess.reporting.footnotes import Footnotes
+from assess.reporting.footnotes import named
 from assess.reporting.labels import label, number
 from assess.reporting.report import Cell, Number, Table
 from assess.text import Text, join
@@ -23,7 +23,6 @@ QUADRANTS = {
 
 
 def status_table(fits: Sequence[Assessment]) -> Table:
-    marks = Footnotes()
     rows: list[list[Cell]] = []
     for each in fits:
         results, year = each.results, each.stock.years[-1]
@@ -39,7 +38,7 @@ def status_table(fits: Sequence[Assessment]) -> Table:
         verdict = None
         if "F_over_Fmsy" in titles and not each.failed:
             verdict = QUADRANTS[results[f"N_over_mnpl{suffix}"] >= 1, results[f"F_over_Fmsy{suffix}"] <= 1]
-        name = marks.of(stock_name(each.stock.name), each)
+        name = named(stock_name(each.stock.name), each)
         rows += [[join([name, verdict], ": ") if verdict else name, None, None, None], *body]
     notes = [
         Text(
@@ -49,7 +48,7 @@ def status_table(fits: Sequence[Assessment]) -> Table:
         )
     ]
     header = ["", Text("Estimate"), "2.5%", "97.5%"]
-    return Table(Text("Status"), Text("Stock status"), header, rows, [*notes, *marks.notes])
+    return Table(Text("Status"), Text("Stock status"), header, rows, [*notes])
 
 
 def _interval(name: str, results: dict[str, float]) -> list[Number]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from assess.analyses.assessment import Assessment
@@ -11,25 +12,16 @@ from assess.inputs.tables.limit_sets import read_limits
 from assess.limits import NMIN_PER_SML
 from assess.reporting.cells import amount
 from assess.reporting.charts.stock import policy_name
-from assess.reporting.footnotes import NOT_OFFICIAL, Footnotes
+from assess.reporting.footnotes import NOT_OFFICIAL, SAID_ONCE, named
 from assess.reporting.labels import PUBLISHED_LIMITS, full_name, label, number, result
 from assess.reporting.report import Cell, Number, Table
 from assess.reporting.tables.layouts import INTERVAL, finite
 from assess.text import Text, join
 
-NOTICES = {
-    "stand_in": Text(
-        "† Some inputs are stand-ins, known not to be the values that the original assessment used. Results "
-        "that rest on them are marked, and differ from the published ones for that reason. Replace the rows "
-        "whose status is stand-in, with their status, and the marks go."
-    ),
-    "illustrative": Text(
-        "‡ Where the mortality or most surveys are stand-ins, results are only illustrative."
-    ),
-    "recalled": Text(
-        "Values with the status recalled come from a language model's memory, and are unchecked."
-    ),
-}
+REPLACING = Text(
+    "Results marked † differ from the published ones because of their stand-ins. Replace the rows whose "
+    "status is stand-in, with their status, and the marks go."
+)
 
 
 def limits_table(fits: Sequence[Assessment], previous: pd.DataFrame | None) -> Table:
@@ -40,10 +32,13 @@ def limits_table(fits: Sequence[Assessment], previous: pd.DataFrame | None) -> T
     header = [Text("Stock"), Text("Year"), Text("Nmin by maximum likelihood")]
     header += [Text("Bayesian Nmin"), Text("Recomputed SML"), Text("MC error of the SML")] * bayesian
     header += [*others, *[Text("Previous SML"), Text("Change")] * (previous is not None)]
-    marks, rows = Footnotes(without=()), []
+    rows = []
     for each in fits:
         stock, results = each.stock.name, each.results
-        row: list[Cell] = [marks.of(stock_name(stock), each), Number(each.stock.years[-1], grouped=False)]
+        row: list[Cell] = [
+            named(stock_name(stock), each, with_sml=True),
+            Number(each.stock.years[-1], grouped=False),
+        ]
         row += [result(name, results) for name in ["nmin", *["nmin_bayes", "sml"] * bayesian]]
         row += [_sml_error(results)] * bayesian + [Number(smls.get(stock)) for smls in others.values()]
         if previous is not None:
@@ -51,7 +46,23 @@ def limits_table(fits: Sequence[Assessment], previous: pd.DataFrame | None) -> T
             row += [Number(before), Number(results.get("sml", float("nan")) - before, signed=True)]
         rows.append(row)
     note = NOT_OFFICIAL if bayesian else Text("There is no SML here, since it needs the posterior.")
-    return Table(Text("Limits"), Text("Nmin and Stock Mortality Limits"), header, rows, [note, *marks.notes])
+    return Table(Text("Limits"), Text("Nmin and Stock Mortality Limits"), header, rows, [note])
+
+
+def against_published(fits: Sequence[Assessment], last_year: int) -> Iterator[str]:
+    """How far the stocks that SAB-07-05 assessed are from its Table 2, in one line."""
+    published = read_limits("2009").limits
+    if all(
+        each.stock.name in published.index and each.stock.years[-1] == last_year and not each.failed
+        for each in fits
+    ):
+        ours, theirs = ("nmin_bayes", "nmin") if all(each.posterior for each in fits) else ("N", "N")
+        gaps = (each.results.get(ours, np.nan) / published.at[each.stock.name, theirs] - 1 for each in fits)
+        yield Text(
+            "{quantity} against the published, in the order above: {gaps}.",
+            quantity=Text("Bayesian Nmin") if theirs == "nmin" else "N",
+            gaps=", ".join(f"{gap:+.1%}" for gap in gaps),
+        )
 
 
 def cautions(assessments: Sequence[Assessment]) -> Iterator[str]:
@@ -59,9 +70,8 @@ def cautions(assessments: Sequence[Assessment]) -> Iterator[str]:
     if failed := [full_name(each) for each in assessments if each.failed]:
         yield Text("FAILED, and not to be used: {fits}.", fits=join(failed, "; "))
     data = dict.fromkeys(caveat for each in assessments for caveat in each.scenario.caveats[each.stock.name])
-    codes = {caveat.code for caveat in data}
-    notice: list[str] = [text for code, text in NOTICES.items() if code in codes]
-    if notice := notice + [caveat.text for caveat in data if caveat.code not in NOTICES]:
+    notice = [caveat.text for caveat in data if caveat.code in SAID_ONCE]
+    if notice := [REPLACING] * any(caveat.code == "stand_in" for caveat in data) + notice:
         yield join(notice, " ")
     if doubtful := sum(any(result.doubts for result in each.estimators) for each in assessments):
         yield Text(
@@ -96,10 +106,10 @@ def verdicts_table(assessments: Sequence[Assessment]) -> Table:
         Text("MC error of the SML"),
         Text("MC error of the log evidence"),
     ]
-    marks, rows = Footnotes(), []
+    rows = []
     for each in assessments:
         fit, posterior, results = each.fit, each.posterior, each.results
-        row: list[Cell] = [marks.of(full_name(each), each), None, None, None]
+        row: list[Cell] = [named(full_name(each), each), None, None, None]
         if fit:
             doubt = Text("converged, with caveats") if fit.doubts else Text("converged")
             row[1:3] = (
@@ -110,12 +120,12 @@ def verdicts_table(assessments: Sequence[Assessment]) -> Table:
             row[3] = posterior.sampler if posterior.converged else Text("FAILED")
         precision = Number(results.get("effective_draws")), _sml_error(results)
         rows.append([*row, *precision, Number(results.get("log_evidence_mcse"), 3)])
-    return Table(Text("Verdicts"), Text("Convergence and precision"), header, rows, marks.notes)
+    return Table(Text("Verdicts"), Text("Convergence and precision"), header, rows)
 
 
 def estimates_table(assessment: Assessment) -> Table:
     """One fit in full: maximum likelihood beside the posterior."""
-    results, year, marks = assessment.results, assessment.stock.years[-1], Footnotes()
+    results, year = assessment.results, assessment.stock.years[-1]
     header = [
         "",
         *[Text("Maximum likelihood"), "sd"] * bool(assessment.fit),
@@ -131,14 +141,14 @@ def estimates_table(assessment: Assessment) -> Table:
         [label(name, year), *(number(name, results.get(name + suffix)) for suffix in suffixes)]
         for name in [*quantities, *["cv", "nll", "aic"] * bool(assessment.fit)]
     ]
-    title = marks.of(full_name(assessment), assessment)
+    title = named(full_name(assessment), assessment)
     note = Text("AIC uses the full density, so it is not twice the likelihood shown plus a penalty.")
-    notes = [*[note] * bool(assessment.fit), *marks.notes]
+    notes = [*[note] * bool(assessment.fit)]
     return Table(Text("Estimates"), Text("Estimates. {name}", name=title), header, rows, notes)
 
 
 def projection_table(assessment: Assessment) -> Table:
-    future, marks = assessment.scenario.projections[assessment.stock.name], Footnotes()
+    future = assessment.scenario.projections[assessment.stock.name]
     end, results, rows = future.years.stop, assessment.results, []
     titles = {f"projected_{name}": label(name, end) for name in ("N", "N_over_K", "N_over_mnpl")}
     titles = {
@@ -168,7 +178,7 @@ def projection_table(assessment: Assessment) -> Table:
             )
         body += [[text, Number(results[q], 2), None, None] for q, text in chances.items() if q in results]
         rows += [[None if i else policy_name(projection), *row] for i, row in enumerate(body)]
-    title = Text("Projections. {name}", name=marks.of(full_name(assessment), assessment, bayesian=True))
+    title = Text("Projections. {name}", name=named(full_name(assessment), assessment, bayesian=True))
     notes = [
         Text("MNPL counts as reached in the first year at or above it, even if the stock then falls.")
     ] * bool("p_recovered" in assessment.projections[0].yearly)
@@ -178,7 +188,7 @@ def projection_table(assessment: Assessment) -> Table:
         )
     if "unreported_rate" in assessment.stock.parameters:
         notes.append(Text("Unreported mortality goes on, besides the mortality shown."))
-    return Table(Text("Projections"), title, [Text("Mortality"), "", *INTERVAL], rows, [*notes, *marks.notes])
+    return Table(Text("Projections"), title, [Text("Mortality"), "", *INTERVAL], rows, [*notes])
 
 
 def _sml_error(results: Mapping[str, float]) -> Number:

@@ -1,0 +1,1 @@
+"""The mortality check as a page on the user's own machine."""

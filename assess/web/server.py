@@ -1,0 +1,34 @@
+"""Serving the page, to this machine alone."""
+
+import logging
+from importlib import import_module
+from threading import Thread
+from typing import Any
+
+from waitress.server import create_server
+
+from assess.errors import InputError
+from assess.inputs.decoding import MAX_BYTES
+from assess.inputs.tables.limit_sets import PUBLISHED, read_limits
+from assess.text import Text
+from assess.web.app import create_app
+
+HOST = "127.0.0.1"
+
+
+def listen(port: int, lang: str) -> tuple[Any, str]:
+    """A server that is ready to `run`, and its address. Port 0 is any that is free."""
+    try:
+        # A request is refused by its declared length, before its body is read.
+        server: Any = create_server(
+            create_app(lang), host=HOST, port=port, max_request_body_size=MAX_BYTES + 1
+        )
+    except OSError:
+        raise InputError(
+            Text("Port {port} is in use, or not allowed. Choose another, or leave out --port.", port=port)
+        ) from None
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # that a request had to wait is no news
+    for name in PUBLISHED:
+        read_limits(name)
+    Thread(target=import_module, args=["assess.reporting.charts.check"], daemon=True).start()
+    return server, f"http://{HOST}:{server.effective_port}/?lang={lang}"

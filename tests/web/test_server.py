@@ -1,0 +1,83 @@
+"""What the server refuses, and the shortcuts that start it."""
+
+import configparser
+import http.client
+import io
+import shlex
+import subprocess
+import sys
+from urllib.parse import urlsplit
+
+import pytest
+
+from assess.bundle import DATA, SCENARIOS
+from assess.inputs.decoding import MAX_BYTES
+from assess.web.app import create_app
+from assess.web.shortcut import make_shortcut, shortcut
+
+
+def status(address, method="GET", path="/", **headers):
+    connection = http.client.HTTPConnection(urlsplit(address).netloc, timeout=20)
+    connection.request(
+        method, path, headers={name.replace("_", "-"): value for name, value in headers.items()}
+    )
+    return connection.getresponse().status
+
+
+def test_it_answers_only_under_its_own_name(address):
+    assert address.startswith("http://127.0.0.1:")
+    assert status(address) == status(address, Origin=address.rstrip("/")) == 200
+    assert status(address, Host=f"example.invalid:{urlsplit(address).port}") == 403
+    for origin in ("http://example.invalid", "null", "http://127.0.0.1:1"):
+        assert status(address, "POST", Origin=origin) == 403
+    assert status(address, "POST", Sec_Fetch_Site="cross-site") == 403
+
+
+def test_an_upload_is_refused_by_its_size_before_it_is_sent(address):
+    assert status(address, "POST", Content_Length=str(MAX_BYTES + 2)) == 413
+
+
+def test_a_port_in_use_says_so(address, command):
+    outcome = command("serve", "--no-browser", "--port", urlsplit(address).port)
+    assert (outcome.status, "is in use" in outcome.err) == (2, True)
+
+
+def test_no_request_opens_a_path_or_loads_a_scenario():
+    client, secret = create_app().test_client(), str(DATA / "published" / "limits_2009.csv")
+    assert client.get("/static/../app.py").status_code == 404
+    table = b"Stock,Year,Mortality\nEastern spinner,2024,5\n"
+    here = client.post("/", data={"files": (io.BytesIO(table), secret)}).location
+    shown = client.post(here, data={"limits": secret}, follow_redirects=True).text
+    assert ("Limits 1999" in shown, str(DATA) in shown, "Limits limits_2009" in shown) == (True, False, False)
+    for answer in (b"extends: " + bytes(SCENARIOS / "standard.yaml"), b"model: mine.py"):
+        refused = client.post(
+            "/", data={"files": [(io.BytesIO(answer), "a.yaml"), (io.BytesIO(table), "a.csv")]}
+        )
+        assert (refused.status_code, "unknown key" in refused.text) == (400, True)
+    for answer in ("[]", "{", '{"column": {"a": 1}}', '{"path": "x"}'):
+        assert client.post(here, data={"answer": answer}).status_code == 400
+
+
+def test_shortcuts_quote_an_awkward_path():
+    program = "/José's 100% $tools/python"
+    assert shlex.split(shortcut([program, "-m"], "darwin")[1].splitlines()[-1]) == ["exec", program, "-m"]
+    entry = configparser.ConfigParser(interpolation=None)
+    entry.read_string(shortcut([program, "-m"], "linux")[1])
+    assert entry["Desktop Entry"]["Exec"] == r""""/José's 100%% \\$tools/python" -m"""
+    lines = shortcut([r"C:\José 100%\python.exe", "-m"], "win32")[1].split("\r\n")
+    assert lines[2:4] == ["chcp 65001 >nul", r'"C:\José 100%%\python.exe" -m']
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="It runs a shell script")
+def test_a_shortcut_starts_the_page_and_overwrites_only_itself(tmp_path, command, monkeypatch):
+    monkeypatch.setenv("BROWSER", "true")
+    file = make_shortcut(tmp_path, "es", "darwin")
+    with subprocess.Popen([file], stdout=subprocess.PIPE, text=True, cwd=tmp_path) as server:
+        address = server.stdout.readline().strip()
+        answered = status(address)
+        server.kill()
+    assert (address[-8:], answered) == ("?lang=es", 200)
+    assert command("shortcut", tmp_path).status == command("shortcut", tmp_path).status == 0
+    for each in tmp_path.iterdir():
+        each.write_text("mine")
+    assert command("shortcut", tmp_path).status == 2
