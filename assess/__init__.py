@@ -22,6 +22,7 @@ _EXPORTS = {
     "analyses.diagnostics.checklist": ["diagnose"],
     "analyses.simulation.experiment": ["simulate"],
     "analyses.survey_plan": ["plan_survey"],
+    "analyses.trials.experiment": ["trials"],
     "limits": ["nmin", "pbr", "sml"],
     "monitoring.check": ["check_mortality"],
     "monitoring.observer": ["closure_risk", "estimate_mortality", "trips_to_observe"],

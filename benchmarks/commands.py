@@ -17,12 +17,12 @@ SLACK = 1.1  # on "the same" and "ten times", which two noisy runs cannot meet e
 def measure() -> Iterator[Row]:
     yield cost_row("`assess --help`", command_cost("-m assess --help", 5), 0.3)
     yield cost_row(f"`assess {CHECK}`", command_cost(f"-m assess {CHECK}", 5, statuses=(0, 1)), 1)
-    yield cost_row("The standard study", command_cost(STUDY, 3), 10, gigabytes=1)
-    yield cost_row("The standard study, `--ml-only`", command_cost(f"{STUDY} --ml-only", 3), 5)
+    yield cost_row("The standard study", command_cost(STUDY, 3), 6, gigabytes=1)
+    yield cost_row("The standard study, `--ml-only`", command_cost(f"{STUDY} --ml-only", 3), 3)
     wade = command_cost("run_all.py scenarios/wade2002.yaml --out {out}")
     yield cost_row("The study of Wade et al. (2002)", wade, 60, gigabytes=2)
     yield cost_row(
-        "`assess diagnose`, standard fit", command_cost(f"-m assess diagnose {FIT} --out {{out}}"), 30
+        "`assess diagnose`, standard fit", command_cost(f"-m assess diagnose {FIT} --out {{out}}"), 8
     )
 
     few = command_cost(f"{SIMULATE} 1000")

@@ -26,7 +26,10 @@ def measure() -> Iterator[Row]:
     short, long = (_in_steps(steps, sampling) for steps in (1, 10))
     assess.sample(short)  # the first call loads code, which would count as its memory
     years = f"{YEARS} to {10 * YEARS}"
-    yield _row(f"Years, {years}: `fit`", *(call_cost(partial(assess.fit, each)) for each in (short, long)))
+    quick, slow = (call_cost(partial(assess.fit, each), 5) for each in (short, long))
+    yield _row(f"Years, {years}: `fit`", quick, slow)._replace(
+        target="time × 20", met=slow.seconds <= 20 * quick.seconds
+    )
     yield _row(f"Years, {years}: `sample`, {DRAWS[0]:,} draws", *(_sampled(each) for each in (short, long)))
 
     few, many = (_sampled(variants.load(sampling=_exactly(draws))) for draws in DRAWS)

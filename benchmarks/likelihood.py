@@ -13,7 +13,7 @@ from benchmarks.table import Row, figure
 
 START = {"K": 4_000_000, "r": 0.04}
 REPEATS, REPLICATES = 200, 1000
-FEW_REPLICATES = 10
+FEW_REPLICATES = 50
 
 
 def measure() -> Iterator[Row]:
@@ -28,9 +28,9 @@ def measure() -> Iterator[Row]:
     if tmb := peer.run("TMB", best, start=start, repeats=REPEATS, replicates=REPLICATES):
         yield _agreement(best, tmb)
         peer.require_same_mean("simulated N with TMB", estimates, np.array(tmb["estimates"]) * peer.UNIT)
-        yield _against("One fit with SDs, against TMB without `MakeADFun`", fit, tmb["taped"], 3)
-        yield _against("One fit with SDs, against TMB with `MakeADFun`", fit, tmb["untaped"], 3)
-        yield _against("One replicate, against TMB", replicate, tmb["replicate"], 1)
+        yield _against("One fit with SDs, against TMB without `MakeADFun`", fit, tmb["taped"], 1)
+        yield _against("One fit with SDs, against TMB with `MakeADFun`", fit, tmb["untaped"], 1)
+        yield _against("One replicate, against TMB", replicate, tmb["replicate"], 0.5)
         yield peer.compile_row("TMB", tmb)
 
 

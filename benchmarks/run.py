@@ -8,7 +8,17 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-PARTS = ("likelihood", "posterior", "stocks", "calibration", "state_space", "commands", "growth", "reader")
+PARTS = (
+    "likelihood",
+    "posterior",
+    "stocks",
+    "calibration",
+    "state_space",
+    "commands",
+    "trials",
+    "growth",
+    "reader",
+)
 
 
 def main() -> None:

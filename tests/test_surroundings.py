@@ -101,8 +101,12 @@ KILLED = """
 import os, sys, pathlib
 from assess.reporting.formats.swap import replace_files
 replace = pathlib.Path.replace
-pathlib.Path.replace = lambda file, to: (replace(file, to), file.name == "c" and os.kill(os.getpid(),
-int(sys.argv[2]))) replace_files(pathlib.Path(sys.argv[1]), {"c": b"2", "a": b"2"})
+def dying(file, to):
+    replace(file, to)
+    if file.name == "c":
+        os.kill(os.getpid(), int(sys.argv[2]))
+pathlib.Path.replace = dying
+replace_files(pathlib.Path(sys.argv[1]), {"c": b"2", "a": b"2"})
 """
 
 

@@ -7,7 +7,8 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from assess.analyses.projection import Projection, projections
+from assess.analyses.comparison import compare
+from assess.analyses.projection import Projection, have_one_plan, projections
 from assess.errors import Caveat, InputError
 from assess.inference.advice import reconciled
 from assess.inference.likelihood.fit import Fit, fit
@@ -88,21 +89,26 @@ def in_order(entry: Sequence[object], assessments: Sequence[Assessment]) -> list
     return [by_key[scenario.id, stock.name] for scenario in scenarios for stock in scenario.model.stocks]
 
 
-def project(posterior: Posterior) -> pd.DataFrame:
+def project(
+    posterior: Posterior | Sequence[Posterior], weights: Sequence[float] | None = None
+) -> pd.DataFrame:
     """Carry the posterior's draws into the future, under each policy in the scenario's `projections`.
 
     As in Wade et al. (2002), each draw keeps its parameters, and recovery is the first year at or above
     MNPL. Any process error is drawn afresh.
 
     Args:
-        posterior: From `sample`. For a joint scenario, `posterior.of(stock)`.
+        posterior: From `sample`. For a joint scenario, `posterior.of(stock)`. A list is of rival models, over
+            which the projections are averaged by their probabilities, with limits from the averaged Nmin.
+        weights: How likely each of those is beforehand. By default they are equal.
 
     Returns:
         A frame by policy and year: the kill, quantiles of N, N/K and N/MNPL, and the probabilities of
         having recovered, of being at or above MNPL, and of extinction.
 
     Raises:
-        InputError: The scenario has no `projections`, or the posterior failed.
+        InputError: The scenario has no `projections`, the posterior failed, or the models differ in
+            their data or projections.
 
     Example:
         >>> scenario = assess.load("scenarios/wade2002/eastern_spinner/logistic.yaml")
@@ -110,7 +116,9 @@ def project(posterior: Posterior) -> pd.DataFrame:
         >>> list(future.index.unique("policy"))
         ['none', 'last', 'sml', 'pbr']
     """
-    if not (found := _projections(posterior)):
+    if not isinstance(posterior, Posterior):
+        found = averaged(posterior, weights)
+    elif not (found := _projections(posterior)):
         raise InputError(f"{posterior.scenario.id} has nothing to project. Add `projections` to its file.")
     return pd.concat({projection.policy: projection.yearly for projection in found}, names=["policy"])
 
@@ -119,5 +127,13 @@ def _projections(posterior: Posterior) -> list[Projection]:
     scenario, stock = posterior.scenario, posterior.stock
     if not posterior.converged or stock.name not in scenario.projections:
         return []
-    future = scenario.projections[stock.name]
-    return projections(scenario.model, stock, posterior.x, posterior.nmin, future, posterior.seed)
+    return projections([posterior], [1], posterior.nmin)
+
+
+def averaged(posteriors: Sequence[Posterior], weights: Sequence[float] | None) -> list[Projection]:
+    if not have_one_plan(posteriors):
+        raise InputError(
+            "To be averaged, the models need one stock and the same `projections`. Give each of them those."
+        )
+    frame = compare(*posteriors, weights=weights)
+    return projections(posteriors, frame["probability"].tolist(), frame["averaged_nmin"].iloc[0])

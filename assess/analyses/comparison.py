@@ -19,20 +19,21 @@ from assess.text import Text
 STRENGTHS = {3: Text("weak"), 12: Text("positive"), 150: Text("strong"), math.inf: Text("decisive")}
 
 
-def compare(*hypotheses: Posterior | Sequence[Posterior]) -> pd.DataFrame:
+def compare(
+    *hypotheses: Posterior | Sequence[Posterior], weights: Sequence[float] | None = None
+) -> pd.DataFrame:
     """Weigh hypotheses about the same data by their Bayes factors (Kass and Raftery's scale).
-
-    They are taken as equally likely beforehand.
 
     Args:
         hypotheses: Each is a posterior, or a list of posteriors for separate stocks.
+        weights: How likely each is beforehand, in any units. By default they are equal.
 
     Returns:
         A frame with a row for each: `log_evidence`, the `bayes_factor` of the best against it, its
         `strength`, `probability` and `caveats`. For one stock it also has `nmin` and `averaged_nmin`.
 
     Raises:
-        InputError: Their data differ, or a posterior failed.
+        InputError: Their data differ, a posterior failed, or the weights do not suit them.
 
     Example:
         >>> folder = "scenarios/wade2002/eastern_spinner"
@@ -49,7 +50,7 @@ def compare(*hypotheses: Posterior | Sequence[Posterior]) -> pd.DataFrame:
         if not all(posterior.converged for posterior in group):
             raise InputError(f"{name} has no posterior to compare. See its caveats.")
     log_evidence = np.array([sum(posterior.log_evidence for posterior in group) for group in groups])
-    probability = normalised(log_evidence)
+    probability = normalised(log_evidence + np.log(prior_weights(weights, len(groups))))
     factors = np.exp(np.minimum(log_evidence.max() - log_evidence, 700))
     frame = pd.DataFrame(
         {
@@ -71,6 +72,13 @@ def compare(*hypotheses: Posterior | Sequence[Posterior]) -> pd.DataFrame:
         frame["nmin"] = [each[0].nmin for each in views]
         frame["averaged_nmin"] = averaged_nmin([each[0] for each in views], probability)
     return frame
+
+
+def prior_weights(weights: Sequence[float] | None, count: int) -> np.ndarray:
+    found = np.ones(count) if weights is None else np.array(weights, float)
+    if found.shape != (count,) or not np.all((found > 0) & np.isfinite(found)):
+        raise InputError(f"weights: give a number above 0 for each of the {count} models, in their order.")
+    return found / found.sum()
 
 
 def strength(bayes_factor: float) -> str:

@@ -1,6 +1,7 @@
 """Posterior draws carried into the future, and how long recovery takes (Wade et al. 2002)."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -8,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from assess import limits
-from assess.inference.posterior.sample import SUMMARY
+from assess.inference.posterior.sample import SUMMARY, Posterior
 from assess.inputs.scenarios.scenario import ProjectionPlan
 from assess.models.batch import Batch, Values
-from assess.models.model import Model
 from assess.models.reference import reference_points, status
-from assess.models.stock import Stock, floor_at_extinction, is_extinct
+from assess.models.stock import floor_at_extinction, is_extinct
 
 FAN = {"q25": 0.25, "q75": 0.75}
 
@@ -28,33 +28,71 @@ class Projection:
 
 
 def projections(
-    model: Model, stock: Stock, x: Batch, nmin: float, future: ProjectionPlan, seed: int
+    posteriors: Sequence[Posterior], probabilities: Sequence[float], nmin: float
 ) -> list[Projection]:
-    """One for each policy. The SML and PBR stay at the values that today's Nmin gives."""
-    history, found = model.history(x, stock), []
-    past, shape = history.forcing, (len(future.years), x.shape[-1])
-    scale = history.values["bycatch_scale"] if stock.bycatch.is_still_biased else 1  # limits are on reports
+    """One for each policy, from draws of each model in proportion to its probability."""
+    most = min(posterior.x.shape[1] for posterior in posteriors)
+    counts = np.diff(np.round(most * np.cumsum([0, *probabilities]))).astype(int)
+    parts = [_futures(each, count, nmin) for each, count in zip(posteriors, counts, strict=True) if count]
+    future, found = plan_of(posteriors[0]), []
+    for policy, *alike in zip(future.kills, *parts, strict=True):
+        paths = {
+            name: np.hstack([each[name] for each in alike])
+            for name in alike[0]
+            if all(name in each for each in alike)
+        }
+        found.append(
+            _summarise(policy, np.median(paths.pop("kill"), axis=1), paths.pop("extinct"), paths, future)
+        )
+    return found
+
+
+def plan_of(posterior: Posterior) -> ProjectionPlan:
+    return posterior.scenario.projections[posterior.stock.name]
+
+
+def have_one_plan(posteriors: Sequence[Posterior]) -> bool:
+    """Whether each is of one stock, and all ask for the same projections."""
+    if not all(len(each.by_stock) == 1 and each.scenario.projections for each in posteriors):
+        return False
+    plans = [plan_of(each) for each in posteriors]
+    kills = (
+        [(policy, kill is None or kill.tolist()) for policy, kill in plan.kills.items()] for plan in plans
+    )
+    return len({repr((plan._replace(kills={}), each)) for plan, each in zip(plans, kills, strict=True)}) == 1
+
+
+def _futures(posterior: Posterior, count: int, nmin: float) -> Iterator[Values]:
+    """Paths under each policy. The SML and PBR stay at the values that today's Nmin gives."""
+    stock, future = posterior.stock, plan_of(posterior)
+    history, shape = (
+        posterior.scenario.model.history(posterior.x[:, :count], stock),
+        (len(future.years), count),
+    )
+    deviates, p = np.random.default_rng(posterior.seed).standard_normal(shape), history.values
+    scale = p["bycatch_scale"] if stock.bycatch.is_still_biased else 1  # limits are on reported deaths
     allowed = {"sml": limits.sml(nmin), "pbr": limits.pbr(nmin, **future.pbr_settings)}
-    rules = {"last": past.kill[-1]} | {rule: scale * limit for rule, limit in allowed.items()}
-    deviates, p = np.random.default_rng(seed).standard_normal(shape), history.values
+    rules = {"last": history.forcing.kill[-1]} | {rule: scale * limit for rule, limit in allowed.items()}
     with np.errstate(all="ignore"):
         start, points = stock.last_state(history), reference_points(stock.dynamics, p, future.years[0])
-        for policy, given in future.kills.items():
-            kill, state = np.broadcast_to(rules[policy] if given is None else given[:, None], shape), start
-            path = [history.abundance[0], history.abundance[-1]]
+    for policy, given in future.kills.items():
+        kill, state = np.broadcast_to(rules[policy] if given is None else given[:, None], shape), start
+        path = [history.abundance[0], history.abundance[-1]]
+        with np.errstate(all="ignore"):
             for year, taken, deviate in zip(future.years, kill, deviates, strict=True):
                 state = stock.advance(state, p, year, taken, deviate)
                 path.append(stock.dynamics.abundance(state))
             abundance = floor_at_extinction(np.array(path))
-            paths = {"N": abundance[1:], **status(abundance[1:], points)}
-            found.append(
-                _summarise(policy, np.median(kill, axis=1), paths, is_extinct(abundance)[1:], future)
-            )
-    return found
+        yield {
+            "kill": kill,
+            "extinct": is_extinct(abundance)[1:],
+            "N": abundance[1:],
+            **status(abundance[1:], points),
+        }
 
 
 def _summarise(
-    policy: str, kill: np.ndarray, paths: Values, extinct: Batch, future: ProjectionPlan
+    policy: str, kill: np.ndarray, extinct: Batch, paths: Values, future: ProjectionPlan
 ) -> Projection:
     years = pd.RangeIndex(future.years.start, future.years.stop + 1, name="year")
     columns = {"mortality": np.append(kill, math.nan)}

@@ -95,10 +95,7 @@ def plan_survey(
 def _until(stock: Stock, year: int) -> Stock:
     """Carried on to `year`, with the last mortality repeated."""
     bycatch, more = stock.bycatch, max(year - stock.years[-1], 0)
-    years = range(bycatch.years.start, bycatch.years.stop + more)
-    reported, cv = (np.pad(values, (0, more), "edge") for values in (bycatch.reported, bycatch.cv))
-    bias = range(bycatch.bias_years.start, years.stop) if bycatch.is_still_biased else bycatch.bias_years
-    return replace(stock, bycatch=replace(bycatch, years=years, reported=reported, cv=cv, bias_years=bias))
+    return replace(stock, bycatch=bycatch.followed_by(np.full(more, bycatch.reported[-1]), bycatch.cv[-1]))
 
 
 def _nmin_after_surveys(posterior: Posterior, year: int, cv: float, rng: np.random.Generator) -> np.ndarray:

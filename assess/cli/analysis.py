@@ -1,4 +1,4 @@
-"""The commands that examine a model: `diagnose`, `simulate` and `plan-survey`."""
+"""The commands that examine a model: `diagnose`, `simulate`, `trials` and `plan-survey`."""
 
 import argparse
 from dataclasses import replace
@@ -35,6 +35,7 @@ def add_commands(commands: Any) -> None:
             "Draw data from a known truth, refit them, and score the estimates. An interrupted run resumes."
         ),
         *FITTING,
+        "--dask",
     )
     parser.add_argument(
         "file", type=Path, metavar="FILE", help=Text("an experiment, or a scenario to test on itself")
@@ -48,8 +49,18 @@ def add_commands(commands: Any) -> None:
         choices=("maximum_likelihood", "posterior"),
         help=Text("(default: the file's, or the first)"),
     )
+
+    parser = add_command(
+        commands,
+        "trials",
+        trials,
+        Text("Test rules for setting a limit, by running a stock forward under each."),
+        *FITTING,
+        "--dask",
+    )
+    parser.add_argument("file", type=Path, metavar="FILE", help=Text("the rules and the trials"))
     parser.add_argument(
-        "--dask", metavar="ADDRESS", help=Text("a Dask scheduler to run on, in place of local cores")
+        "--runs", type=number(int, 1, 10**6), metavar="N", help=Text("(default: the file's, or 1,000)")
     )
 
     parser = add_command(
@@ -123,6 +134,22 @@ def simulate(options: argparse.Namespace) -> Status:
     return deliver(
         simulation_report(simulation, options.seed, options.lang), "", simulation.experiment.files, options
     )
+
+
+def trials(options: argparse.Namespace) -> Status:
+    from assess.analyses.trials import experiment
+    from assess.inputs.studies.study import report_name
+    from assess.reporting.documents.trials import trials_report
+
+    options.out = options.out or Path("reports", report_name(options.file))
+    settings = {name: getattr(options, name) for name in ("runs", "seed", "jobs", "dask")}
+    found = experiment.trials(
+        options.file, store=options.out / "runs.sqlite", progress=partial(progress, unit="block"), **settings
+    )
+    warn(
+        dict.fromkeys(text for scenario in found.design.scenarios for text in scenario.warnings), options.lang
+    )
+    return deliver(trials_report(found, options.seed, options.lang), "", found.design.files, options)
 
 
 def plan_survey(options: argparse.Namespace) -> Status:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from assess import bundle
-from assess.cli.shared import Status, add_command, print_report, progress, save_report, warn
+from assess.cli.shared import Status, add_command, number, print_report, progress, save_report, warn
 from assess.errors import InputError
 from assess.text import Text
 
@@ -51,6 +51,13 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "files", nargs="+", type=Path, metavar="FILE", help=Text("scenarios with the same data")
     )
+    parser.add_argument(
+        "--weights",
+        type=number(float, 1e-12, 1e12),
+        nargs="+",
+        metavar="W",
+        help=Text("how likely each is beforehand (default: equal)"),
+    )
 
     parser = add_command(
         commands, "init", init, Text("Copy the bundled scenarios and data into a folder, ready to edit.")
@@ -84,9 +91,10 @@ def compare(options: argparse.Namespace) -> Status:
     from assess.inputs.studies.study import study_of_models
     from assess.reporting.documents.study import study_report
 
-    study = study_of_models(options.files)
+    study = study_of_models(options.files, options.weights)
     assessments = run_study(study, options)
-    report = study_report(study, assessments, "compare", recorded(options))
+    weights = {"weights": " ".join(map(str, options.weights))} if options.weights else {}
+    report = study_report(study, assessments, "compare", recorded(options) | weights)
     return deliver(report, study.name, study.files, options, assessments)
 
 

@@ -61,6 +61,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "--sheet": {"metavar": "NAME", "help": Text("the sheet to read, in a workbook with several")},
     "--seed": {"type": number(int, 0, 2**63 - 1), "default": 1, "metavar": "N", "help": Text("(default: 1)")},
     "--jobs": {"type": number(int, 1, 1024), "metavar": "N", "help": Text("cores to use (default: all)")},
+    "--dask": {"metavar": "ADDRESS", "help": Text("a Dask scheduler to run on, in place of local cores")},
     "--ml-only": {"action": "store_true", "help": Text("maximum likelihood only: no posterior, and no SML")},
 }
 

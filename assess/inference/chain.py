@@ -54,59 +54,63 @@ class Guide(NamedTuple):
 
     def error(self, t: int, before: Batch, expected: Batch, z: Batch) -> Batch:
         """And its e, where the dynamics lead to the ln N `expected`."""
-        return z * np.sqrt(self.shrink[t]) - self.chain.sd * self.pull(t, before, expected - self.path.x[t])
-
-    def pull(self, t: int, before: Batch, offset: Batch) -> Batch:
-        pull = self.P[t] * offset + self.G[t]
-        return self.shrink[t] * (
-            pull if self.chain.coupling is None else pull + self.chain.coupling[t] * before
-        )
+        pull = self.P[t] * (expected - self.path.x[t]) + self.G[t]
+        pull = pull if self.chain.coupling is None else pull + self.chain.coupling[t] * before
+        return z * np.sqrt(self.shrink[t]) - self.chain.sd * self.shrink[t] * pull
 
 
 def backward(chain: Chain) -> Guide:
     """From the last year to the first, taking out each year's e and then its d."""
     path, sd, gap, slopes, curves, G, P, coupling = chain
-    variance, shrink, deviates = sd * sd, np.empty_like(P), {}
+    variance, shrinks, deviates = sd * sd, [], {}
     if curves:
         P[:-1] += curves[0]
-    for t in range(len(P) - 1, -1, -1):
-        shrink[t] = left = 1 / (1 + variance * P[t])
-        if not t:
-            break
-        stiffness, a = P[t] * left, slopes[0][t - 1]
-        pull, across = stiffness * gap[t] + G[t] * left, stiffness * a
+    for t, a in zip(range(len(P) - 1, 0, -1), slopes[0][::-1], strict=True):
+        shrinks.append(left := 1 / (1 + variance * P[t]))
+        stiffness = P[t] * left
+        pull, across, before, pull_before = (
+            stiffness * gap[t] + G[t] * left,
+            stiffness * a,
+            P[t - 1],
+            G[t - 1],
+        )
         if coupling is not None:
             joined = coupling[t] * left
             across = across + joined
-            P[t - 1] += joined * (a - variance * coupling[t])
-            G[t - 1] += joined * (gap[t] - variance * G[t])
-        P[t - 1] += across * a
-        G[t - 1] += pull * a
+            before += joined * (a - variance * coupling[t])
+            pull_before += joined * (gap[t] - variance * G[t])
+        before += across * a
+        pull_before += pull * a
         if len(slopes) > 1:
             b = slopes[1][t - 1]
             precision, mixed, slope = 1 + stiffness * b * b, across * b, path.d[t] + pull * b
             if curves:
                 precision, mixed = precision + curves[1][t - 1], mixed + curves[2][t - 1]
             deviates[t] = path.d[t] - slope / precision, -mixed / precision, precision
-            P[t - 1] += mixed * deviates[t][1]
-            G[t - 1] += slope * deviates[t][1]
+            before += mixed * deviates[t][1]
+            pull_before += slope * deviates[t][1]
+    shrink = np.array([*shrinks, 1 / (1 + variance * P[0])][::-1])
     return Guide(chain, P, G, shrink, deviates)
 
 
 def forward(guide: Guide) -> tuple[Path, Batch]:
     """The path after Newton's step, and the size of that step. One that is too long is cut short."""
-    (x, d, _), sd, gap, slopes, *_ = guide.chain
-    step, moved, pull, variance = np.empty_like(x), np.zeros_like(x), np.empty_like(x), sd * sd
-    before: Batch = 0.0
-    for t in range(len(x)):
-        offset = gap[t] + slopes[0][t - 1] * before if t else gap[t]
-        if t in guide.d:
-            moved[t] = guide.d[t][0] + guide.d[t][1] * before - d[t]
-            offset = offset + slopes[1][t - 1] * moved[t]
-        pull[t] = found = guide.pull(t, before, offset)
-        step[t] = before = offset - variance * found
-    size = np.abs(step).max(axis=0)
+    (x, d, _), sd, gap, slopes, *_, coupling = guide.chain
+    # Before its error, each year's offset is `free` plus `carried` times the last year's.
+    free, carried, turned = gap.copy(), np.vstack([0 * gap[:1], slopes[0]]), np.zeros((2, *d.shape))
+    for t, (mean, slope, _) in guide.d.items():
+        turned[:, t] = mean - d[t], slope
     if guide.d:
+        free[1:], carried[1:] = free[1:] + slopes[1] * turned[0, 1:], carried[1:] + slopes[1] * turned[1, 1:]
+    pull = guide.shrink * (guide.P * free + guide.G)
+    pull_carried = guide.shrink * (guide.P * carried + (0 if coupling is None else coupling))
+    step, kept = free - sd * sd * pull, carried - sd * sd * pull_carried
+    for before, now, share in zip(step, step[1:], kept[1:], strict=False):
+        now += share * before
+    pull[1:] += pull_carried[1:] * step[:-1]
+    size, moved = np.abs(step).max(axis=0), turned[0]
+    if guide.d:
+        moved[1:] += turned[1, 1:] * step[:-1]
         size = np.maximum(size, np.abs(moved).max(axis=0) / 4)
     share = LONGEST / np.maximum(size, LONGEST)
     return Path(x + share * step, d + share * moved, pull), size

@@ -17,7 +17,7 @@ from assess.models.dynamics import Forcing, first_abundance
 from assess.models.model import Model
 from assess.models.stock import PROCESS_SD, Stock
 
-ROUGH, EXACT = 0.08, 1e-7  # the last step in ln N: enough to guide draws, and for Laplace's approximation
+ROUGH, EXACT = 0.08, 2e-6  # the last step in ln N: enough to guide draws, and for Laplace's approximation
 MAX_STEPS = {ROUGH: 8, EXACT: 30}
 FLOOR = 1e-300
 
@@ -82,7 +82,7 @@ class Paths:
     def mode(self, x: Batch, tolerance: float, start: Path | None = None) -> Mode:
         """For the parameters in `x`, by Newton's method."""
         given = self._given(x)
-        path, size = start or self._guess(given), 0.0 if start else np.inf
+        path, size = (self._moved(start, given), 0.0) if start else (self._guess(given), np.inf)
         for _ in range(MAX_STEPS[tolerance]):
             guide = backward(self.chain(given, path, bends=(size < ROUGH) if tolerance == EXACT else None))
             path, size = forward(guide)
@@ -178,6 +178,12 @@ class Paths:
             )
         )
         return Given(p, forcing.kill, np.log(first_abundance(p, stock.years[0])), implied, precision)
+
+    def _moved(self, path: Path, given: Given) -> Path:
+        """The path of other parameters, raised or lowered to suit these."""
+        weights = given.precision / given.precision.sum(axis=0)
+        shift = (weights * (given.implied - path.x[self._before])).sum(axis=0)
+        return path._replace(x=path.x + np.where(np.abs(shift) > ROUGH, shift, 0))
 
     def _guess(self, given: Given) -> Path:
         """Straight lines from the start through the observations."""

@@ -15,7 +15,11 @@ from assess.errors import InputError, suggestion
 from assess.inputs.decoding import decode, read_text
 
 MAX_BYTES, MAX_DEPTH, MAX_VALUES, MAX_EXTENDS = 200_000, 12, 20_000, 20
-KINDS = {"study": {"fits", "tables", "include"}, "experiment": {"truth", "estimators"}}
+KINDS = {
+    "trials": {"trials", "rules"},
+    "study": {"fits", "tables", "include"},
+    "experiment": {"truth", "estimators"},
+}
 WORDS = {"null": None, "~": None, "true": True, "false": False}
 NAMING_KEYS = {"id", "title", "label", "stock", "series", "sheet", "column"}  # where 1.10 is not 1.1
 NUMBER = re.compile(r"[-+]?((0|[1-9][0-9_]*)(\.[0-9_]*)?|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
@@ -43,7 +47,7 @@ class Document:
 
     @property
     def kind(self) -> str:
-        """Told by its keys: "study", "experiment" or "scenario"."""
+        """Told by its keys: "trials", "study", "experiment" or "scenario"."""
         return next((kind for kind, keys in KINDS.items() if keys & self.data.keys()), "scenario")
 
     def place(self, key: Key) -> Place:

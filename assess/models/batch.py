@@ -16,23 +16,37 @@ BATCH_SIZE = 4096  # large enough to hide Python's overhead, small enough to sta
 
 def at_least(value: Batch, floor: Batch) -> Batch:
     """The larger of the two. NumPy orders complex numbers by their real parts first."""
+    if isinstance(value, float) and isinstance(floor, float):
+        return np.float64(floor) if value < floor else value
     return np.maximum(value, floor)
+
+
+def exp(value: Batch) -> Batch:
+    """As NumPy's, but much faster on a complex step, whose first term of the series is all of it."""
+    if value.dtype != complex or value.size < 100:
+        return np.exp(value)
+    result = np.empty_like(value)
+    result.real = real = np.exp(value.real)
+    result.imag = real * value.imag
+    return result
+
+
+def log(value: Batch) -> Batch:
+    """The same for the logarithm of a positive number."""
+    if value.dtype != complex or value.size < 100:
+        return np.log(value)
+    result = np.empty_like(value)
+    result.real, result.imag = np.log(value.real), value.imag / value.real
+    return result
 
 
 def power(base: Batch, exponent: Batch) -> Batch:
     """`base ** exponent` for a positive base, by real logarithms and exponentials, which are much faster."""
     if isinstance(exponent, float) and exponent == 1:
         return base
-    if np.size(base) < 100:
+    if isinstance(base, float) or base.size < 100:
         return base**exponent
-    log = np.log(base.real)
-    value = np.exp(log * np.real(exponent))
-    if not (np.iscomplexobj(base) or np.iscomplexobj(exponent)):
-        return value
-    # The imaginary parts are so small that the first term of the series is all of it.
-    result = value.astype(complex)
-    result.imag = value * (np.real(exponent) * base.imag / base.real + np.imag(exponent) * log)
-    return result
+    return exp(log(base) * exponent)
 
 
 def select(value: Batch, members: Batch) -> Batch:

@@ -1,11 +1,11 @@
 """True bycatch from reported mortality, with lognormal error and a bias (SAB-07-05, Appendix A)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from assess.models.batch import Batch, Values
+from assess.models.batch import Batch, Values, exp
 from assess.models.lognormal import log_variance
 
 
@@ -42,6 +42,17 @@ class Bycatch:
         """If so, the bias is taken to go on into the future."""
         return self.years[-1] in self.bias_years
 
+    def followed_by(self, reported: np.ndarray, cv: float) -> "Bycatch":
+        """With the mortality of further years."""
+        years = range(self.years.start, self.years.stop + len(reported))
+        return replace(
+            self,
+            years=years,
+            reported=np.append(self.reported, reported),
+            cv=np.append(self.cv, np.full(len(reported), cv)),
+            bias_years=range(self.bias_years.start, years.stop) if self.is_still_biased else self.bias_years,
+        )
+
     def kill(self, p: Values, deviates: Batch) -> Batch:
         """C = scale x reported x error, by year."""
         kill = self.error(deviates)
@@ -53,9 +64,9 @@ class Bycatch:
     def error(self, deviates: Batch) -> Batch:
         """exp(sigma e + sigma^2/2), by year."""
         error = np.ones((len(self.years), deviates.shape[-1]), deviates.dtype)
-        years, rows = self._uncertain
+        years, rows = self.uncertain
         sigma = self.sigma[years, None]
-        error[years] = np.exp(sigma * deviates[rows] + self.mean_unbiased * sigma**2 / 2)
+        error[years] = exp(sigma * deviates[rows] + self.mean_unbiased * sigma**2 / 2)
         return error
 
     @cached_property
@@ -69,6 +80,8 @@ class Bycatch:
         }
 
     @cached_property
-    def _uncertain(self) -> tuple[np.ndarray, np.ndarray]:
-        rows = [self.deviates.index(name) for name in self._deviate_of.values()]
+    def uncertain(self) -> tuple[np.ndarray, np.ndarray]:
+        """The position of each uncertain year, and that of its deviate."""
+        positions = {name: i for i, name in enumerate(self.deviates)}
+        rows = [positions[name] for name in self._deviate_of.values()]
         return np.array(list(self._deviate_of), int), np.array(rows, int)

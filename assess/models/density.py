@@ -1,5 +1,7 @@
 """Density dependence in the generalized logistic form, which several families share."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from assess.errors import Caveat
@@ -39,8 +41,12 @@ def z_and_mnpl(p: Values) -> Values:
     """z and MNPL, from whichever is given."""
     if "z" in p:
         return {"z": p["z"], "mnpl": mnpl(p["z"])}
-    is_logistic = isinstance(p["mnpl"], float) and p["mnpl"] == 0.5  # whose z must be just 1, to be fast
-    return {"z": 1.0 if is_logistic else z_for_mnpl(p["mnpl"]), "mnpl": p["mnpl"]}
+    return {"z": (_fixed_z if isinstance(p["mnpl"], float) else z_for_mnpl)(p["mnpl"]), "mnpl": p["mnpl"]}
+
+
+@lru_cache
+def _fixed_z(mnpl: float) -> float:
+    return 1.0 if mnpl == 0.5 else z_for_mnpl(mnpl)  # the logistic's must be just 1, to be fast
 
 
 def overshoot(r: float, return_rate: float) -> list[Caveat]:

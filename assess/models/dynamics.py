@@ -98,15 +98,26 @@ class Dynamics(ABC):
 
     def project(self, p: Values, forcing: Forcing) -> Batch:
         """Abundance at the start of each year of `forcing`, and of the year after."""
-        return np.array(np.broadcast_arrays(*map(self.abundance, self.states(p, forcing))))
+        path = list(map(self.abundance, self.states(p, forcing)))
+        return np.array(path if path[0].shape == path[-1].shape else np.broadcast_arrays(*path)).reshape(
+            len(path), -1
+        )
 
-    def states(self, p: Values, forcing: Forcing, state: Batch = None) -> Iterator[Batch]:
-        """In each of those years, from `state` or else from the start."""
-        if state is None:
-            state = self.start(first_abundance(p, forcing.years.start) * np.ones(forcing.kill.shape[-1]), p)
+    def states(self, p: Values, forcing: Forcing) -> Iterator[Batch]:
+        state = self.start(first_abundance(p, forcing.years.start) * np.ones(forcing.kill.shape[-1]), p)
+        if self.all_years_at_once and state.size == 1:  # plain numbers are several times faster
+            state, p = (
+                state[0],
+                {
+                    name: value.flat[0] if isinstance(value, np.ndarray) else value
+                    for name, value in p.items()
+                },
+            )
+            forcing = Forcing(forcing.years, forcing.kill[:, 0], forcing.shock[:, 0])
         yield state
+        step = self.advance if "unreported_rate" in p else self.step
         for year, kill, shock in zip(*forcing, strict=True):
-            state = self.advance(state, p, year, kill, shock)
+            state = step(state, p, year, kill, shock)
             yield state
 
     def advance(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch = 1.0) -> Batch:
@@ -124,7 +135,7 @@ class Dynamics(ABC):
         return np.array([self.advance(N, p, year, kill, shock) for N, year, kill, shock in rows])
 
     def final_state(self, p: Values, forcing: Forcing) -> Batch:
-        return deque(self.states(p, forcing), maxlen=1).pop()
+        return np.atleast_1d(deque(self.states(p, forcing), maxlen=1).pop())
 
 
 def first_abundance(p: Values, year: int) -> Batch:
@@ -137,7 +148,15 @@ def unreported(abundance: Batch, p: Values, year: Batch) -> Batch:
 
 
 def in_force(name: str, p: Values, year: Batch) -> Batch:
-    """r or K in the step that starts in `year`: from the change year on, r2 or K2 if there is one."""
-    if f"{name}2" not in p or "change_year" not in p:
+    """r or K in the step that starts in `year`: from the change year on, any r2 or K2, or ratio to it."""
+    if "change_year" not in p or p.keys().isdisjoint((f"{name}2", f"{name}_ratio")):
         return p[name]
-    return np.where(year >= np.real(p["change_year"]), p[f"{name}2"], p[name])
+    later = p[f"{name}2"] if f"{name}2" in p else p[name] * p[f"{name}_ratio"]
+    is_later = year >= p["change_year"].real
+    return (
+        np.where(is_later, later, p[name])
+        if isinstance(is_later, np.ndarray)
+        else later
+        if is_later
+        else p[name]
+    )

@@ -49,7 +49,7 @@ class Model:
         """Of the matrix's rows."""
         return [*self.priors, *(self.label(s, name) for s in self.stocks for name in s.deviates)]
 
-    @property
+    @cached_property
     def observation_count(self) -> int:
         return sum(len(series.years) for _, series in self.series)
 
@@ -101,20 +101,24 @@ class Model:
         return list(zip(stock.series, self.history(x, stock).expected.values(), strict=True))
 
     def predict(self, x: Batch) -> Prediction:
-        histories = [self.history(x, stock) for stock in self.stocks]
+        return self.prediction([self.history(x, stock) for stock in self.stocks])
+
+    def prediction(self, histories: list[History]) -> Prediction:
         with np.errstate(all="ignore"):
             expected = [each for history in histories for each in history.expected.values()]
             residuals = np.concatenate([each.residual for each in expected])
             log_sigma = [np.log(expected[i].sigma) for i in self._estimated_sigmas]
             for rows in self._same_survey:
                 residuals[rows], term = decorrelate(residuals[rows], histories[0].values[CORRELATION])
-                log_sigma.append(term * np.ones((1, x.shape[-1])))
+                log_sigma.append(term * np.ones((1, residuals.shape[-1])))
         violation = sum(history.violation for history in histories)
         return Prediction(histories, residuals, np.concatenate([residuals[:0], *log_sigma]), violation)
 
-    def simulate_observations(self, x: np.ndarray, rng: np.random.Generator) -> list[Stock]:
-        """The stocks with fresh surveys and indices, drawn as the parameter vector `x` implies."""
-        histories = self.predict(x[:, None]).histories
+    def simulate_observations(
+        self, x: np.ndarray, rng: np.random.Generator, known: Prediction | None = None
+    ) -> list[Stock]:
+        """The stocks with fresh surveys and indices, drawn as `x` implies, if that is not `known`."""
+        histories = (known or self.predict(x[:, None])).histories
         errors = rng.standard_normal((self.observation_count, 1))
         for rows in self._same_survey:
             errors[rows] = correlate(errors[rows], histories[0].values[CORRELATION])

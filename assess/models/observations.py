@@ -1,11 +1,12 @@
 """Surveys and relative indices, with lognormal errors."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from assess.models.batch import Batch, Values, at_least
+from assess.models.batch import Batch, Values, at_least, log
 from assess.models.lognormal import log_variance
 
 SURVEYS = "surveys"
@@ -34,6 +35,7 @@ class Series:
     trend_from: int = 0  # y0
     yields_to: "Series | None" = None  # the surveys, if this series may not outweigh them
     timing: Any = 0.0  # the share of its year that had passed, for each observation
+    trend_is_exponential: bool = False  # exp(trend (y - y0))
 
     def parameter(self, kind: str) -> str:
         return f"{kind}_{self.name}"
@@ -48,7 +50,7 @@ class Series:
     def times(self) -> np.ndarray:
         return self.years + self.timing
 
-    @property
+    @cached_property
     def labels(self) -> list[str]:
         """Each observation's year, with a letter where the year has had one before."""
         earlier = (np.sum(self.years[:i] == year) for i, year in enumerate(self.years))
@@ -56,10 +58,14 @@ class Series:
             f"{year}{chr(ord('a') + n) if n else ''}" for year, n in zip(self.years, earlier, strict=True)
         ]
 
+    @cached_property
+    def _has_timing(self) -> bool:
+        return bool(np.any(self.timing))
+
     def seen(self, abundance: Batch, first_year: int) -> Batch:
         """From abundance at the start of each year, that at each observation, by linear interpolation."""
         rows = self.years - first_year
-        if not np.any(self.timing):
+        if not self._has_timing:
             return abundance[rows]
         later = abundance[np.minimum(rows + 1, len(abundance) - 1)]
         return abundance[rows] + (later - abundance[rows]) * self.timing[:, None]
@@ -81,9 +87,11 @@ class Series:
         """`abundance` has a row for each observation."""
         sigma = self.sigma(p)
         if self.parameter("trend") in p:
-            bias = 1 + p[self.parameter("trend")] * (self.years[:, None] - self.trend_from)
-            abundance = abundance * at_least(bias, 1e-9)
-        mean = np.log(abundance) - self.mean_unbiased * sigma**2 / 2
+            change = p[self.parameter("trend")] * (self.years[:, None] - self.trend_from)
+            abundance = abundance * (
+                np.exp(change) if self.trend_is_exponential else at_least(1 + change, 1e-9)
+            )
+        mean = log(abundance) - self.mean_unbiased * sigma**2 / 2
         observed = np.log(self.estimate[:, None])
         q = p.get(self.parameter("q"), 1.0 if self.name == SURVEYS else None)
         q_sd = 0.0

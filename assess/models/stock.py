@@ -1,6 +1,6 @@
 """One stock: its dynamics, bycatch, observations and parameters."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -39,7 +39,7 @@ class Stock:
     parameters: dict[str, float | Prior] = field(default_factory=dict)
     process_error: float = 0.0  # on production
 
-    @property
+    @cached_property
     def years(self) -> range:
         """The years with an abundance: one more than those with a kill."""
         return range(self.bycatch.years.start, self.bycatch.years.stop + 1)
@@ -100,7 +100,8 @@ class Stock:
 
     def complete(self, estimated: Values) -> Values:
         """The estimated parameters, with the fixed and derived ones."""
-        p = self.parameters | estimated
+        p: Values = self.parameters | estimated
+        p |= {"r2": p["r"] * p["r_ratio"]} if "r_ratio" in p else {}
         return p | self.dynamics.derive(p)
 
     def history(self, estimated: Values, deviates: Batch) -> History:
@@ -112,9 +113,16 @@ class Stock:
             p[self.size] = size_with_derivatives(self.dynamics, self.size, p, forcing.before(year), target)
         p |= self.dynamics.calibrate(p, forcing)
         path = np.exp(deviates[-len(self.years) :]) if self.has_states else self.dynamics.project(p, forcing)
-        abundance = floor_at_extinction(path)
-        first = self.years[0]
-        expected = {series.name: series.expect(p, series.seen(abundance, first)) for series in self.series}
+        return self.observe(p, forcing, path)
+
+    def observe(self, p: Values, forcing: Forcing, path: Batch, ratios: Sequence[Batch] = ()) -> History:
+        """A path against the observations: as they are, or each series multiplied by one of `ratios`."""
+        abundance, first = floor_at_extinction(path), self.years[0]
+        seen = [series.seen(abundance, first) for series in self.series]
+        seen = [each / ratio for each, ratio in zip(seen, ratios, strict=True)] if ratios else seen
+        expected = {
+            series.name: series.expect(p, each) for series, each in zip(self.series, seen, strict=True)
+        }
         extinct_when_seen = at_least(-path[self.last_observed - first] / path[0], 0)
         if self.has_states:  # which cannot fall below zero
             extinct_when_seen = 1.0 * is_extinct(path.real)[self.last_observed - first]
@@ -124,9 +132,10 @@ class Stock:
         """Everything reported: parameters, what follows from them, and abundance by year."""
         p, final = history.values, history.abundance[-1]
         found = {name: value for name, value in p.items() if np.ndim(value) < 2}
+        found |= {"K2": p["K"] * p["K_ratio"]} if "K_ratio" in p else {}
         found |= {s.parameter("q"): history.expected[s.name].q for s in self.series if s.name != SURVEYS}
         points = reference_points(self.dynamics, p, self.years[-1])
-        ratios = status(final, points, self.kill_rates(history)[-1])
+        ratios = status(final, points, self.kill_rates(history, 1)[0])
         found |= {"N": final} | {name: ratios.pop(name) for name in list(ratios) if name.startswith("N")}
         if {"r2", "z", "mnpl"} <= p.keys():
             found["r_at_mnpl"] = p["r2"] * density_dependence(p["mnpl"], 1, p["z"])
@@ -136,16 +145,16 @@ class Stock:
         found |= self.dynamics.report(final, p)
         return found | {f"N_{year}": N for year, N in zip(self.years, history.abundance, strict=True)}
 
-    def kill_rates(self, history: History) -> Batch:
-        """F in each year with a kill."""
-        p, kill, abundance = history.values, history.forcing.kill, history.abundance[:-1]
+    def kill_rates(self, history: History, count: int) -> Batch:
+        """F in so many of the last years with a kill."""
+        p, kill, abundance = history.values, history.forcing.kill[-count:], history.abundance[-count - 1 : -1]
         if "unreported_rate" in p:
-            kill = kill + unreported(abundance, p, np.array(self.bycatch.years)[:, None])
+            kill = kill + unreported(abundance, p, np.array(self.bycatch.years[-count:])[:, None])
         return kill / abundance
 
     def status_by_year(self, history: History) -> Values:
         """With a row for each year. The last has no kill, and so no F."""
-        p, rates = history.values, [*self.kill_rates(history), np.nan]
+        p, rates = history.values, [*self.kill_rates(history, len(self.bycatch.years)), np.nan]
         points, rows = reference_points(self.dynamics, p, self.years[0]), []
         for year, abundance, rate in zip(self.years, history.abundance, rates, strict=True):
             points = reference_points(self.dynamics, p, year) if "change_year" in p else points

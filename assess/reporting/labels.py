@@ -38,6 +38,8 @@ LABELS = {
     "F_msy": Text("F at MSY"),
     "process_sd": Text("Process SD"),
     "initial_depletion": Text("Initial depletion"),
+    "r_ratio": "r2/r",
+    "K_ratio": "K2/K",
     "r_drop": "r - r2",
     "production_drop": "(r - r2) N",
     "log_evidence": Text("Log evidence"),

@@ -6,6 +6,7 @@ from assess.analyses.assessment import Assessment
 from assess.analyses.diagnostics.finding import Finding
 from assess.analyses.simulation.experiment import Simulation
 from assess.analyses.survey_plan import SurveyPlan
+from assess.analyses.trials.experiment import Trials
 from assess.inference.likelihood.fit import Fit
 from assess.inference.posterior.sample import Posterior
 from assess.reporting.charts.diagnostics import diagnostic_chart
@@ -13,16 +14,19 @@ from assess.reporting.charts.simulation import simulation_chart
 from assess.reporting.charts.study import ONE_STOCK, production_chart
 from assess.reporting.charts.style import as_figure
 from assess.reporting.charts.survey_plan import survey_chart
+from assess.reporting.charts.trials import trials_chart
 from assess.reporting.report import Chart
 
 
 def plot(
-    result: Fit | Posterior | Finding | Simulation | SurveyPlan, lang: str = "en", kind: str | None = None
+    result: Fit | Posterior | Finding | Simulation | SurveyPlan | Trials,
+    lang: str = "en",
+    kind: str | None = None,
 ) -> Figure:
     """Draw a result as its report does, with its caveats under the figure.
 
     Args:
-        result: A fit, a posterior, a finding of `diagnose`, a simulation or a survey plan.
+        result: A fit, a posterior, a finding of `diagnose`, a simulation, a survey plan or trials.
         lang: "en" or "es".
         kind: For a fit or a posterior, "kobe" or "production" in place of its abundance.
 
@@ -49,6 +53,8 @@ def plot(
             chart = diagnostic_chart(result, "")
         case Simulation():
             chart = simulation_chart(result)
+        case Trials():
+            chart = trials_chart(result)
         case SurveyPlan() if result.posterior.converged:
             chart = survey_chart(result, "")
         case _:

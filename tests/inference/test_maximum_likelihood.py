@@ -57,8 +57,10 @@ def test_gradient_and_hessian_agree_with_numdifftools(variant):
     assert objective.quadratic(point[None]).gradient[0] == pytest.approx(
         numdifftools.Gradient(value, step)(point), rel=1e-6, abs=1e-8
     )
-    root, middle = objective.hessian(point, objective.quadratic(point[None]), np.zeros(9, bool))
-    assert root.T @ middle @ root == pytest.approx(
+    here = objective.quadratic(point[None])
+    squared, weights = objective.squared_slopes(here), objective.weights_on_crest(here, np.zeros(9, bool))
+    ones = np.diag(np.arange(9) >= objective.count)
+    assert squared.T @ squared + ones + objective.remainder(point, weights, np.eye(9)) == pytest.approx(
         numdifftools.Hessian(value, step)(point), rel=1e-4, abs=1e-3
     )
 

@@ -22,7 +22,7 @@ def derivatives(fit: Fit, seed: int) -> Finding:
         np.vstack([np.eye(objective.count, size), rng.standard_normal((MIXTURES, size))]) * ~objective.whole
     )
     optimum, rows = fit.optima.points[0], []
-    stiffness = objective.quadratic(optimum[None]).curvature[0] + 100 * np.eye(size)
+    stiffness = objective.gauss_newton(objective.quadratic(optimum[None]))[0] + 100 * np.eye(size)
     for name, direction in zip(names, directions, strict=True):
         if not direction.any():
             continue

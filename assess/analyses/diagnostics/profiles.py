@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
+from assess.inference.likelihood.choice import objective_of
 from assess.inference.likelihood.descent import SAME_OPTIMUM
 from assess.inference.likelihood.fit import Z95, Fit
-from assess.inference.likelihood.marginal import objective_of
 from assess.inference.likelihood.search import explore, search
 from assess.models.batch import Batch
 from assess.models.model import Prediction

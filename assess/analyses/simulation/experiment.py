@@ -3,19 +3,18 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from assess.analyses.simulation.dispatch import dispatch
-from assess.analyses.simulation.replicate import Simulator
+from assess.analyses.simulation.replicate import Score, Simulator
 from assess.analyses.simulation.store import Store
 from assess.errors import Caveat
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.studies.experiment import Experiment, load_experiment
-
-TASK_SIZE = 10  # replicates
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +66,22 @@ def simulate(
     """
     experiment = load_experiment(path, replicates=replicates, truth_from=truth_from, method=method)
     simulator = Simulator.of(experiment, seed)
-    with Store(Path(store) if store else None, experiment, seed) as kept:
-        missing = kept.missing()
-        tasks = [
-            partial(simulator.run, missing[i : i + TASK_SIZE]) for i in range(0, len(missing), TASK_SIZE)
-        ]
+    design, scenarios, fields = experiment.design, [experiment.truth, *experiment.estimators], Score._fields
+    settings = seed, design.truth_from, design.method
+    with Store(Path(store) if store else None, "scores", fields[:4], fields[4:], settings, scenarios) as kept:
+        missing = sorted(
+            set(range(design.replicates)) - {each for (each,) in kept.read("DISTINCT replicate")}
+        )
+        batches = groupby(missing, lambda replicate: replicate // simulator.batch_size)
+        tasks = [partial(simulator.run, list(batch)) for _, batch in batches]
         for scores in progress(dispatch(tasks, jobs, dask), len(tasks)):
             kept.add(scores)
-        frame, set_aside = kept.scores(), kept.count_of_others()
+        rows = kept.read(", ".join(fields), "replicate < ? ORDER BY 1, 2, 3, 4", design.replicates)
+        parts = (pd.DataFrame(part, columns=fields) for part in iter(partial(rows.fetchmany, 2000), []))
+        frame = pd.concat(
+            [part.astype(dict.fromkeys(fields[4:-1], float)) for part in parts], ignore_index=True
+        )
+        set_aside = kept.count_of_others("replicate")
     caveats = dict.fromkeys(caveat for each in experiment.truth.caveats.values() for caveat in each)
     summary = summarise(frame).loc[list(dict.fromkeys(each.id for each in experiment.estimators))]
     return Simulation(summary, frame, (*simulator.doubts, *caveats), experiment, set_aside)

@@ -2,20 +2,26 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from assess.errors import Caveat, InputError
-from assess.inference.likelihood.fit import Z95, Fit, fit
+from assess.inference.likelihood.chained import ChainedObjective
+from assess.inference.likelihood.descent import Optima
+from assess.inference.likelihood.fit import Z95, Fit, concluded, fit
+from assess.inference.likelihood.together import can_fit_together, optima_together, ratios_of
 from assess.inference.posterior.sample import SUMMARY, Posterior, sample
 from assess.inference.posterior.samplers import draw_from_priors
 from assess.inference.result import single_threaded
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.studies.experiment import Experiment
-from assess.models.model import Model
+from assess.models.batch import Batch
+from assess.models.model import Model, Prediction
+from assess.models.observations import Series
 from assess.models.stock import Stock
 
 CANDIDATES, ATTEMPTS = 16, 200  # truths are redrawn until the stock survives to be observed
@@ -33,6 +39,17 @@ class Score(NamedTuple):
     upper: float
     nmin: float
     caveats: str
+
+
+Start = dict[str, float] | None
+End = tuple[ChainedObjective, Optima]  # of a descent
+
+
+class Drawn(NamedTuple):
+    truth: dict[tuple[str, str], Batch]
+    data: dict[str, Stock]
+    noise: dict[str, float]  # the deviates of the reported mortality
+    rng: np.random.Generator
 
 
 @dataclass(frozen=True)
@@ -59,38 +76,73 @@ class Simulator:
         starts = (dict(zip(f.scenario.model.names, f.x, strict=True)) if f.converged else None for f in fits)
         return cls(*bare, experiment.design.method, seed, truth.x, tuple(starts), truth.doubts)
 
-    @single_threaded
-    def run(self, replicates: Iterable[int]) -> list[Score]:
-        return [score for replicate in replicates for score in self._scores(replicate)]
+    @property
+    def batch_size(self) -> int:
+        """Replicates are fitted together in fixed batches, so none depends on how the work is divided."""
+        return 50 if self.fitted is not None and self.method != "posterior" else 10
 
-    def _scores(self, replicate: int) -> Iterator[Score]:
-        rng = np.random.default_rng([self.seed, replicate])  # the same on any worker, in any order
-        model, x = self._truth(rng)
-        truth = {key: float(np.mean(v)) for key, v in model.quantities(model.predict(x[:, None])).items()}
-        data = {stock.name: stock for stock in model.simulate_observations(x, rng)}
-        noise = {name: e for name, e in zip(model.names, x, strict=True) if re.match(r"bycatch_\d", name)}
-        for estimator, start in zip(self.estimators, self.starts, strict=True):
-            scenario = estimator.with_stocks(_given(s, data[s.name]) for s in estimator.model.stocks)
+    @single_threaded
+    def run(self, replicates: Sequence[int]) -> list[Score]:
+        """They are of one batch."""
+        first = replicates[0] - replicates[0] % self.batch_size
+        together = [
+            self.method != "posterior" and bool(start) and can_fit_together(each.model)
+            for each, start in zip(self.estimators, self.starts, strict=True)
+        ]
+        drawn = {
+            each: self._draw(each)
+            for each in (range(first, first + self.batch_size) if any(together) else replicates)
+        }
+        scores: list[Score] = []
+        for estimator, start, is_together in zip(self.estimators, self.starts, together, strict=True):
+            scenarios = {
+                i: estimator.with_stocks(_given(s, each.data[s.name]) for s in estimator.model.stocks)
+                for i, each in drawn.items()
+            }
             # These deviates undo the noise in the reported mortality, which keeps the start on the ridge.
-            start = start and {name: noise.get(name, value) for name, value in start.items()}
-            result = self._estimate(scenario, start, int(rng.integers(2**32)))
-            for stock in scenario.model.stocks:
-                for name in (name for name in ["N", *stock.priors] if (stock.name, name) in truth):
-                    found = _outcome(result and result.of(stock.name), name)
-                    yield Score(replicate, estimator.id, stock.name, name, truth[stock.name, name], *found)
+            starts = {
+                i: start and start | {n: e for n, e in each.noise.items() if n in start}
+                for i, each in drawn.items()
+            }
+            ends = _descend_together(scenarios, starts) if is_together else {}
+            for i in replicates:
+                result = self._estimate(
+                    scenarios[i], starts[i], ends.get(i), int(drawn[i].rng.integers(2**32))
+                )
+                scores += _scores(i, scenarios[i], drawn[i].truth, result)
+        return scores
+
+    def _draw(self, replicate: int) -> Drawn:
+        rng = np.random.default_rng([self.seed, replicate])  # the same on any worker, in any order
+        model, x, prediction = self._truth(rng)
+        data = {stock.name: stock for stock in model.simulate_observations(x, rng, prediction)}
+        noise = {
+            name: e
+            for name, e in zip(self.truth.model.names, x, strict=True)
+            if re.match(r"bycatch_\d", name)
+        }
+        return Drawn(self.truth.model.quantities(prediction), data, noise, rng)
 
     def _estimate(
-        self, scenario: Scenario, start: dict[str, float] | None, seed: int
+        self, scenario: Scenario, start: Start, end: End | None, seed: int
     ) -> Fit | Posterior | None:
         try:
             if self.method == "posterior":
                 return sample(scenario.with_low_precision(2**14), seed, draws=50)
-            quick = fit(scenario, start) if start else None
-            return quick if quick and quick.converged else fit(scenario)
+            if end and end[1].settled[0] and (quick := concluded(scenario, *end, searched=False)).converged:
+                return quick
+            return quick if start and (quick := fit(scenario, start)).converged else fit(scenario)
         except (ArithmeticError, np.linalg.LinAlgError):
             return None
 
-    def _truth(self, rng: np.random.Generator) -> tuple[Model, np.ndarray]:
+    @cached_property
+    def _as_fitted(self) -> Prediction | None:
+        """The truth of every replicate, if they all have the same."""
+        model = self.truth.model
+        is_same = self.fitted is not None and not any(s.process_error or s.has_states for s in model.stocks)
+        return model.predict(np.reshape(self.fitted, (-1, 1))) if is_same else None  # type: ignore[arg-type]
+
+    def _truth(self, rng: np.random.Generator) -> tuple[Model, np.ndarray, Prediction]:
         """From the priors, given the reported mortality; or as fitted, with that mortality redrawn."""
         model = self.truth.model
         count = len(model.priors)
@@ -104,9 +156,36 @@ class Simulator:
                     model, stocks=tuple(_misreported(model, s, self.fitted[:, None], x) for s in model.stocks)
                 )
             x = drawn.with_states(x)
-            if len(possible := np.flatnonzero(drawn.predict(x).violation == 0)):
-                return drawn, x[:, possible[0]]
+            prediction = self._as_fitted or drawn.predict(x)
+            if len(possible := np.flatnonzero(prediction.violation == 0)):
+                return (
+                    drawn,
+                    x[:, possible[0]],
+                    prediction if x.shape[1] == 1 else drawn.predict(x[:, possible[:1]]),
+                )
         raise InputError(f"{self.truth.id}: hardly any truth keeps the stock alive. Narrow its priors.")
+
+
+def _descend_together(scenarios: dict[int, Scenario], starts: dict[int, Start]) -> dict[int, End]:
+    models = [scenario.model for scenario in scenarios.values()]
+    x = np.transpose([list(start.values()) for start in starts.values() if start])
+    objective = ChainedObjective(models[0], ratios_of(models))
+    optima = optima_together(objective, x)
+    ends = (
+        (alone, Optima(*(part[i : i + 1] for part in optima)))
+        for i, alone in enumerate(objective.each_at(optima.points))
+    )
+    return dict(zip(scenarios, ends, strict=True))
+
+
+def _scores(
+    replicate: int, scenario: Scenario, truth: dict[tuple[str, str], Batch], result: Fit | Posterior | None
+) -> Iterator[Score]:
+    for stock in scenario.model.stocks:
+        view = result and result.of(stock.name)
+        for name in (name for name in ["N", *stock.priors] if (stock.name, name) in truth):
+            true = float(np.ravel(truth[stock.name, name])[0])
+            yield Score(replicate, scenario.id, stock.name, name, true, *_outcome(view, name))
 
 
 def _misreported(model: Model, stock: Stock, fitted: np.ndarray, x: np.ndarray) -> Stock:
@@ -121,12 +200,14 @@ def _misreported(model: Model, stock: Stock, fitted: np.ndarray, x: np.ndarray) 
 def _given(stock: Stock, data: Stock) -> Stock:
     """An estimator's stock, with the simulated values in place of its own."""
     drawn = {series.name: series for series in data.series}
-    series = (
-        replace(s, estimate=drawn[s.name].estimate[np.isin(drawn[s.name].labels, s.labels)])
-        for s in stock.series
-    )
+    series = (replace(s, estimate=_matching(drawn[s.name], s)) for s in stock.series)
     reported = data.bycatch.reported[stock.years[0] - data.years[0] :]
     return replace(stock, series=tuple(series), bycatch=replace(stock.bycatch, reported=reported))
+
+
+def _matching(drawn: Series, wanted: Series) -> np.ndarray:
+    is_all = len(drawn.years) == len(wanted.years)
+    return drawn.estimate if is_all else drawn.estimate[np.isin(drawn.labels, wanted.labels)]
 
 
 def _outcome(result: Fit | Posterior | None, name: str) -> tuple[float, float, float, float, str]:

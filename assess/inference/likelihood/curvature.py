@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assess.inference.advice import is_spread
 from assess.inference.likelihood.descent import active_bounds
 from assess.inference.likelihood.objective import Linear, Objective
+from assess.models.batch import Batch
 
 TOUCHING = 1e-5  # of a prior's range: a descent along a thin ridge can stall this near its end
 FLAT = 1e-4  # a curvature that moves the objective by nothing across a prior's whole range
@@ -30,24 +30,27 @@ class Curvature:
         inside = (
             (point > objective.lower + TOUCHING) & (point < objective.upper - TOUCHING) & ~objective.whole
         )
-        gradient = objective.gradient_on_crest(here, inside)
+        gradient = here.gradient[0].copy() if inside.all() else objective.gradient_on_crest(here, inside)
         on_bound = active_bounds(objective, point, gradient, TOUCHING) & ~objective.whole
         # An SD enters as its square, so that at zero it has no gradient either way.
-        at_zero = (point <= objective.lower) & np.array([is_spread(name) for name in objective.names], bool)
+        at_zero = (point <= objective.lower) & objective.spreads
         on_bound |= at_zero & (gradient > -1e-3)
         free = ~on_bound & ~objective.whole
         gradient[free] = here.gradient[0, free]
+        # The Hessian is taken in steps of about one SD. Along the parameters themselves, a thin ridge's
+        # curvature would swamp all the rest in rounding error. The first steps move only the free ones.
+        order, count = np.argsort(~free, kind="stable"), free.sum()
+        squared, back = objective.squared_slopes(here), np.argsort(order)
+        root: Batch = np.linalg.qr(np.vstack([squared[:, order], np.eye(len(point))]), mode="r")
+        steps, root = np.linalg.inv(root)[back], root[:, back]
+        known = np.vstack([squared @ steps, steps[len(point) - objective.deviates :]])
         with np.errstate(all="ignore"):
-            root, middle = (
-                np.nan_to_num(a, posinf=0, neginf=0) for a in objective.hessian(point, here, free)
+            middle = known.T @ known + objective.remainder(
+                point, objective.weights_on_crest(here, free), steps
             )
-        # Multiplied out, a thin ridge's curvature would swamp all the rest in rounding error.
-        turned, lengths, axes = np.linalg.svd(root[:, free], full_matrices=False)
-        curvatures, vectors = np.linalg.eigh(turned.T @ middle @ turned)
-        directions, hessian = (
-            np.eye(len(point))[:, free] @ (axes.T / lengths) @ vectors,
-            root.T @ middle @ root,
-        )
+        middle[~np.isfinite(middle)] = 0
+        curvatures, vectors = np.linalg.eigh(middle[:count, :count])
+        directions, hessian = steps[:, :count] @ vectors, root.T @ middle @ root
         rising, falling = curvatures > FLAT, curvatures < -FLAT
         covariance = directions[:, rising] / curvatures[rising] @ directions[:, rising].T
         directions /= np.linalg.norm(directions, axis=0)

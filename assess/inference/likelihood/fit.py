@@ -10,9 +10,10 @@ import pandas as pd
 from assess import limits
 from assess.errors import InputError, suggestion
 from assess.inference.advice import reconciled
+from assess.inference.likelihood.choice import objective_of
 from assess.inference.likelihood.curvature import Curvature
 from assess.inference.likelihood.descent import Optima
-from assess.inference.likelihood.marginal import objective_of
+from assess.inference.likelihood.objective import Objective
 from assess.inference.likelihood.search import search
 from assess.inference.likelihood.verdict import Verdict
 from assess.inference.misfit import idle_process_error
@@ -20,7 +21,7 @@ from assess.inference.result import Result, single_threaded
 from assess.inputs.scenarios.scenario import Scenario
 from assess.models.anchor import catchabilities
 from assess.models.batch import Batch
-from assess.models.model import Model
+from assess.models.model import Model, Prediction
 from assess.models.priors import FlatLogarithm
 
 Z95 = 1.959964
@@ -90,8 +91,8 @@ class Fit(Result):
         model, stock, years = self.scenario.model, self.stock, pd.Index(self.stock.years, name="year")
         names: list[str] = []
 
-        def tracked(x: Batch) -> Batch:
-            found = stock.status_by_year(model.history(x, stock))
+        def tracked(x: Batch, prediction: Prediction) -> Batch:
+            found = stock.status_by_year(prediction.histories[model.stocks.index(stock)])
             names[:] = found
             return np.vstack([x[:0], *found.values()])
 
@@ -149,15 +150,22 @@ def fit(scenario: Scenario, start: Mapping[str, float] | None = None) -> Fit:
     """
     model = scenario.model
     objective = objective_of(model)
-    optima = search(objective, None if start is None else _start_vector(model, start))
-    point = optima.points[0]
+    optima = search(objective, None if start is None else start_vector(model, start))
+    return concluded(scenario, objective, optima, searched=start is None)
+
+
+def concluded(scenario: Scenario, objective: Objective, optima: Optima, searched: bool) -> Fit:
+    """The fit at the best of these optima, with its SDs and its verdict."""
+    model, point = objective.model, optima.points[0]
     curvature = Curvature.at(objective, point)
     keys: list[tuple[str, str]] = []
 
-    def tracked(x: Batch) -> Batch:
-        quantities = model.quantities(model.predict(x))
-        keys[:] = quantities
-        return np.vstack([x, np.broadcast_arrays(*quantities.values())])
+    def tracked(x: Batch, prediction: Prediction) -> Batch:
+        quantities = model.quantities(prediction)
+        keys[:], rows = quantities, np.empty((len(quantities), x.shape[1]), x.dtype)
+        for i, value in enumerate(quantities.values()):
+            rows[i] = value
+        return np.concatenate([x, rows])
 
     linear = objective.linearize(tracked, point)
     values, count = linear.values, len(model.names)
@@ -174,30 +182,37 @@ def fit(scenario: Scenario, start: Mapping[str, float] | None = None) -> Fit:
         covariance = slopes @ curvature.covariance @ slopes.T + scatter @ scatter.T
     if failure := verdict.failure(sd[finals]):
         sd[:] = covariance[:] = np.nan
-    sd[(sd <= 1e-9 * np.abs(values) + 1e-18) & ~np.isin(range(len(sd)), finals)] = (
-        np.nan
-    )  # a value that is held fixed has no SD
+    is_fixed = sd <= 1e-9 * np.abs(values) + 1e-18
+    is_fixed[finals] = False
+    sd[is_fixed] = np.nan  # a value that is held fixed has no SD
     misfit = float(verdict.prediction.misfit[0]) + objective.added_to_misfit(point, curvature.hessian)
     idle = idle_process_error(model, np.repeat(x[:, None], 64, axis=1), sd[finals] / values[finals])
     return Fit(
         scenario=scenario,
         converged=not failure,
-        doubts=(failure,) if failure else reconciled([*verdict.doubts(searched=start is None), *idle]),
+        doubts=(failure,) if failure else reconciled([*verdict.doubts(searched), *idle]),
         nll=misfit + model.nll_constant,
         aic=2 * (misfit + model.density_constant) + 2 * model.parameter_count,
         x=x,
         optima=optima,
         curvature=curvature,
         verdict=verdict,
-        found={
-            key: (float(np.nan_to_num(values[row], nan=np.nan, posinf=np.nan)), float(sd[row]))
-            for key, row in row_of.items()
-        },
+        found=dict(
+            zip(
+                keys,
+                zip(
+                    np.where(np.isinf(values), np.nan, values)[count:].tolist(),
+                    sd[count:].tolist(),
+                    strict=True,
+                ),
+                strict=True,
+            )
+        ),
         covariance=covariance,
     )
 
 
-def _start_vector(model: Model, start: Mapping[str, float]) -> np.ndarray:
+def start_vector(model: Model, start: Mapping[str, float]) -> np.ndarray:
     needed = [name for name, prior in model.priors.items() if not isinstance(prior, FlatLogarithm)]
     faults = [f'start: no "{name}". {suggestion(name, model.priors)}' for name in start.keys() - model.names]
     faults += [f'start: give a value for "{name}".' for name in needed if name not in start]

@@ -13,7 +13,7 @@ from assess.inference.chain import Path
 from assess.inference.likelihood.objective import Linear, Objective, Quadratic
 from assess.inference.paths import EXACT, Mode, paths_of
 from assess.models.batch import Batch
-from assess.models.model import Model
+from assess.models.model import Model, Prediction
 
 STEP, LONGEST_STEP = 0.003, 3e-4  # in SDs, and in the prior's range
 
@@ -27,14 +27,16 @@ class Stencil(NamedTuple):
 
 
 class MarginalObjective(Objective):
-    settled = 1e-7  # the differences are noisy below this
+    settled = 1e-6  # the differences are noisy below this
 
     def __init__(self, model: Model) -> None:
         self.paths = paths_of(model)
         super().__init__(
             model, np.setdiff1d(range(len(model.names)), np.hstack([each.rows for each in self.paths]))
         )
+        self.deviates = 0  # any that are left are differenced with the parameters
         self._last: Stencil | None = None
+        self._found: tuple[np.ndarray, tuple[np.ndarray, ...]] | None = None
         unit = np.eye(self.size)
         self._pairs = np.triu_indices(self.size, 1)
         self._offsets = (
@@ -55,22 +57,33 @@ class MarginalObjective(Objective):
     def value(self, u: Batch) -> Batch:
         return self._value(u, self.modes(u))
 
-    def quadratic(self, points: np.ndarray) -> Quadratic:
+    def quadratic(self, points: np.ndarray, members: Batch = None) -> Quadratic:
+        """Its Jacobian is a square root of the Hessian, with any downward curvature turned up."""
         value, gradient, hessian, _ = self._differences(points)
-        curvatures, axes = np.linalg.eigh(hessian)
-        upward = axes * np.abs(curvatures)[:, None] @ axes.swapaxes(1, 2)
+        root = _root(hessian)
         return Quadratic(
-            value, gradient, upward, np.zeros((len(points), 0)), np.zeros((len(points), 0, self.size))
+            value, gradient, np.linalg.solve(root.swapaxes(1, 2), gradient[..., None])[..., 0], root
         )
 
-    def bend(self, points: np.ndarray, now: Quadratic, step: np.ndarray) -> np.ndarray:
+    def weights(self, terms: np.ndarray) -> np.ndarray:
+        return terms
+
+    def squared_slopes(self, here: Quadratic) -> np.ndarray:
+        return here.jacobian[0]
+
+    def weights_on_crest(self, here: Quadratic, free: np.ndarray) -> np.ndarray:
+        return here.terms[0]
+
+    def bend(self, points: np.ndarray, now: Quadratic, step: np.ndarray, members: Batch = None) -> np.ndarray:
         return np.zeros_like(step)
 
     def gradient_on_crest(self, here: Quadratic, free: np.ndarray) -> np.ndarray:
-        return here.gradient[0]
+        return here.gradient[0].copy()
 
-    def hessian(self, point: np.ndarray, here: Quadratic, free: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return np.eye(self.size), self._differences(point[None])[2][0]
+    def remainder(self, point: np.ndarray, weights: np.ndarray, steps: np.ndarray) -> np.ndarray:
+        hessian = self._differences(point[None])[2]
+        (root,) = _root(hessian)
+        return steps.T @ (hessian[0] - root.T @ root) @ steps
 
     def leverage(self, here: Quadratic, free: np.ndarray) -> np.ndarray:
         """Shared evenly among the observations."""
@@ -94,17 +107,19 @@ class MarginalObjective(Objective):
         with np.errstate(all="ignore"):
             return float(shared / 2 + sum(mode.laplace[0] for mode in self._modes_near(point[None])))
 
-    def linearize(self, function: Callable[[Batch], Batch], point: np.ndarray) -> Linear:
+    def linearize(self, function: Callable[[Batch, Prediction], Batch], point: np.ndarray) -> Linear:
         """As TMB's sdreport has it: the mode moves with the parameters, and the path varies around it."""
         steps = self._differences(point[None])[3][0]
         around = point + self._offsets[: 1 + 2 * self.size] @ steps.T
         with np.errstate(all="ignore"):
-            values = function(self._filled(around.T, self._modes_near(around)))
+            values = function(x := self._filled(around.T, self._modes_near(around)), self.model.predict(x))
             slopes = (values[:, 1 : 1 + self.size] - values[:, 1 + self.size :]) / 2 @ np.linalg.inv(steps)
             count = sum(len(each.rows) for each in self.paths)
             nudges = 1e-5 * np.eye(count, count + 1)
             u = np.repeat(point[:, None], count + 1, axis=1)
-            nudged = function(self._filled(u, self._modes_near(point[None]), nudges))
+            nudged = function(
+                x := self._filled(u, self._modes_near(point[None]), nudges), self.model.predict(x)
+            )
             return Linear(values[:, 0], slopes, (nudged[:, :-1] - nudged[:, -1:]) / 1e-5)
 
     def _filled(self, u: Batch, modes: list[Mode], z: Batch = None) -> Batch:
@@ -121,7 +136,9 @@ class MarginalObjective(Objective):
         with np.errstate(all="ignore"):
             for each, mode in zip(self.paths, modes, strict=True):
                 each.place(mode, x)
-            value = self._total(self._terms(x)) + sum(mode.laplace for mode in modes)
+            value = self._total(self._terms(x, self.model.predict(x)), u) + sum(
+                mode.laplace for mode in modes
+            )
         return np.where(np.isfinite(value), value, np.inf)
 
     def _nearest(self, points: np.ndarray) -> np.ndarray:
@@ -137,6 +154,11 @@ class MarginalObjective(Objective):
 
     def _differences(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """The value, gradient and Hessian at each point, and the steps that gave them."""
+        if self.holds or not self._found or not np.array_equal(self._found[0], points):
+            self._found = points.copy(), self._differenced(points)
+        return tuple(part.copy() for part in self._found[1])  # type: ignore[return-value]
+
+    def _differenced(self, points: np.ndarray) -> tuple[np.ndarray, ...]:
         count, size, (i, j) = len(points), self.size, self._pairs
         steps = (
             self._last.steps[self._nearest(points)]
@@ -165,5 +187,6 @@ class MarginalObjective(Objective):
         return centre, gradient, hessian, steps
 
 
-def objective_of(model: Model) -> Objective:
-    return MarginalObjective(model) if model.has_states else Objective(model)
+def _root(hessians: np.ndarray) -> np.ndarray:
+    curvatures, axes = np.linalg.eigh(hessians)
+    return (axes * np.sqrt(np.abs(curvatures) + 1e-12)[:, None]).swapaxes(1, 2)

@@ -39,7 +39,7 @@ def explore(objective: Objective) -> Optima:
 def _onto_ridge(objective: Objective, start: np.ndarray) -> np.ndarray:
     """The start as a point. If it is far from the data, its size gives way to one that meets the surveys."""
     model, x = objective.model, start[:, None]
-    if not anchors(model) or objective.value(objective.point(x).T)[0] < len(x) + model.observation_count:
+    if model.has_states or objective.value(objective.point(x).T)[0] < len(x) + model.observation_count:
         return objective.point(x)
     anchored, found = x.copy(), anchors(model)
     for anchor in found:

@@ -81,7 +81,7 @@ class Verdict:
 
     @cached_property
     def prediction(self) -> Prediction:
-        return self.objective.model.predict(self._x)
+        return self.objective.predict(self.optima.points[0], self.x)
 
     def _priors(self) -> Iterator[Caveat]:
         model = self.objective.model
@@ -148,7 +148,12 @@ class Verdict:
         # Gauss-Newton's curvature, and that of exp(sigma e) itself, whose slope at the mode is -e.
         sigma = [stock.process_error for stock in model.stocks for _ in model.production_rows(stock)]
         own = (sigma * points[:, rows])[:, None] * np.eye(len(rows))
-        added = np.linalg.slogdet(objective.quadratic(points).curvature[:, rows][:, :, rows] - own)[1] / 2
+        added = (
+            np.linalg.slogdet(objective.gauss_newton(objective.quadratic(points))[:, rows][:, :, rows] - own)[
+                1
+            ]
+            / 2
+        )
         if added[0] > RESCORED or np.abs(added - added[0]).max() / 1e-4 > SHIFTED:
             text = Text(
                 "Process error is fitted at the joint mode, and here the marginal likelihood would give "
@@ -182,7 +187,7 @@ class Verdict:
         model = self.objective.model
         yield from poor_fit(self.chi_square)
         for stock, history in zip(model.stocks, self.prediction.histories, strict=True):
-            yield from stock.dynamics.doubts({name: np.mean(v) for name, v in history.values.items()})
+            yield from stock.dynamics.doubts({name: np.ravel(v)[0] for name, v in history.values.items()})
             if died_out(history.abundance).any():
                 yield EXTINCTION
 

@@ -26,7 +26,11 @@ def read_ages(data: Data, spec: AgeStructure, years: range) -> tuple[AgeStructur
         per_set = rows["dolphins_per_set"]
         if 0 < per_set.isna().sum() < len(rows):
             raise data.document.error((*key, "file"), "give dolphins_per_set in every row, or in none.")
-        sets = Sets(dict(zip(years, rows["sets"] * per_set.fillna(1), strict=True)), spec.sets.form)
+        sets = Sets(
+            dict(zip(years, rows["sets"] * per_set.fillna(1), strict=True)),
+            spec.sets.form,
+            spec.sets.acts_on == "calves",
+        )
     selectivity, parameters = _selectivity(data, spec, years)
     low, high = spec.r_range
     return AgeStructured(spec.max_age, spec.adult_age, (low, high), selectivity, sets), parameters

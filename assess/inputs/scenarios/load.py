@@ -64,6 +64,8 @@ def read_scenario(document: Document) -> Scenario:
         raise document.error((), "this is a study of several fits. Name one of the scenarios that it lists.")
     if document.kind == "experiment":
         raise document.error((), "this is a simulation experiment. Run it with `assess simulate`.")
+    if document.kind == "trials":
+        raise document.error((), "these are trials of a rule. Run them with `assess trials`.")
     return _joint(document) if "joint" in document.data else _single(document)
 
 

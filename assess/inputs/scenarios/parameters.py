@@ -36,6 +36,8 @@ def read_parameters(
     domains |= {f"N_{year}": POSITIVE for year in years}
     for name in {"unreported_from", "change_year"} & {"unreported_from", *domains}:
         domains[name] = Domain(years[0], years[-2], whole=True)
+    for name in (name for name in ("r", "K") if f"{name}2" in domains and f"{name}2" not in family.required):
+        domains[f"{name}_ratio"] = POSITIVE if name == "K" else Domain(-100, 100)
     if "K" in domains:
         domains["initial_depletion"] = POSITIVE
     if ages := spec.age_structure:
@@ -92,6 +94,8 @@ def _contradictions(spec: ScenarioFile, family: Dynamics | type[Dynamics]) -> It
             yield ("parameters", chosen[-1]), cause
     if size == "K" and first in given and later:
         yield ("parameters", later[0]), f"a start away from K needs K itself. Give K in place of {later[0]}."
+    for name in (name for name in ("r", "K") if {f"{name}2", f"{name}_ratio"} <= set(given)):
+        yield ("parameters", f"{name}_ratio"), f"{name}2 and {name}_ratio settle the same thing. Keep one."
     if first in given and "initial_depletion" in given:
         yield ("parameters", first), f"{first} and initial_depletion settle the same thing. Keep one."
     if later and spec.has_states:
@@ -111,7 +115,7 @@ def _contradictions(spec: ScenarioFile, family: Dynamics | type[Dynamics]) -> It
     present |= {"mortality.bias_years": ("mortality", "bias_years")} if spec.mortality.bias_years else {}
     present |= {"sets": ("age_structure", "sets")} if spec.age_structure and spec.age_structure.sets else {}
     partners = [
-        (["r2", "K2"], ["change_year"]),
+        (["r2", "K2", "r_ratio", "K_ratio"], ["change_year"]),
         (["bycatch_scale"], ["mortality.bias_years"]),
         (["unreported_rate"], ["unreported_from"]),
         (["sets_effect"], ["sets"]),

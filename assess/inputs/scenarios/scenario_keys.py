@@ -66,6 +66,7 @@ class Surveys(YearlyFile):
 class Index(Surveys):
     trend: AnyParameter | None = None
     trend_from: Year | None = None
+    trend_form: Literal["linear", "exponential"] = "linear"
     sigma: AnyParameter | None = None
     yield_to_surveys: bool = False
 
@@ -82,6 +83,7 @@ class Selectivity(Strict):
 
 class Sets(DataFile):
     form: Literal["exponential", "linear"] = "exponential"
+    acts_on: Literal["juveniles", "calves"] = "juveniles"
 
 
 class AgeStructure(Strict):

@@ -72,8 +72,8 @@ def _series(data: Data, key: Key, section: Surveys, spec: ScenarioFile, surveys:
         raise error((*key, "file"), cause)
     if index and index.sigma and (index.extra_cv or not blank.all()):
         raise error((*key, "sigma"), "sigma is for an index with no CVs and no extra_cv. Remove it.")
-    if index and index.trend_from is not None and not index.trend:
-        raise error((*key, "trend_from"), "this has no effect without trend. Add that, or remove this.")
+    for name in index.model_fields_set & {"trend_from", "trend_form"} if index and not index.trend else ():
+        raise error((*key, name), "this has no effect without trend. Add that, or remove this.")
     if index and index.yield_to_surveys and (not surveys or (blank.all() and not has_extra)):
         raise error((*key, "yield_to_surveys"), "this needs surveys, and CVs or an extra_cv for the index.")
     return Series(
@@ -84,6 +84,7 @@ def _series(data: Data, key: Key, section: Surveys, spec: ScenarioFile, surveys:
         timing=rows["timing"].to_numpy(float),
         mean_unbiased=spec.lognormal == "mean",
         trend_from=index.trend_from if index and index.trend_from else int(rows["year"].min()),
+        trend_is_exponential=index is not None and index.trend_form == "exponential",
         yields_to=surveys if index and index.yield_to_surveys else None,
     )
 

@@ -78,7 +78,7 @@ def study_of(scenarios: Sequence[Scenario]) -> Study:
     )
 
 
-def study_of_models(paths: Sequence[Path]) -> Study:
+def study_of_models(paths: Sequence[Path], weights: list[float] | None = None) -> Study:
     """These scenarios as rival accounts of the same data."""
     scenarios = [read_scenario(read_document(path)) for path in paths]
     for path, scenario in zip(paths, scenarios, strict=True):
@@ -86,8 +86,12 @@ def study_of_models(paths: Sequence[Path]) -> Study:
             raise InputError(f"{path}: {cause}")
     if len(paths) < 2:
         raise InputError(f"{paths[0]}: there is nothing to compare it with. Name two or more scenarios.")
+    if weights and len(weights) != len(paths):
+        raise InputError(f"--weights: give one for each of the {len(paths)} scenarios, in their order.")
     title = Text("Comparison of models")
-    table = Item(TableSpec(id="1", title=title, layout="models"), [[each] for each in scenarios])
+    table = Item(
+        TableSpec(id="1", title=title, layout="models", weights=weights), [[each] for each in scenarios]
+    )
     files = [file for scenario in scenarios for file in scenario.files]
     return Study(f"{report_name(paths[0])}-compare", title, files, scenarios, tables=[table])
 
@@ -183,10 +187,16 @@ def _check_table(table: Item[TableSpec], document: Document) -> None:
     needed = "limits" if spec.layout == "published_limits" else "fits"
     if not getattr(spec, needed):
         raise document.error(table.key, f"this layout needs `{needed}`. Add it.")
-    used = {"estimates": {"rows"}, "posterior": {"rows"}, "yearly_nmin": {"last_years"}}.get(
-        spec.layout, set()
-    )
-    for name in spec.model_fields_set & {"rows", "last_years", "limits", "fits"} - used - {needed}:
+    uses = {
+        "estimates": {"rows"},
+        "posterior": {"rows"},
+        "yearly_nmin": {"last_years"},
+        "models": {"weights"},
+    }
+    used = uses.get(spec.layout, set())
+    if spec.weights and len(spec.weights) != len(spec.fits):
+        raise document.error((*table.key, "weights"), "give one weight for each of `fits`, in their order.")
+    for name in spec.model_fields_set & {"weights", "rows", "last_years", "limits", "fits"} - used - {needed}:
         raise document.error((*table.key, name), f"the {spec.layout} layout has no use for this. Remove it.")
     ready = [[each for each in entry if isinstance(each, Scenario)] for entry in table.entries]
     if spec.rows and any(ready):

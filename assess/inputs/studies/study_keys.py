@@ -37,6 +37,7 @@ class TableSpec(Strict):
     last_years: Annotated[int, Field(ge=1, le=30)] = 8
     limits: Annotated[Literal["1999", "2009"], BeforeValidator(str)] | None = None
     note: Title | None = None
+    weights: list[Annotated[float, Field(gt=0)]] | None = None  # of the models, beforehand
 
 
 class FigureSpec(Strict):

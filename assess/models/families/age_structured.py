@@ -24,6 +24,7 @@ class Sets:
 
     by_year: dict[int, float]
     form: Literal["exponential", "linear"]
+    calves_only: bool = False  # in their first year, as McAllister has it; Wade et al. take all juveniles
 
     def survival(self, p: Values, year: int, abundance: Batch) -> Batch:
         """exp(-M), where M is M0 exp(h E) or M0 + h E, and E is sets per dolphin."""
@@ -123,6 +124,8 @@ class AgeStructured(Dynamics):
         fecundity = self._fecundity(abundance, in_force("K", p, year), p) * shock
         numbers = np.zeros(state.shape, np.result_type(state, fecundity, juvenile_survival))
         np.multiply(state[:adult], juvenile_survival, out=numbers[1 : adult + 1])
+        if self.sets and self.sets.calves_only:
+            np.multiply(state[1:adult], p["juvenile_survival"], out=numbers[2 : adult + 1])
         np.multiply(state[adult:-1], p["adult_survival"], out=numbers[adult + 1 :])
         numbers[0] = FEMALE * fecundity * numbers.sum(axis=0, where=self._mature(p))
         return numbers

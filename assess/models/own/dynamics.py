@@ -35,7 +35,7 @@ class Own(Dynamics):
     def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
         """The user's code never meets a stock that has died out."""
         total = self.abundance(state)
-        if total.real.min() > 0:
+        if (total.real if isinstance(total, np.generic) else total.real.min()) > 0:
             return self._living_step(state, p, year, kill, shock)
         is_alive = total.real > 0
         living = self._living_step(np.where(is_alive, state, 1.0), p, year, kill, shock)
@@ -82,10 +82,10 @@ class Own(Dynamics):
         if not self.has_peak:
             return None
         best = DEPLETIONS[
-            np.argmax(np.nan_to_num([np.real(self.surplus(d, p, year)) for d in DEPLETIONS]), axis=0)
+            np.argmax(np.nan_to_num(np.real(self._surpluses(DEPLETIONS[:, None], p, year))), axis=0)
         ]
         for width in (0.04, 0.01, 0.001):
-            low, here, high = (self.surplus(best + side * width, p, year) for side in (-1, 0, 1))
+            low, here, high = self._surpluses(best + width * np.array([[-1], [0], [1]]), p, year)
             bend = at_least(2 * here - low - high, 1e-300)
             move = np.minimum(at_least(width * (high - low) / (2 * bend), -0.1), 0.1)
             best = np.minimum(at_least(best + move, 0.011), 0.989)
@@ -93,24 +93,32 @@ class Own(Dynamics):
 
     def given(self, name: str, state: Batch, p: Values, year: Batch, kill: Batch = 0.0) -> Values:
         """The arguments of one of the functions. One that takes no r2 or K2 has r and K change for it."""
-        arguments, given = self.functions[name].arguments, {STATE: state, "kill": kill, "year": year}
-        return {
-            each: given[each]
-            if each in given
-            else self.covariates[each].at(year)
-            if each not in p
-            else p[each]
-            if f"{each}2" in arguments
-            else in_force(each, p, year)
-            for each in arguments
-            if each in given or each in p or each in self.covariates
-        }
+        arguments, given, found = (
+            self.functions[name].arguments,
+            {STATE: state, "kill": kill, "year": year},
+            {},
+        )
+        for each in arguments:
+            if each in given:
+                found[each] = given[each]
+            elif each in p:
+                found[each] = (
+                    in_force(each, p, year) if "change_year" in p and f"{each}2" not in arguments else p[each]
+                )
+            elif each in self.covariates:
+                found[each] = self.covariates[each].at(year)
+        return found
+
+    def _surpluses(self, depletions: Batch, p: Values, year: int) -> Batch:
+        if self.all_years_at_once:  # it takes rows
+            return self.surplus(depletions, p, year)
+        return np.array([self.surplus(each, p, year) for each in depletions])
 
     def _call(self, name: str, state: Batch, p: Values, year: Batch, kill: Batch = 0.0) -> Batch:
         return self.functions[name](self.given(name, state, p, year, kill))
 
     def _living_step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
         after = self._call("step", state, p, year, kill)
-        if np.size(shock) > 1 or shock != 1:
+        if (isinstance(shock, np.ndarray) and shock.size > 1) or shock != 1:
             after = after + (shock - 1) * (self._call("step", state, p, year) - state)
         return after

@@ -83,7 +83,7 @@ class Function:
                     raise self.fault(error) from None
                 results.append(failed)
         found = np.array(results, complex)  # which a negative number to a fractional power is
-        return np.where(found.imag == 0, found.real, np.nan).T.reshape(np.shape(failed) + shape)
+        return np.where(found.imag == 0, found.real, np.nan).T.reshape(np.shape(failed) + shape)[()]
 
     def differenced(self, given: Values, call: Callable[[Values], Batch]) -> Batch:
         """What a complex step would give, from a central difference in the same direction."""
@@ -121,7 +121,7 @@ class Function:
 
     def _shape(self, given: Values) -> tuple[int, ...]:
         shapes = (np.shape(each)[name == STATE and self.has_parts :] for name, each in given.items())
-        return np.broadcast_shapes((1,), *shapes)
+        return np.broadcast_shapes(*shapes)
 
     def _alike(self, given: Values) -> Values:
         """Each array in the shape of the whole batch."""

@@ -1,10 +1,11 @@
 """The report of a run: limits and cautions first, and then all that stands behind them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
 from assess.analyses.assessment import Assessment, in_order
+from assess.analyses.averaging import averaged_future
 from assess.inputs.studies.study import Item, Study
 from assess.inputs.studies.study_keys import TableSpec
 from assess.reporting.charts.study import study_charts, usual_charts
@@ -38,6 +39,7 @@ def study_report(
     leading += [status_table(weighed)] if weighed else []
     pairs = [study_table(item, assessments) for item in study.tables]
     tables = [table for table, _ in pairs] or [summary.estimates_table(each) for each in assessments]
+    averages = list(_averages(study, assessments))
     settings, record = reproduction(command, options, study.scenarios, study.files)
     sections = [
         Section(
@@ -46,7 +48,8 @@ def study_report(
         ),
         Section(
             Text("Tables"),
-            tables + [summary.projection_table(each) for each in assessments if each.projections],
+            tables
+            + [summary.projection_table(each) for each in [*assessments, *averages] if each.projections],
         ),
         Section(Text("Figures"), _charts(study, assessments, limiting)),
         Section(Text("Fit verdicts"), [summary.verdicts_table(assessments)], printed=False),
@@ -54,8 +57,26 @@ def study_report(
         provenance(study.scenarios),
         settings,
     ]
-    files = exports.data_files(assessments) | exports.limits_file(limiting) | {"record.json": record}
+    files = (
+        exports.data_files([*assessments, *averages])
+        | exports.limits_file(limiting)
+        | {"record.json": record}
+    )
     return Report(study.title, sections, dict(files))
+
+
+def _averages(study: Study, assessments: Sequence[Assessment]) -> Iterator[Assessment]:
+    for item in (item for item in study.tables if item.spec.layout == "models"):
+        rivals = [in_order(entry, assessments) for entry in item.entries]
+        if all(len(each) == 1 for each in rivals):
+            yield from filter(
+                None,
+                [
+                    averaged_future(
+                        f"averaged-{item.spec.id}", [each for (each,) in rivals], item.spec.weights
+                    )
+                ],
+            )
 
 
 def _limiting(study: Study, assessments: Sequence[Assessment]) -> list[Assessment]:

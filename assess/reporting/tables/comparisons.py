@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from assess.analyses.assessment import Assessment
-from assess.analyses.comparison import compare, strength
+from assess.analyses.comparison import compare, prior_weights, strength
 from assess.inference.posterior.sample import Posterior
 from assess.inputs.studies.study_keys import TableSpec
 from assess.limits import sml
@@ -50,7 +50,7 @@ def bayes_factors(pairs: Sequence[tuple[Hypothesis, Hypothesis]]) -> Grid:
 def models(spec: TableSpec, hypotheses: Sequence[Hypothesis]) -> Grid:
     if not all(posteriors := list(map(_posteriors, hypotheses))):
         return Grid([], notes=[NO_POSTERIOR])
-    frame = compare(*posteriors)
+    frame = compare(*posteriors, weights=spec.weights)
     grid = Grid(
         [
             Text("Model"),
@@ -66,7 +66,11 @@ def models(spec: TableSpec, hypotheses: Sequence[Hypothesis]) -> Grid:
         factor = Number(row["bayes_factor"], 2) if row["bayes_factor"] < 1e6 else "> 1,000,000"
         wording = strength(row["bayes_factor"]) if row["strength"] else None
         grid.rows.append([_name(hypothesis), *evidence, factor, wording, Number(row["probability"], 3)])
-    grid.notes.append(join([Text("The models are taken as equally likely beforehand."), SCALE], " "))
+    beforehand = Text("The models are taken as equally likely beforehand.")
+    if spec.weights:
+        shares = ", ".join(f"{share:.3g}" for share in prior_weights(spec.weights, len(hypotheses)))
+        beforehand = Text("The models' probabilities beforehand are, in order, {shares}.", shares=shares)
+    grid.notes.append(join([beforehand, SCALE], " "))
     if "averaged_nmin" in frame:
         grid.header += ["Nmin", Text("SML")]
         grid.rows.append([Text("Averaged over the models"), *[None] * 5])

@@ -69,6 +69,12 @@ def _grid(item: Item[TableSpec], assessments: Sequence[Assessment]) -> Grid:
             [(in_order(pair[:1], assessments), in_order(pair[1:], assessments)) for pair in ready]
         )
     if spec.layout == "models":
+        spec = spec.model_copy(
+            update={
+                "weights": spec.weights
+                and [w for w, e in zip(spec.weights, item.entries, strict=True) if e in ready]
+            }
+        )
         return comparisons.models(spec, [in_order(entry, assessments) for entry in ready])
     return LAYOUTS[spec.layout](spec, [each for entry in ready for each in in_order(entry, assessments)])
 

@@ -1,0 +1,94 @@
+"""The true stock of each run, and what a trial's conditions do to it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from assess.errors import InputError
+from assess.inputs.studies.trial_keys import Conditions, Truth
+from assess.models.batch import Batch, Values
+from assess.models.bycatch import Bycatch
+from assess.models.families.generalized_logistic import GeneralizedLogistic
+from assess.models.model import Model
+from assess.models.reference import reference_points
+from assess.models.stock import Stock
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Of one model's posterior."""
+
+    model: Model
+    x: Batch
+    probability: float = 1.0
+
+
+def from_numbers(truth: Truth) -> Draws:
+    """A generalized logistic stock with no past."""
+    assert truth.r and truth.depletion
+    parameters = {"r": truth.r, "K": truth.K, "z": truth.z, "initial_depletion": truth.depletion}
+    stock = Stock("", GeneralizedLogistic(), Bycatch(range(0), np.zeros(0), np.zeros(0)), (), {**parameters})
+    return Draws(Model((stock,)), np.zeros((0, 1)))
+
+
+class Population:
+    """The runs whose truth is of one model."""
+
+    def __init__(self, draws: Draws, runs: np.ndarray, picks: np.ndarray, conditions: Conditions) -> None:
+        self.runs, self.conditions = runs, conditions
+        self.stock = stock = draws.model.stocks[0]
+        if stock.series:
+            history = draws.model.history(draws.x[:, (picks * draws.x.shape[1]).astype(int)], stock)
+            p, self.start = history.values, stock.last_state(history)
+        else:
+            p = stock.complete({})
+            self.start = np.full(len(runs), p["K"] * p["initial_depletion"])
+        if conditions.mnpl:
+            p = {name: value for name, value in p.items() if name not in ("z", "m")} | {
+                "mnpl": conditions.mnpl
+            }
+            p |= stock.dynamics.derive(p)
+        self.p = _slowed(p, conditions.growth)
+        points = reference_points(stock.dynamics, self.p, stock.years[-1])
+        if "N_msy" not in points:
+            raise InputError(
+                f"The model of {stock.name} has no MNPL to judge by. Choose a truth that has one."
+            )
+        self.K, self.mnpl = points["K"], points["N_msy"] / points["K"]
+        self.q, self.extra_cv = p.get("q_surveys", 1.0), p.get("extra_cv_surveys", 0.0)
+        self.unreported = conditions.kill.bias * (
+            p["bycatch_scale"] if stock.series and stock.bycatch.is_still_biased else 1
+        )
+
+    def share_of_K(self, year: int) -> float:
+        """That is left, so many years into the trial."""
+        fall = self.conditions.K_falls
+        return 1 - (1 - fall.to) * min(year / fall.over, 1) if fall else 1.0
+
+    def advance(self, state: Batch, year: int, reported: Batch, deviate: Batch) -> Batch:
+        p, share = self.p, self.share_of_K(year + 1)
+        p = p | {name: p[name] * share for name in ("K", "K2") if name in p} if share < 1 else p
+        return self.stock.advance(state, p, self.stock.years[-1] + year, self.unreported * reported, deviate)
+
+
+def populations(truths: Sequence[Draws], uniform: np.ndarray, conditions: Conditions) -> list[Population]:
+    """The two rows of `uniform` choose each run's model, and its draw."""
+    chosen = np.searchsorted(np.cumsum([each.probability for each in truths])[:-1], uniform[0])
+    runs = (np.flatnonzero(chosen == i) for i in range(len(truths)))
+    return [
+        Population(each, own, uniform[1, own], conditions)
+        for each, own in zip(truths, runs, strict=True)
+        if len(own)
+    ]
+
+
+def _slowed(p: Values, growth: float) -> Values:
+    if growth == 1:
+        return p
+    if "max_fecundity" in p:
+        at_K = p["equilibrium_fecundity"]
+        return p | {"max_fecundity": at_K + growth * (p["max_fecundity"] - at_K)}
+    if "r" not in p:
+        raise InputError("`growth` multiplies r, which this truth does not have. Remove it.")
+    return p | {name: growth * p[name] for name in ("r", "r2") if name in p}
