@@ -16,7 +16,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from queue import SimpleQueue
-from threading import Thread
+from threading import Lock, Thread
 from typing import TYPE_CHECKING, Self, TypeVar
 
 if TYPE_CHECKING:
@@ -34,11 +34,20 @@ class Workers:
     def __init__(self, jobs: int | None = None) -> None:
         self._jobs = jobs
         self._helpers: list[ProcessPoolExecutor] = []
+        self._latest: dict[ProcessPoolExecutor, Future] = {}
+        self._lock, self._is_closed = Lock(), False
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._is_closed = True
+        # loky prints a traceback if it is shut down with a task that it has not yet taken up.
+        for _attempt in range(200):
+            if all(future.running() or future.done() for future in self._latest.values()):
+                break
+            time.sleep(0.005)
         for helper in self._helpers:
             helper.shutdown(kill_workers=True)
 
@@ -46,7 +55,7 @@ class Workers:
         """Have a helper import `module` while this process is busy with something else."""
         for helper in self._hire(1):
             with suppress(RuntimeError):
-                helper.submit(_import, module)
+                self._submit(helper, partial(_import, module))
 
     def share(self, tasks: Iterable[Task[Outcome]]) -> Iterator[Outcome]:
         """Outcomes as they finish. This process works from the front, and the helpers from the back."""
@@ -59,16 +68,23 @@ class Workers:
                 returned.put(task if done.cancelled() or done.exception() else done.result)
             if not (done.cancelled() or done.exception()) and (task := _take(waiting.pop)):
                 try:
-                    helper.submit(task).add_done_callback(partial(feed, helper, task))
+                    self._submit(helper, task).add_done_callback(partial(feed, helper, task))
                 except RuntimeError:  # it has died, or been shut down
                     returned.put(task)
 
         for helper in self._hire(count - 1):
             with suppress(RuntimeError):
-                helper.submit(int).add_done_callback(partial(feed, helper, None))  # once it is free
+                self._submit(helper, int).add_done_callback(partial(feed, helper, None))  # once it is free
         for _ in range(count):
             own = _take(waiting.popleft) if returned.empty() else None
             yield (own or returned.get())()
+
+    def _submit(self, helper: ProcessPoolExecutor, task: Task) -> Future:
+        with self._lock:
+            if self._is_closed:
+                raise RuntimeError("The helpers are being shut down.")
+            future = self._latest[helper] = helper.submit(task)
+        return future
 
     def _hire(self, count: int) -> list[ProcessPoolExecutor]:
         if count < 1 or self._jobs == 1:
@@ -80,7 +96,7 @@ class Workers:
         for _ in range(len(self._helpers), count):
             self._helpers.append(ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),)))
             with _deaf_to_ctrl_c(), suppress(RuntimeError):
-                self._helpers[-1].submit(int)  # which starts it
+                self._submit(self._helpers[-1], int)  # which starts it
         return self._helpers[:count]
 
 

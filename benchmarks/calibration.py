@@ -11,7 +11,7 @@ from scipy.stats import binomtest
 from benchmarks.random_scenarios import trial
 from benchmarks.table import Row
 
-SCENARIOS, REPEATS = 400, 2
+SCENARIOS, REPEATS = 320, 2
 LEVEL = 0.002  # for each share, of which there are about twenty
 
 

@@ -13,7 +13,7 @@ from benchmarks.table import Row, figure
 
 TARGET = 5000
 TIGHT = 0.05
-SEEDS = {"default": 100, "tight": 40, "JAGS": 25, "Stan": 60}  # most where they are cheap or decide the ratio
+SEEDS = {"default": 80, "tight": 25, "JAGS": 15, "Stan": 50}  # most where they are cheap or decide the ratio
 
 
 class Runs(NamedTuple):

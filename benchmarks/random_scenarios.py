@@ -13,6 +13,13 @@ from assess.inference.posterior.samplers import allowed_draws
 from assess.limits import NMIN_PROBABILITY
 
 FIRST = 1980
+FAMILIES = {
+    "generalized_logistic": 0.54,
+    "pella_tomlinson": 0.1,
+    "fox": 0.08,
+    "exponential": 0.2,
+    "age_structured": 0.08,
+}
 
 
 def trial(seed: int, repeats: int = 1) -> dict[str, Any]:
@@ -67,8 +74,8 @@ def _settings(rng: np.random.Generator) -> tuple[dict[str, Any], dict[str, dict]
 
     length, size = int(rng.integers(12, 45)), float(10 ** rng.uniform(2, 7))
     last, fast = FIRST + length, chance(0.5)
-    family = str(rng.choice(["generalized_logistic", "exponential", "age_structured"], p=[0.7, 0.22, 0.08]))
-    rate = [0.05, 0.7] if fast and family == "generalized_logistic" else [0.01, 0.1]
+    family = str(rng.choice(list(FAMILIES), p=list(FAMILIES.values())))
+    rate = [0.05, 0.7] if fast and family not in ("exponential", "age_structured") else [0.01, 0.1]
     hump = np.sin(np.linspace(0.2, rng.uniform(1.5, 3), length)) * rng.lognormal(0, 0.3, length)
     kill = size * rng.uniform(0.03, 0.3) * (rate[1] + 2 / length) * hump
     tables = {"mortality": {"year": range(FIRST, last), "mortality": kill, "cv": 0.3 * chance(0.3)}}
@@ -90,8 +97,10 @@ def _settings(rng: np.random.Generator) -> tuple[dict[str, Any], dict[str, dict]
             parameters |= {"r2": [-0.05, rate[1]], "change_year": [FIRST + 4, last - 4]}
     if family == "generalized_logistic":
         parameters["mnpl"] = 0.5 if fast else [0.5, 0.75] if chance(0.5) else 0.6
-    if family != "age_structured" and chance(0.1):
-        settings["process_error"] = 0.3
+    if family == "pella_tomlinson":
+        parameters["m"] = [0.7, 3]
+    if family != "age_structured" and chance(0.2):
+        settings["process_error"] = 0.3 if chance(0.5) else {"acts_on": "abundance", "sd": [0.01, 0.1]}
 
     if has_surveys := chance(0.6):
         tables["surveys"] = series(int(rng.integers(3, 12)), rng.uniform(0.1, 0.4))
@@ -101,7 +110,7 @@ def _settings(rng: np.random.Generator) -> tuple[dict[str, Any], dict[str, dict]
         tables[f"i{i}"] = series(int(rng.integers(8, 30)), rng.uniform(0.1, 0.3) * has_cv)
         index = {"file": f"i{i}.csv"} | ({} if has_cv else {"sigma": prior(0.05, 0.5)})
         settings.setdefault("indices", {})[f"i{i}"] = index | ({"q": prior(0.3, 3)} if chance(0.3) else {})
-    return settings | {"parameters": parameters, "sampling": {"sml_error": 100, "max_draws": 2**20}}, tables
+    return settings | {"parameters": parameters, "sampling": {"sml_error": 100, "max_draws": 2**18}}, tables
 
 
 def _load(settings: dict[str, Any], tables: dict[str, dict]) -> assess.Scenario:

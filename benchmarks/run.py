@@ -18,6 +18,7 @@ PARTS = (
     "trials",
     "growth",
     "reader",
+    "page",
 )
 
 

@@ -79,7 +79,15 @@ def assess(scenario: Scenario, seed: int, ml_only: bool = False) -> list[Assessm
 
 def run_fits(study: Study, seed: int, ml_only: bool, workers: Workers) -> Iterator[list[Assessment]]:
     """Each scenario's assessments as they finish. All have one seed, so each comes out as it does alone."""
-    return workers.share(partial(assess, scenario, seed, ml_only) for scenario in study.scenarios)
+    return workers.share(partial(_with_status, scenario, seed, ml_only) for scenario in study.scenarios)
+
+
+def _with_status(scenario: Scenario, seed: int, ml_only: bool) -> list[Assessment]:
+    """The report needs each one's status by year, which is better worked out here, on every core."""
+    found = assess(scenario, seed, ml_only)
+    for result in (result for each in found for result in each.estimators):
+        _ = result.status
+    return found
 
 
 def in_order(entry: Sequence[object], assessments: Sequence[Assessment]) -> list[Assessment]:

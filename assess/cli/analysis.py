@@ -89,6 +89,7 @@ def add_commands(commands: Any) -> None:
 
 
 def diagnose(options: argparse.Namespace) -> Status:
+    options.workers.prepare("assess.analyses.diagnostics.checklist")
     study = load(options)
 
     from assess.analyses.diagnostics.checklist import checklist
@@ -98,7 +99,8 @@ def diagnose(options: argparse.Namespace) -> Status:
     assessments = run_study(study, options)
     chosen = [each for each in assessments if each.scenario.files[0] in (s.files[0] for s in study.main)]
     checklists = [
-        (each, checklist(each, options.seed)) for each in progress(chosen, len(chosen), "checklist")
+        (each, checklist(each, options.seed, options.workers))
+        for each in progress(chosen, len(chosen), "checklist")
     ]
     extras = {
         each: {name: v for finding in findings for name, v in finding.results.items()}

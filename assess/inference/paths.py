@@ -17,7 +17,7 @@ from assess.models.dynamics import Forcing, first_abundance
 from assess.models.model import Model
 from assess.models.stock import PROCESS_SD, Stock
 
-ROUGH, EXACT = 0.08, 2e-6  # the last step in ln N: enough to guide draws, and for Laplace's approximation
+ROUGH, EXACT = 0.08, 1e-5  # the last step in ln N: enough to guide draws, and for Laplace's approximation
 MAX_STEPS = {ROUGH: 8, EXACT: 30}
 FLOOR = 1e-300
 
@@ -79,8 +79,8 @@ class Paths:
             np.transpose([np.interp(range(self.length), seen, unit) for unit in np.eye(len(seen))]),
         )
 
-    def mode(self, x: Batch, tolerance: float, start: Path | None = None) -> Mode:
-        """For the parameters in `x`, by Newton's method."""
+    def mode(self, x: Batch, tolerance: float, start: Path | None = None, polish: int = 2) -> Mode:
+        """For the parameters in `x`, by Newton's method. An exact one is polished by so many more steps."""
         given = self._given(x)
         path, size = (self._moved(start, given), 0.0) if start else (self._guess(given), np.inf)
         for _ in range(MAX_STEPS[tolerance]):
@@ -88,7 +88,9 @@ class Paths:
             path, size = forward(guide)
             # A few wild members must not hold up a batch of draws, whose weights allow for any guide.
             if np.mean(size > tolerance) <= (0.3 if tolerance == ROUGH else 0):
-                break
+                if tolerance == ROUGH or not polish:
+                    break
+                polish -= 1
         return Mode(given, guide, path, size <= tolerance)
 
     def draw(self, mode: Mode, x: Batch, z: Batch) -> tuple[Batch, Batch]:

@@ -81,12 +81,12 @@ def test_an_interrupted_run_resumes_to_the_same_result(quick, tmp_path):
         totals.append(total)
         return steps
 
-    totals, options = [], {"replicates": 30, "jobs": 1, "store": tmp_path / "kept.sqlite"}
+    totals, options = [], {"replicates": 110, "jobs": 1, "store": tmp_path / "kept.sqlite"}
     with pytest.raises(KeyboardInterrupt):
         assess.simulate(quick, progress=interrupting, **options)
     resumed = assess.simulate(quick, progress=counting, **options)
     pd.testing.assert_frame_equal(
-        resumed.replicates, assess.simulate(quick, replicates=30, jobs=2).replicates, check_exact=True
+        resumed.replicates, assess.simulate(quick, replicates=110, jobs=2).replicates, check_exact=True
     )
     assess.simulate(quick, progress=counting, seed=2, **options)
     assert totals == [2, 3]
@@ -111,14 +111,14 @@ def test_a_dask_cluster_gives_the_same_result_though_a_worker_is_lost(quick):
         try:
             cluster.wait_for_workers(2, timeout=60)
             found = assess.simulate(
-                quick, replicates=80, dask=cluster.scheduler_address, progress=killing_a_worker
+                quick, replicates=260, dask=cluster.scheduler_address, progress=killing_a_worker
             )
         finally:
             for process in processes:
                 process.kill()
                 process.wait()
     pd.testing.assert_frame_equal(
-        found.replicates, assess.simulate(quick, replicates=80, jobs=1).replicates, check_exact=True
+        found.replicates, assess.simulate(quick, replicates=260, jobs=1).replicates, check_exact=True
     )
 
 

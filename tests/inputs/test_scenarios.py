@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import assess
 from assess.bundle import SCENARIOS
 from assess.inputs.studies.study import load_study, report_name
+from assess.inputs.studies.trials import load_trials
 
 CLEAN = """\
 title: Año
@@ -203,8 +204,9 @@ def test_a_damaged_file_loads_or_is_refused_by_name(saved, edits):
 
 def test_every_bundled_file_loads():
     for file in SCENARIOS.rglob("*.yaml"):
-        if file.stem != "mcallister" and not re.search("tvod|sets", file.stem):
+        if file.stem != "mcallister" and not re.search("tvod|sets|trials", file.stem):
             assert load_study(file).scenarios, file
+    assert len(load_trials(SCENARIOS / "sml_trials.yaml").trials) == 14
 
 
 def test_fits_of_one_name_get_report_folders_of_their_own(tmp_path):

@@ -26,7 +26,7 @@ def season(rng, size, clump, wobble):
 )
 def test_the_interval_covers_and_the_probability_comes_true(earlier, size, clump, wobble):
     rng, covered, stated, reached = np.random.default_rng(earlier), [], [], []
-    for _ in range(300):
+    for _ in range(800):
         *past, now = (season(rng, size, clump, wobble).cumsum() for _ in range(earlier + 1))
         week = rng.integers(6, 48)
         found = forecast(

@@ -1,7 +1,8 @@
 """Every diagnostic, in the order in which to read them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from assess.analyses.assessment import Assessment, assess
 from assess.analyses.diagnostics.bounds import bounds
@@ -17,12 +18,15 @@ from assess.analyses.diagnostics.retrospective import retrospective
 from assess.analyses.diagnostics.sensitivity import leave_one_out, other_priors
 from assess.analyses.diagnostics.state_space import state_space
 from assess.inference.advice import reconciled
+from assess.inference.likelihood.fit import Fit
+from assess.inference.posterior.sample import Posterior
 from assess.inference.result import single_threaded
 from assess.inputs.scenarios.scenario import Scenario
 from assess.text import Text, join
+from assess.workers import Workers
 
 OF_FIT = ("residuals", "deviance", "profiles", "retrospective", "hindcast", "jitter", "derivatives")
-OF_POSTERIOR = ("predictive", "leave_one_out", "other_priors", "bounds", "mcmc")
+OF_POSTERIOR = (predictive, leave_one_out, other_priors, bounds, mcmc)
 
 
 def diagnose(scenario: Scenario, seed: int = 1, stock: str | None = None) -> dict[str, Finding]:
@@ -54,26 +58,52 @@ def diagnose(scenario: Scenario, seed: int = 1, stock: str | None = None) -> dic
 
 
 @single_threaded
-def checklist(assessment: Assessment, seed: int) -> list[Finding]:
+def checklist(assessment: Assessment, seed: int, workers: Workers | None = None) -> list[Finding]:
     caveats, units = tuple(assessment.caveats), assessment.scenario.units
-    return [replace(finding, caveats=caveats, units=units) for finding in _findings(assessment, seed)]
+    return [
+        replace(finding, caveats=caveats, units=units)
+        for finding in _findings(assessment, seed, workers or Workers(1))
+    ]
 
 
-def _findings(assessment: Assessment, seed: int) -> Iterator[Finding]:
+def _findings(assessment: Assessment, seed: int, workers: Workers) -> Iterator[Finding]:
     fit, posterior = assessment.fit, assessment.posterior
     doubts = [caveat.text for caveat in assessment.breakdown]
     doubts += [c.text for c in reconciled(c for result in assessment.estimators for c in result.doubts)]
     yield Finding(
         "convergence", not doubts, join(doubts, " ") if doubts else Text("Converged, with no caveat.")
     )
-    if fit and fit.converged:
-        yield from (residuals(fit), deviance(fit), profiles(fit), *retrospective(fit))
-        yield from (jitter(fit, seed), derivatives(fit, seed))
-        yield from state_space(fit, seed) if fit.stock.has_states else ()
-    else:
-        text = Text("Not run: it needs a converged maximum likelihood fit.")
-        yield from (Finding(name, None, text) for name in OF_FIT)
-    if posterior and posterior.converged:
-        yield from (check(posterior) for check in (predictive, leave_one_out, other_priors, bounds, mcmc))
-    else:
-        yield from (Finding(name, None, Text("Not run: it needs the posterior.")) for name in OF_POSTERIOR)
+    tasks = [
+        partial(_of_fit, fit, seed),
+        *(partial(_of_posterior, check, posterior) for check in OF_POSTERIOR),
+    ]
+    found = dict(workers.share(partial(_numbered, i, task) for i, task in enumerate(tasks)))
+    yield from (finding for i in sorted(found) for finding in found[i])
+
+
+@single_threaded
+def _numbered(number: int, task: Callable[[], list[Finding]]) -> tuple[int, list[Finding]]:
+    return number, task()
+
+
+def _of_fit(fit: Fit | None, seed: int) -> list[Finding]:
+    if not (fit and fit.converged):
+        return [
+            Finding(name, None, Text("Not run: it needs a converged maximum likelihood fit."))
+            for name in OF_FIT
+        ]
+    found = [
+        residuals(fit),
+        deviance(fit),
+        profiles(fit),
+        *retrospective(fit),
+        jitter(fit, seed),
+        derivatives(fit, seed),
+    ]
+    return found + (state_space(fit, seed) if fit.stock.has_states else [])
+
+
+def _of_posterior(check: Callable[[Posterior], Finding], posterior: Posterior | None) -> list[Finding]:
+    if not (posterior and posterior.converged):
+        return [Finding(check.__name__, None, Text("Not run: it needs the posterior."))]
+    return [check(posterior)]

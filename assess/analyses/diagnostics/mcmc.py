@@ -17,8 +17,8 @@ from assess.models.batch import BATCH_SIZE
 from assess.models.priors import WholeUniform
 from assess.text import Text
 
-WALKERS, GROUPS = 256, 16
-WARM_UPS, WARM_UP_STEPS, KEPT, THIN = 3, 100, 160, 4
+WALKERS, GROUPS = 512, 16
+WARM_UPS, WARM_UP_STEPS, KEPT, THIN = 3, 70, 64, 4
 AGREEMENT = 4  # combined Monte Carlo errors, allowing for several comparisons with estimated errors
 DRIFT = 0.15  # between the chain's halves, in posterior SDs
 

@@ -79,6 +79,9 @@ def _from_survey(rule: trial_keys.Rule, cv: float) -> Rule:
     """A share of a percentile of the latest survey, or else a fixed limit."""
     if rule.limit is not None:
         return lambda *_: rule.limit
-    share = 1 / NMIN_PER_SML if rule.rule == "sml" else pbr(1, rule.rmax, rule.recovery_factor)
+    given = {
+        name: value for name in ("rmax", "recovery_factor") if (value := getattr(rule, name)) is not None
+    }
+    share = 1 / NMIN_PER_SML if rule.rule == "sml" else pbr(1, **given)
     share = share * np.exp(ndtri(rule.percentile / 100) * lognormal_sigma(cv))
     return lambda year, estimates, reported: share * estimates

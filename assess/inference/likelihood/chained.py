@@ -70,6 +70,8 @@ class ChainedObjective(Objective):
         return self._observed(u, self._path(u, members), members)
 
     def remainder(self, point: np.ndarray, weights: np.ndarray, steps: np.ndarray) -> np.ndarray:
+        if not self.size:
+            return steps
         if self._rest is not None:
             return steps.T @ self._rest @ steps
         return self._remainders(point[None], None, weights[None], steps)[0][0]

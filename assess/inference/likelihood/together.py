@@ -13,7 +13,11 @@ ITERATIONS = 60  # a member that needs more is better served by a search of its 
 
 
 def can_fit_together(model: Model) -> bool:
-    return can_chain(model) and not any(isinstance(prior, WholeUniform) for prior in model.priors.values())
+    return (
+        bool(model.names)
+        and can_chain(model)
+        and not any(isinstance(prior, WholeUniform) for prior in model.priors.values())
+    )
 
 
 def ratios_of(models: Sequence[Model]) -> Ratios:

@@ -19,6 +19,7 @@ from assess.text import Text
 
 MAX_STAGES, MAX_MOVES = 60, 30
 ACCEPTANCE = 0.3
+KEPT = 0.8  # the efficiency of each stage's weights
 MIXING = 1  # accepted moves for each particle in a stage, counting short ones for less
 FEWEST_ALIVE = 40  # of the first particles; with fewer, copies of one would pass for a posterior
 
@@ -70,7 +71,7 @@ class TemperedSampler:
             return
         power, stride = 0.0, 0.7
         while power < 1:
-            share = tempering_power((1 - power) * particles.log_weight, 0.5)
+            share = tempering_power((1 - power) * particles.log_weight, KEPT)
             last = share == 1 or len(self._stages) == MAX_STAGES
             next_power = 1.0 if last else power + share * (1 - power)
             log_weight = (next_power - power) * particles.log_weight

@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from assess.inputs.validation import MAX_YEARS, Name, Strict, Title
-from assess.limits import DEFAULT_RECOVERY_FACTOR, DEFAULT_RMAX
 
 CV = Annotated[float, Field(ge=0, le=5)]
 Factor = Annotated[float, Field(gt=0, le=100)]
@@ -72,8 +71,8 @@ class Conditions(Strict):
 class Rule(Strict):
     rule: Literal["sml", "pbr", "fixed", "refit"]
     percentile: Annotated[float, Field(ge=0.1, le=99.9)] = 20.0
-    rmax: Annotated[float, Field(gt=0, le=1)] = DEFAULT_RMAX
-    recovery_factor: Annotated[float, Field(gt=0, le=10)] = DEFAULT_RECOVERY_FACTOR
+    rmax: Annotated[float, Field(gt=0, le=1)] | None = None
+    recovery_factor: Annotated[float, Field(gt=0, le=10)] | None = None
     find: Literal["percentile", "recovery_factor"] | None = None
     limit: Annotated[float, Field(ge=0, lt=1e15)] | None = None
     scenario: Name | None = None

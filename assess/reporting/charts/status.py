@@ -24,7 +24,7 @@ YELLOW, DRAWS_SHOWN = "#F0E442", 600
 def kobe_chart(name: str, assessment: Assessment) -> Chart | None:
     """From the posterior if there is one."""
     result = next((each for each in reversed(assessment.estimators) if each.converged), None)
-    if not result or not result.status.columns.str.startswith(AXES[1]).any():
+    if not result or not any(str(name).startswith(AXES[1]) for name in result.status):
         return None
     status, cloud = result.status.replace(np.inf, np.nan), None
     if result is assessment.posterior:
