@@ -63,3 +63,13 @@ def test_the_notebook_runs_from_data_to_an_sml(tmp_path, monkeypatch):
         exec("".join(cell["source"]), namespace)
     assert namespace["posterior"].sml == namespace["posterior"].nmin // 1000 > 0
     assert (tmp_path / "report" / "report.html").is_file()
+
+
+def test_an_array_of_no_dimensions_is_a_number(settings):
+    scenario = assess.load(settings).vary(parameters={"r": np.array(0.04)})
+    assert scenario.model.stocks[0].parameters["r"] == 0.04
+
+
+def test_an_id_is_never_taken_for_a_path(settings):
+    with pytest.raises(assess.InputError, match="cannot hold a slash"):
+        assess.load(settings).vary(id="r=1/25")

@@ -9,11 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from assess.errors import InputError
 from assess.inputs.yaml_document import MAX_DEPTH, Document, Key, Place
 
 
 def as_document(settings: Mapping[str, Any], name: str) -> Document:
     """A frame stands for a file, and a function for a model's. Each gets a name in angle brackets."""
+    if "/" in name or "\\" in name:
+        raise InputError(
+            f'The id "{name}" names files in a report, so it cannot hold a slash. Choose another.'
+        )
     file = Path(f"{name}.py" if "." in name else name)
     document = Document(file, places={(): Place(file, 0)}, files=[file])
 
@@ -35,11 +40,11 @@ def as_document(settings: Mapping[str, Any], name: str) -> Document:
             return stand_in("model", b"".join(map(_code, functions.values())), dict(functions))
         if isinstance(value, Mapping):
             return {str(name): plain(inner, (*key, str(name))) for name, inner in value.items()}
-        if isinstance(value, Sequence | np.ndarray) and not isinstance(value, str):
+        if isinstance(value, np.ndarray | np.generic):
+            return plain(value.tolist(), key)
+        if isinstance(value, Sequence) and not isinstance(value, str):
             return [plain(inner, (*key, i)) for i, inner in enumerate(value)]
-        if isinstance(value, os.PathLike):
-            return os.fspath(value)
-        return value.item() if isinstance(value, np.generic) else value
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
 
     document.data = plain(settings, ())
     return document

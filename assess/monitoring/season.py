@@ -23,6 +23,7 @@ def with_season(verdicts: pd.DataFrame, cumulative: pd.Series, records: pd.DataF
     curves = {key: curve.droplevel(["year", "stock"]) for key, curve in cumulative.groupby(["year", "stock"])}
     last_date, lowest = records["date"].max(), verdicts.groupby("stock")["sml"].min()
     whole = _whole_seasons(records[records["year"] < last_date.year])
+    known_until = _known_until(records[records["year"] == last_date.year])
     rows = []
     for year, stock, limit in zip(verdicts["year"], verdicts["stock"], verdicts["sml"], strict=True):
         row: dict[str, object] = {}
@@ -31,9 +32,19 @@ def with_season(verdicts: pd.DataFrame, cumulative: pd.Series, records: pd.DataF
             if year == last_date.year:
                 earlier = [curves[each, stock] for each in whole if (each, stock) in curves]
                 open_all_year = [each for each in earlier if not _was_closed(each, lowest[stock])]
-                row |= _outlook(curve.iloc[-1], limit, last_date, open_all_year)
+                today = known_until.get(stock, last_date)
+                if len(known := curve[:today]):
+                    row |= _outlook(known.iloc[-1], limit, today, open_all_year)
         rows.append(row)
     return verdicts.assign(**pd.DataFrame(rows, verdicts.index, SEASON + FORECAST))
+
+
+def _known_until(season: pd.DataFrame) -> dict[str, pd.Timestamp]:
+    """For stocks whose latest reports are blank, which is not zero, the date of the last count."""
+    is_blank = season["mortality"].isna()
+    counted, blank = (season[rows].groupby("stock")["date"].max() for rows in (~is_blank, is_blank))
+    until = counted[blank.reindex(counted.index) > counted]
+    return {**until, TOTAL: until.min()} if len(until) else {}
 
 
 def _whole_seasons(records: pd.DataFrame) -> list[int]:

@@ -181,6 +181,7 @@ def _changed(visit: Visit) -> Visit:
     limits, own = [each for each in (*PUBLISHED, OWN) if each in form.getlist("limits")], visit.own_limits
     if file := request.files.get("own_limits"):
         limits, own = [*limits, OWN], _contents(file)
-    given = [year for name in ("first", "last") if 1000 <= (year := form.get(name, 0, int)) <= 2999]
-    years = range(min(given), max(given) + 1) if given else None
-    return replace(visit, limits=tuple(limits) or PUBLISHED, own_limits=own, years=years)
+    first, last = (
+        year if 1000 <= (year := form.get(end, 0, int)) <= 2999 else None for end in ("first", "last")
+    )
+    return replace(visit, limits=tuple(limits) or PUBLISHED, own_limits=own, first=first, last=last)

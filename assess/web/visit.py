@@ -3,7 +3,7 @@
 import secrets
 from collections import OrderedDict
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from threading import Lock
 
 from assess.errors import InputError
@@ -26,14 +26,21 @@ class Visit:
     answers: Answers = field(default_factory=Answers)
     limits: tuple[str, ...] = PUBLISHED  # of those, and OWN
     own_limits: Contents | None = None
-    years: range | None = None  # all, if None
+    first: int | None = None  # of the years checked; an end left blank is the files' own
+    last: int | None = None
 
     @cached_property
     def outcome(self) -> Check | InputError:
         limits: list[Source] = [each for each in PUBLISHED if each in self.limits]
         limits += [self.own_limits] if self.own_limits and OWN in self.limits else []
+        check = partial(check_mortality, self.files, limits, reading=self.answers.given)
         try:
-            return check_mortality(self.files, limits, years=self.years, reading=self.answers.given)
+            if not (ends := [year for year in (self.first, self.last) if year]):
+                return check()
+            if len(ends) == 1:
+                found = check().mortality["year"]
+                ends.append(max(*ends, found.max()) if self.first else min(*ends, found.min()))
+            return check(years=range(min(ends), max(ends) + 1))
         except InputError as error:
             return error
 

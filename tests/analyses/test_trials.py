@@ -215,3 +215,10 @@ def test_a_truth_with_ages(tried):
 def test_faults_are_named(tried, settings, message):
     with pytest.raises(assess.InputError, match=message):
         tried(**{"rules": {"a": "sml"}} | settings)
+
+
+def test_a_rule_is_not_blamed_for_a_crash_that_the_yearly_step_makes(tried):
+    rules, truth = {"none": {"rule": "fixed", "limit": 0}}, {"r": 0.04, "depletion": 0.9}
+    with pytest.raises(assess.InputError, match="more years in `over`"):
+        tried(rules, truth, mnpl=0.8, K_falls={"to": 0.5})
+    assert tried(rules, truth, mnpl=0.8, K_falls={"to": 0.5, "over": 30})["passed"].all()

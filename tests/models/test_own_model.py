@@ -82,6 +82,9 @@ def test_and_the_built_in_posterior_and_projections(own, changes):
         (HEAD + "    return N, kill", "line 4: it must return one number"),
         (HEAD + "    return math.log(-N)", "line 5: ValueError"),
         (HEAD + "    return np.log(-N)", "line 4: it gives no finite number"),
+        (HEAD + "    return N + r * N * (1 - N / K)", "line 4: the `kill` never lowers the stock"),
+        (HEAD + "    return N * np.random.lognormal(0, 0.05) - kill", "line 4: it gives different results"),
+        (HEAD + "    return N - kill\ndef report(N, kill):\n    pass", "line 6: only `step` is given"),
         ("def grow(N): pass", "defines no `step`"),
         ("def step(B, kill, r, K, z): pass", "an argument called N"),
         ("def step(N, r, K, z): pass", "takes no `kill`"),
@@ -166,3 +169,8 @@ def test_the_record_keeps_its_checksum_and_workers_can_run_it(command, tmp_path,
     assert "growth_in_a_warm_year_q975" in results_in(tmp_path)["ricker", "Fictional bream"]
     alone, shared = (assess.simulate(file, replicates=20, jobs=jobs).replicates for jobs in (1, 2))
     pd.testing.assert_frame_equal(alone, shared)
+
+
+def test_a_report_of_fixed_parameters_alone(own):
+    code = HEAD + SPELLINGS["numpy"][0] + "\ndef report(z):\n    return {'half': z / 2}"
+    assert assess.fit(own(code)).estimates.loc["half", "value"] == pytest.approx(2.39 / 2)

@@ -83,3 +83,15 @@ def test_each_stratum_and_the_cv_that_the_plan_asks_for(command):
         .out.split("\n")[0]
         .endswith("trip_cv")
     )
+
+
+def test_blank_reports_are_not_months_without_deaths():
+    rows = ["date,stock,mortality"]
+    for month in range(1, 12):
+        rows += [f"2025-{month:02}-28,eastern spinner,{60 if month <= 6 else ''}"]
+        rows += [f"2025-{month:02}-28,northeastern spotted,10"]
+    verdicts = assess.check_mortality(Contents("season.csv", "\n".join(rows).encode())).frame
+    expected = verdicts.groupby("stock")["expected_mortality"].first()
+    assert expected["eastern_spinner"] == pytest.approx(360 * 365 / 179)  # 28 June is day 179
+    assert expected["northeastern_spotted"] == pytest.approx(110 * 365 / 332)
+    assert expected["total"] == pytest.approx(420 * 365 / 179)

@@ -103,6 +103,7 @@ def test_own_limits_and_years(page, address):
     assert page.inner_text("#verdict h2") == "Verdict, 2008"
     page.set_input_files("[name=own_limits]", upload("1999", b"Stock,SML\nEastern spinner,10\n"))
     page.fill("[name=first]", "2003")
+    page.fill("[name=last]", "2003")
     with page.expect_navigation():
         page.click("#options button")
     assert "Limits 1999 (file): REACHED OR EXCEEDED by Eastern spinner (2003)" in page.inner_text("#verdict")

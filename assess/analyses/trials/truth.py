@@ -14,6 +14,8 @@ from assess.models.model import Model
 from assess.models.reference import reference_points
 from assess.models.stock import Stock
 
+CRASH = 0.5  # of K: a yearly step from above K to below this is the equation's doing
+
 
 @dataclass(frozen=True)
 class Draws:
@@ -69,7 +71,16 @@ class Population:
     def advance(self, state: Batch, year: int, reported: Batch, deviate: Batch) -> Batch:
         p, share = self.p, self.share_of_K(year + 1)
         p = p | {name: p[name] * share for name in ("K", "K2") if name in p} if share < 1 else p
-        return self.stock.advance(state, p, self.stock.years[-1] + year, self.unreported * reported, deviate)
+        now, size = self.stock.years[-1] + year, self.stock.dynamics.abundance
+        if share < 1 and np.any(
+            (size(state) > share * self.K)
+            & (size(self.stock.dynamics.advance(state, p, now, 0.0, 1.0)) < CRASH * share * self.K)
+        ):
+            raise InputError(
+                "K falls so fast that the model overshoots it, and the stock crashes with no kill at all. "
+                "Give `K_falls` more years in `over`."
+            )
+        return self.stock.advance(state, p, now, self.unreported * reported, deviate)
 
 
 def populations(truths: Sequence[Draws], uniform: np.ndarray, conditions: Conditions) -> list[Population]:

@@ -13,7 +13,7 @@ from assess.models.priors import LOG_SQRT_2PI
 
 LEAST_SHARE, WARY = 1 / 64, 0.6
 MORE_COMPONENTS = 4
-MANY, HEDGE = 8, 0.3  # dimensions, and the share of the wide copy
+MANY, SKEWED, HEDGE = 8, 3, 0.3  # dimensions, those that are hedged, and the share of the hedges
 SAFEGUARDS = 2  # the first components, which are broad and are never refitted
 SOBOL_GAIN = 0.95  # the share of the variance that it saves
 
@@ -69,16 +69,23 @@ class Proposal:
         return replace(self, shares=shares / shares.sum())
 
     def hedged(self, pilot: Pilot) -> "Proposal":
-        """In many dimensions the prior guards no tail, so a wide copy of the whole posterior is added."""
+        """In many dimensions the prior guards no tail, so copies of the whole posterior are added.
+
+        One is wider all round. The others are drawn far out along the axes on which it is most skewed.
+        """
         if len(self.smooth) < MANY:
             return self
-        mean, root = Spread.of(
-            pilot.v[self.smooth], tempering_power(pilot.log_weight, 0.05) * pilot.log_weight
+        v, log_weight = pilot.v[self.smooth], tempering_power(pilot.log_weight, 0.05) * pilot.log_weight
+        mean, root = whole = Spread.of(v, log_weight)
+        skews, copies = (
+            whole.standardise(v) ** 3 @ normalised(log_weight),
+            [Spread(mean, root * (1 + len(v) ** -0.5))],
         )
-        wide = Component(Spread(mean, root * (1 + 1 / np.sqrt(len(mean)))))
-        return replace(
-            self, components=[*self.components, wide], shares=np.append((1 - HEDGE) * self.shares, HEDGE)
-        )
+        for axis in np.argsort(-np.abs(skews))[:SKEWED]:
+            stretch = np.where(np.arange(len(v)) == axis, 2, 1)
+            copies.append(Spread(mean + 2 * np.sign(skews[axis]) * root[:, [axis]], root * stretch))
+        shares = np.append((1 - HEDGE) * self.shares, np.full(len(copies), HEDGE / len(copies)))
+        return replace(self, components=[*self.components, *map(Component, copies)], shares=shares)
 
     def refitted(self, pilot: Pilot) -> "Proposal":
         """Each component moved to the draws that it accounts for: steps of expectation-maximisation."""

@@ -1,7 +1,7 @@
 """A user's own model: its file is run, its arguments become parameters, and it is tried before use."""
 
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from inspect import CO_VARARGS, CO_VARKEYWORDS
 from typing import Any
@@ -13,7 +13,7 @@ from assess.inputs.decoding import decode
 from assess.inputs.scenarios.data_files import Data
 from assess.inputs.scenarios.scenario_keys import ScenarioFile
 from assess.inputs.validation import span
-from assess.models.batch import Values
+from assess.models.batch import Batch, Values
 from assess.models.dynamics import ANY, POSITIVE, YEAR, first_abundance
 from assess.models.own.dynamics import DEPLETIONS, GIVEN, Own
 from assess.models.own.function import STATE, Function, Route
@@ -102,6 +102,7 @@ def tried(own: Own, stock: Stock, data: Data) -> Own:
         states = [own.start(size, p) for size in sizes]
         own = with_probed(with_probed(own, "abundance", states), "step", states)
         _check_outputs(own, stock)
+        _check_kill_counts(own, zip(states, sizes, years.tolist(), strict=True), p)
         if "start" not in own.functions:
             by_year = np.array(
                 [
@@ -146,6 +147,8 @@ def _check_signature(name: str, function: Function, has_parts: bool) -> None:
         cause = (
             "`step` takes no `kill`, so the mortality would not count. Add that argument, and subtract it."
         )
+    elif name != "step" and "kill" in arguments:
+        cause = "only `step` is given the `kill`. Remove that argument."
     elif name == "abundance" and not (has_parts and len(arguments) == 1):
         cause = "`abundance` takes only N, which is the state that `start` gives. Change it, or remove it."
     if cause:
@@ -169,6 +172,14 @@ def _check_outputs(own: Own, stock: Stock) -> None:
             causes["report"] = 'it must return new quantities by name, such as {"growth": ...}.'
     for name in (name for name in functions if causes.get(name)):
         raise InputError(f"{functions[name].where}: {causes[name]} Correct its last line.")
+
+
+def _check_kill_counts(own: Own, probes: Iterable[tuple[Batch, Batch, int]], p: Values) -> None:
+    for state, size, year in probes:
+        spared, hunted = (own.abundance(own.step(state, p, year, share * size, 1.0)) for share in (0, 0.1))
+        if np.any(hunted < spared):
+            return
+    raise InputError(f"{own.functions['step'].where}: the `kill` never lowers the stock. Subtract it.")
 
 
 def _has_peak(own: Own, p: Values) -> bool:

@@ -97,7 +97,10 @@ class Scenario:
         return from_python({**(changes or {}), **more}, self)
 
     def with_stocks(self, stocks: Iterable[Stock]) -> "Scenario":
-        """The same scenario with altered data or parameters, as diagnostics and simulations need."""
+        """The same scenario with altered data or parameters, as diagnostics and simulations need.
+
+        Its settings stay as written, and `vary` starts from those.
+        """
         return replace(self, model=replace(self.model, stocks=tuple(stocks)))
 
     def without_files(self) -> "Scenario":

@@ -25,6 +25,11 @@ def probed(function: Function, probes: Sequence[Values]) -> Function:
             raise InputError(
                 f"{function.where}: it gives no finite number for any values that the priors allow. Check it."
             )
+        if not np.array_equal(function.one_by_one(probes[0]), expected[0], equal_nan=True):
+            raise InputError(
+                f"{function.where}: it gives different results for the same arguments. "
+                "Take out its random numbers, and set `process_error` in the scenario."
+            )
 
         def takes(call: Callable[[Values], Batch]) -> bool:
             return all(agrees(call, probe, each) for probe, each in zip(probes, expected, strict=True))
@@ -54,7 +59,7 @@ def _outputs(function: Function, probes: Sequence[Values]) -> tuple[str, ...]:
     """From the first arguments that it can work with."""
     errors = []
     for probe in probes:
-        for i in range(max(np.shape(each)[-1] for each in probe.values() if np.ndim(each))):
+        for i in range(max((np.shape(each)[-1] for each in probe.values() if np.ndim(each)), default=1)):
             given = {
                 n: v[..., i].copy() if np.ndim(v) > 1 else float(v[i]) if np.ndim(v) else v
                 for n, v in probe.items()
@@ -87,6 +92,8 @@ def _has_complex_step(function: Function, probe: Values) -> bool:
         for n, v in probe.items()
         if np.ndim(v)
     }
+    if not moves:
+        return True
 
     def along(t: Batch, given: Values = probe) -> Batch:
         return function.direct(given | {name: given[name] + t * move for name, move in moves.items()})

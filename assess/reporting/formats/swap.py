@@ -32,8 +32,9 @@ def replace_files(folder: Path, files: Mapping[str, bytes], keep: Collection[Pat
         outdated = {path.name for path in [*written, *_written_before(folder)] if path.resolve() not in keep}
         manifest = json.dumps({name: _checksum(content) for name, content in files.items()}, indent=1)
         new: dict[str, bytes | None] = {
-            **files,
+            # Removed first, since on Windows an old name and a new one may differ only in case.
             **dict.fromkeys(outdated - set(files)),
+            **files,
             MANIFEST: manifest.encode(),
         }
         with _not_terminated():
@@ -61,7 +62,7 @@ def _swap(folder: Path, stage: Path, new: Mapping[str, bytes | None]) -> None:
                     folder / name
                 )
     except BaseException:  # Ctrl-C too
-        for name in begun:
+        for name in reversed(begun):
             with suppress(OSError):  # the file that could not be replaced is still the old one
                 old = stage / f"old-{name}"
                 old.replace(folder / name) if old.exists() else (folder / name).unlink()
