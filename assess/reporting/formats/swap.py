@@ -31,10 +31,12 @@ def replace_files(folder: Path, files: Mapping[str, bytes], keep: Collection[Pat
         _clear_stages(folder)
         outdated = {path.name for path in [*written, *_written_before(folder)] if path.resolve() not in keep}
         manifest = json.dumps({name: _checksum(content) for name, content in files.items()}, indent=1)
+        # On Windows, an old name that differs from a new one only in case is the same file, so it goes first.
+        recased = {name for name in outdated - set(files) if name.lower() in map(str.lower, files)}
         new: dict[str, bytes | None] = {
-            # Removed first, since on Windows an old name and a new one may differ only in case.
-            **dict.fromkeys(outdated - set(files)),
+            **dict.fromkeys(recased),
             **files,
+            **dict.fromkeys(outdated - set(files)),
             MANIFEST: manifest.encode(),
         }
         with _not_terminated():
