@@ -69,18 +69,20 @@ class Population:
         return 1 - (1 - fall.to) * min(year / fall.over, 1) if fall else 1.0
 
     def advance(self, state: Batch, year: int, reported: Batch, deviate: Batch) -> Batch:
-        p, share = self.p, self.share_of_K(year + 1)
-        p = p | {name: p[name] * share for name in ("K", "K2") if name in p} if share < 1 else p
-        now, size = self.stock.years[-1] + year, self.stock.dynamics.abundance
-        if share < 1 and np.any(
-            (size(state) > share * self.K)
-            & (size(self.stock.dynamics.advance(state, p, now, 0.0, 1.0)) < CRASH * share * self.K)
-        ):
+        p, share, now = self.p, self.share_of_K(year + 1), self.stock.years[-1] + year
+        if share < 1:
+            p = p | {name: p[name] * share for name in ("K", "K2") if name in p}
+            self._refuse_a_crash(state, p, now, share * self.K)
+        return self.stock.advance(state, p, now, self.unreported * reported, deviate)
+
+    def _refuse_a_crash(self, state: Batch, p: Values, year: int, K: Batch) -> None:
+        dynamics = self.stock.dynamics
+        spared = dynamics.abundance(dynamics.advance(state, p, year, 0.0, 1.0))
+        if np.any((dynamics.abundance(state) > K) & (spared < CRASH * K)):
             raise InputError(
                 "K falls so fast that the model overshoots it, and the stock crashes with no kill at all. "
                 "Give `K_falls` more years in `over`."
             )
-        return self.stock.advance(state, p, now, self.unreported * reported, deviate)
 
 
 def populations(truths: Sequence[Draws], uniform: np.ndarray, conditions: Conditions) -> list[Population]:

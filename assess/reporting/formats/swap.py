@@ -23,9 +23,8 @@ def replace_files(folder: Path, files: Mapping[str, bytes], keep: Collection[Pat
     """One run at a time. No file is ever missing or half written, and a failure brings the old ones back."""
     folder.mkdir(parents=True, exist_ok=True)
     stage = folder / STAGE
-    (folder / LOCK).open(
-        "a"
-    ).close()  # on Windows, the lock would wait for ever on a folder that is read-only
+    # On Windows, the lock would wait for ever on a folder that is read-only.
+    (folder / LOCK).open("a").close()
     with FileLock(folder / LOCK, mode=0o666):
         written = list(_written_before(folder))
         _clear_stages(folder)
