@@ -4,18 +4,19 @@ What is forecast is the log ratio of the deaths still to come to those so far. I
 mean, plus that season's own pattern, plus the noise of counts that come in clumps.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 LEVEL = 0.95
 PATTERN_SD = 0.35  # the scale of a half-normal prior on how much that ratio differs between seasons
 MARGIN = 1.4  # on the clump, which is itself unsure; chosen so that stocks with few deaths are covered too
 SPREADS = np.linspace(0.02, 2, 34)
 DAYS = np.arange(367)
+_erfc = np.vectorize(math.erfc, [float])  # SciPy's would add a quarter of a second to every check
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def forecast(earlier: Sequence[np.ndarray], so_far: float, day: int) -> Forecast
     # The logarithm of a count is skewed to the left, so take off what its noise would add to the mean.
     means, sds = means - np.minimum(noise, 0.6) / 2, np.sqrt(noise + SPREADS**2)
     grid = weights @ means / weights.sum() + np.linspace(-7, 7, 401) * (weights @ sds / weights.sum())
-    above = ndtr((means - grid[:, None]) / sds) @ weights / weights.sum()
+    above = _erfc((grid[:, None] - means) / sds / math.sqrt(2)) / 2 @ weights / weights.sum()
     return Forecast(
         so_far, shares, so_far + np.maximum(seen * np.exp(grid) - clump / 2 * (1 - share), 0), above
     )

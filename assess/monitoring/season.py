@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from assess.inputs.vocabulary import TOTAL
+from assess.monitoring.forecast import by_day, forecast
 
 SEASON = ["as_of", "reached_on", "expected_mortality", "expected_closing"]
 FORECAST = ["expected_low", "expected_high", "probability_of_reaching", "earlier_seasons"]
@@ -72,8 +73,6 @@ def _outlook(
     outlook: dict[str, object] = {"as_of": today}
     shares = np.arange(last_day + 1.0)
     if earlier and day < last_day:
-        from assess.monitoring.forecast import by_day, forecast  # SciPy is slow to import
-
         found = forecast(list(map(by_day, earlier)), mortality, day)
         shares = found.shares[: last_day + 1] if found.shares[day] > 0 else shares
         values = (*found.interval, found.probability_of(limit), len(earlier))

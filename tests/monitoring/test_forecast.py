@@ -8,6 +8,7 @@ import assess
 from assess.bundle import DATA
 from assess.inputs.tables.sheets.sources import Contents
 from assess.monitoring.forecast import DAYS, forecast
+from assess.reporting.documents.check import season_table
 
 WEEKS = np.arange(1, 53)
 EARLY = np.exp(np.cos(2 * np.pi * (WEEKS - 10) / 52))  # most deaths come in the first months
@@ -90,8 +91,11 @@ def test_blank_reports_are_not_months_without_deaths():
     for month in range(1, 12):
         rows += [f"2025-{month:02}-28,eastern spinner,{60 if month <= 6 else ''}"]
         rows += [f"2025-{month:02}-28,northeastern spotted,10"]
-    verdicts = assess.check_mortality(Contents("season.csv", "\n".join(rows).encode())).frame
-    expected = verdicts.groupby("stock")["expected_mortality"].first()
+    check = assess.check_mortality(Contents("season.csv", "\n".join(rows).encode()))
+    notes = " ".join(season_table(check, check.frame).notes)
+    assert "to 2025-11-28, the last date" in notes
+    assert "Eastern spinner: the latest reports are blank, so expected values start from 2025-06-28" in notes
+    expected = check.frame.groupby("stock")["expected_mortality"].first()
     assert expected["eastern_spinner"] == pytest.approx(360 * 365 / 179)  # 28 June is day 179
     assert expected["northeastern_spotted"] == pytest.approx(110 * 365 / 332)
     assert expected["total"] == pytest.approx(420 * 365 / 179)

@@ -162,18 +162,25 @@ def season_table(check: Check, seasons: pd.DataFrame) -> Table:
 
 def _season_notes(seasons: pd.DataFrame) -> Iterator[str]:
     current = seasons.dropna(subset="as_of")
+    last = current["as_of"].max()
     if (has_pattern := current["earlier_seasons"].notna()).any():
         yield Text(
             "Expected values follow the pattern within the year of up to {count:.0f} earlier seasons, from "
-            "{date}, the last date in the file. The chance is that of reaching the limit this year.",
+            "{date}, the last date with a count. The chance is that of reaching the limit this year.",
             count=current["earlier_seasons"].max(),
-            date=current["as_of"].iloc[0].date(),
+            date=last.date(),
         )
     if not has_pattern.all():
         yield Text(
             "With no whole earlier season to go by, expected values carry on the average daily rate from 1 "
-            "January to {date}, the last date in the file. They allow for neither seasons nor closures.",
-            date=current["as_of"].iloc[0].date(),
+            "January to {date}, the last date with a count. They allow for neither seasons nor closures.",
+            date=last.date(),
+        )
+    for stock, date in current[current["as_of"] < last].groupby("stock", sort=False)["as_of"].max().items():
+        yield Text(
+            "{stock}: the latest reports are blank, so expected values start from {date}.",
+            stock=name(str(stock)),
+            date=date.date(),
         )
     if not seasons["complete"].all():
         yield Text("Where counts are incomplete, the true total may be higher and the closing earlier.")

@@ -1,6 +1,5 @@
 """The body of a table, in any layout, as one record a row."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -10,20 +9,19 @@ import pandas as pd
 
 from assess.inputs.stocks import species_of
 from assess.inputs.tables.reader import numerals, totals
-from assess.inputs.tables.reader.body import Body, body_of, each, numeric_columns, says_total
+from assess.inputs.tables.reader.blocks import Columns, blocks, is_summed_by_day
+from assess.inputs.tables.reader.body import Body, each, numeric_columns, says_total
 from assess.inputs.tables.reader.fates import survivors
 from assess.inputs.tables.reader.headings import Heading, Rank
 from assess.inputs.tables.reader.names import with_groups
 from assess.inputs.tables.reader.repeats import repeated_rows
+from assess.inputs.tables.reader.rows import body_of
 from assess.inputs.tables.reader.table import Table
-from assess.inputs.tables.reader.times import PIECES, last_days
-from assess.inputs.tables.reader.values import DECIMAL_MARKS, MAX_CV, ColumnReader, empty
+from assess.inputs.tables.reader.times import PIECES
+from assess.inputs.tables.reader.values import DECIMAL_MARKS, ColumnReader, empty
 from assess.inputs.tables.reading import Account, Reading
 from assess.inputs.vocabulary import NUMERIC_KINDS, PARTS, kind
 from assess.text import Text
-
-LONG_TABLE = 50_000  # rows
-Columns = dict[str, np.ndarray]
 
 
 def records_of(table: Table) -> pd.DataFrame:
@@ -55,7 +53,7 @@ def records_of(table: Table) -> pd.DataFrame:
         for heading in table.columns.errors
     }
     kept = (_only(shared, keep), _only(values, keep), _only(errors, keep))
-    frame = pd.concat(_blocks(table, body.sheet.rows[keep], *kept))
+    frame = pd.concat(blocks(table, body.sheet.rows[keep], *kept))
     for name in (name for name in [*table.request.required, *table.request.optional] if name not in frame):
         frame[name] = pd.Series(np.full(len(frame), empty(name)), frame.index, empty(name).dtype)
     return frame
@@ -120,7 +118,7 @@ def _shared(table: Table, reader: ColumnReader) -> tuple[Columns, pd.DataFrame]:
             keys.loc[
                 np.flatnonzero(body.is_total)[each(stated, lambda c: c == "" or says_total(c))], name
             ] = np.nan
-    if parts and not _is_summed_by_day(table, len(keys)):
+    if parts and not is_summed_by_day(table, len(keys)):
         shared["part"] = pd.util.hash_pandas_object(keys[list(parts)], index=False).to_numpy()
     return shared, keys
 
@@ -168,97 +166,8 @@ def _not_deaths(
     return repeated
 
 
-def _blocks(
-    table: Table,
-    rows: np.ndarray,
-    shared: Columns,
-    values: dict[Heading, np.ndarray],
-    errors: dict[Heading, np.ndarray],
-) -> Iterator[pd.DataFrame]:
-    """The records of each stock or time that runs across the table, or else of the whole table."""
-    request, counts = table.request, table.columns.counts or table.columns.named(table.request.measured)
-    groups: dict[frozenset, list[Heading]] = {}
-    for heading in counts or table.columns.shared[:1]:
-        groups.setdefault(frozenset(heading.about.items()), []).append(heading)
-    for about, headings in groups.items():
-        table.reading.origins.append(table.place((), headings[0]))
-        constants = dict(about) | {"origin": len(table.reading.origins) - 1}
-        block = shared | {
-            name: np.broadcast_to(np.array(v, object if isinstance(v, str) else float), len(rows))
-            for name, v in constants.items()
-        }
-        for heading in headings if request.value else []:
-            name = "cumulative" if heading.running and request.adds_up else request.value
-            block[name] = block[name] + values[heading] if name in block else values[heading]
-        found = {
-            error.name: column for error, column in errors.items() if frozenset(error.about.items()) == about
-        }
-        if found:
-            block |= _cv(table, rows, found, block.get(request.measured, np.nan))
-        if request.adds_up:
-            block = _dated(table, rows, block)
-        frame = _frame(block, rows)
-        if _is_summed_by_day(table, len(rows)):
-            frame = _by_day(
-                frame.drop(columns="part", errors="ignore"), [n for n in block if block[n].strides == (0,)]
-            )
-        yield frame.astype({"origin": int})
-
-
-def _dated(table: Table, rows: np.ndarray, block: Columns) -> Columns:
-    """With a `date` in place of its pieces, and one `part` for the flag of its heading too."""
-    if "flag" in block:
-        block["part"] = block.get("part", np.uint64(0)) + pd.util.hash_array(block.pop("flag").copy())
-    pieces = {name: block.pop(name) for name in PIECES[1:] if name in block}
-    if pieces.keys() - {"day"} and "year" in block:
-        block["date"] = last_days(pieces | {"year": block["year"]})
-        if "month" in pieces and "day" in pieces:
-            beyond = pd.DatetimeIndex(block["date"]).day.to_numpy() < pieces["day"]
-            if beyond.any():
-                table.reading.refuse(
-                    table.place(rows[beyond]), Text("that month has no such day. Correct it.")
-                )
-    elif "date" in block:
-        year = pd.DatetimeIndex(block["date"]).year.to_numpy(float)
-        if (wrong := np.abs(block.get("year", year) - year) > 0).any():
-            cause = Text("the date is not in the year given. Correct one of them, or remove its column.")
-            table.reading.refuse(
-                table.place(rows[wrong]),
-                cause,
-                list(map(table.ignoring, table.columns.named("year", "date"))),
-            )
-        block["year"] = np.where(np.isnan(year), block.get("year", year), year)
-    return block
-
-
 def _only(columns: dict[Any, np.ndarray], keep: np.ndarray) -> dict[Any, np.ndarray]:
     return columns if keep.all() else {key: column[keep] for key, column in columns.items()}
-
-
-def _frame(columns: Columns, rows: np.ndarray) -> pd.DataFrame:
-    index = pd.Index(rows, name="row")
-    return pd.DataFrame({name: pd.Series(v, index, dtype=v.dtype) for name, v in columns.items()})
-
-
-def _is_summed_by_day(table: Table, rows: int) -> bool:
-    is_running = table.answers.cumulative or any(heading.running for heading in table.columns.headings)
-    return (
-        table.request.adds_up
-        and rows > LONG_TABLE
-        and not (is_running or table.context.said.of("cumulative"))
-    )
-
-
-def _by_day(records: pd.DataFrame, constants: list[str]) -> pd.DataFrame:
-    """Sum a day's records under the first of their rows, so that millions never have to be held at once."""
-    keys = [records[name] for name in records.columns.difference(["mortality", "cv", "se", *constants])]
-    days = records.groupby([*keys, records["mortality"].isna()], sort=False, dropna=False).ngroup()
-    summed = records[~days.duplicated()].copy()
-    summed["mortality"] = records["mortality"].groupby(days, sort=False).sum(min_count=1).round(9).to_numpy()
-    if "cv" in records:
-        variance = ((records["mortality"] * records["cv"]) ** 2).groupby(days, sort=False).sum(min_count=1)
-        summed["cv"] = np.sqrt(variance.to_numpy()) / summed["mortality"].replace(0, 1)
-    return summed
 
 
 def _is_needed(heading: Heading, table: Table) -> bool:
@@ -305,20 +214,3 @@ def _decimal_marks(table: Table, body: Body) -> set[str]:
         _check_totals(trial, body, _shared(trial, reader)[1], _amounts(trial, reader))
         agreeing |= set() if trial.reading.faults or trial.reading.doubts else {mark}
     return agreeing if len(agreeing) == 1 else set()
-
-
-def _cv(table: Table, rows: np.ndarray, errors: Columns, estimate: np.ndarray | float) -> Columns:
-    """The CV that was given, or else that of a standard error. An `se` is kept, for its reader to judge."""
-    with np.errstate(all="ignore"):
-        se, log_se = errors.get("se", np.nan), errors.get("log_se", np.nan)
-        relative = np.where(se == 0, 0, se / estimate) + np.zeros(len(rows))
-        derived = np.where(np.isnan(relative), np.sqrt(np.expm1(np.minimum(log_se, 10) ** 2)), relative)
-    given = errors.get("cv", np.full(len(rows), np.nan))
-    if (too_wide := (derived > MAX_CV) & (np.isnan(given) | (relative > MAX_CV))).any():
-        cause = Text(
-            "the standard error is over {most} times its estimate. Give both in the same units, "
-            'or head it "log_se" if it is that of the logarithm.',
-            most=MAX_CV,
-        )
-        table.reading.refuse(table.place(rows[too_wide]), cause)
-    return {"cv": np.where(np.isnan(given), derived, given), "se": np.where(np.isnan(given), se, np.nan)}

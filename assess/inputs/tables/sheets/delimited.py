@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from itertools import islice
 
 from assess.errors import InputError
@@ -32,12 +31,11 @@ def _most_headings(start: str, delimiter: str, is_heading: Callable[[str], bool]
 
 def _lines(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
     source = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8")  # lighter than a StringIO
-    strip = lru_cache(2**15)(str.strip)  # a million rows repeat a few words, which can share their memory
     row = 1
     try:
         # Strict, because a quotation mark left open would swallow the rows after it.
         for line in csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True):
-            yield list(map(strip, line))
+            yield line
             row += 1
     except csv.Error:
         fault = Text(

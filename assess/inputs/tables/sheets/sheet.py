@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ MAX_COLUMNS = 2_000
 MAX_CELLS = 30_000_000
 MAX_TITLE_ROWS = 50
 MAX_QUOTED = 60
+BLOCK = 500  # lines, which are few enough to stay in the cache
 
 Span = tuple[tuple[int, int], tuple[int, int]]  # the first and last row number and column position
 
@@ -43,19 +45,26 @@ class Sheet:
 
 
 def as_sheet(file: str, lines: Iterable[Sequence[Cell]], **more: Any) -> Sheet:
-    kept: list[Cell] = []
-    rows, lengths, width = [], [], 0
-    for row, line in enumerate(lines, 1):
-        if line.count("") < len(line):
-            kept += line
-            rows.append(row)
-            lengths.append(len(line))
-            width = max(width, len(line))
-        if row > MAX_ROWS or width > MAX_COLUMNS or width * len(rows) > MAX_CELLS:
+    """Without the empty lines, or the space around any text."""
+    lines, blocks, count = iter(lines), [np.empty(0, object)], 0
+    lengths: list[int] = []
+    while block := list(islice(lines, BLOCK)):
+        lengths += map(len, block)
+        cells = list(chain.from_iterable(block))
+        # A million rows repeat a few words, which can share their memory.
+        shared = {cell: cell.strip() if isinstance(cell, str) else cell for cell in set(cells)}
+        blocks.append(np.fromiter(map(shared.get, cells), object, len(cells)))
+        if len(lengths) > MAX_ROWS or (count := count + len(cells)) > 2 * MAX_CELLS:
             raise too_large(file)
-    cells = np.full((len(rows), width), "", dtype=object)
-    cells[np.arange(width) < np.array(lengths, dtype=int)[:, None]] = np.array(kept, dtype=object)
-    return Sheet(file, cells, np.array(rows, int), np.array(lengths, int), **more)
+    written, counts = np.concatenate(blocks), np.array(lengths, int)
+    filled = np.append(0, np.cumsum(written != "", dtype=np.int32))[np.append(0, counts.cumsum())]
+    is_kept = np.diff(filled) > 0
+    check_extent(file, is_kept.sum(), width := counts[is_kept].max(initial=0))
+    grid = np.full((is_kept.sum(), width), "", dtype=object)
+    grid[np.arange(width) < counts[is_kept, None]] = (
+        written if is_kept.all() else written[is_kept.repeat(counts)]
+    )
+    return Sheet(file, grid, np.flatnonzero(is_kept) + 1, counts[is_kept], **more)
 
 
 def check_extent(file: str, rows: int, columns: int) -> None:

@@ -113,7 +113,7 @@ def _ods_extent(xml: bytes) -> tuple[int, int]:
 
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
-        return re.sub("_x000[9AD]_", " ", value).strip() if "_x" in value else value.strip()
+        return re.sub("_x000[9AD]_", " ", value) if "_x" in value else value
     if isinstance(value, datetime.date):
         return value.isoformat()[:10]
     return float(value) if type(value) is int else str(value)
