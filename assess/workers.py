@@ -6,6 +6,7 @@ quarter slower.
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -26,6 +27,9 @@ if TYPE_CHECKING:
 
 Outcome = TypeVar("Outcome")
 Task = Callable[[], Outcome]
+SELDOM = (
+    200_000  # new objects between collections; at Python's 700, imports spend a fifth of their time in them
+)
 
 
 class Workers:
@@ -119,6 +123,7 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 def _serve(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end as soon as it does, however it ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(SELDOM)
     Thread(target=_outlive_nobody, args=(parent,), daemon=True).start()
 
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from assess.errors import InputError
 from assess.inference.posterior.marginal import Marginal
@@ -87,6 +86,8 @@ def strength(bayes_factor: float) -> str:
 
 def averaged_nmin(posteriors: Sequence[Posterior], probabilities: np.ndarray) -> float:
     """The 20th percentile of the mixture of their last abundances, which is not the mean of their Nmin."""
+    from scipy.optimize import brentq  # slow to import, and most studies have no use for it
+
     marginals = [posterior.marginals[posterior.stock.name, "N"] for posterior in posteriors]
     each = [posterior.nmin for posterior in posteriors]  # more precise than the histograms, which follow them
 

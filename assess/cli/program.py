@@ -1,7 +1,9 @@
 """One run of the command: its surroundings, and the message and exit status for whatever goes wrong."""
 
 import argparse
+import atexit
 import errno
+import gc
 import os
 import signal
 import sys
@@ -16,7 +18,7 @@ from assess.cli.language import argparse_in, asked_language, translate_help
 from assess.cli.shared import OPTIONS, Status, in_utf_8, warn
 from assess.errors import InputError
 from assess.text import Text
-from assess.workers import Workers
+from assess.workers import SELDOM, Workers
 
 CAUSES = {
     errno.EACCES: Text("permission denied"),
@@ -32,7 +34,7 @@ def run(arguments: Sequence[str] | None) -> int:
             parser = root_parser()
             translate_help(parser, lang)
             options = parser.parse_args(arguments, argparse.Namespace(lang=lang))
-        with _no_inherited_backend(), _noting_ctrl_c() as interrupts:
+        with _no_inherited_backend(), _collecting_seldom(), _noting_ctrl_c() as interrupts:
             try:
                 with Workers(getattr(options, "jobs", None)) as options.workers:
                     return int(options.command(options))
@@ -95,6 +97,18 @@ def _no_inherited_backend() -> Iterator[None]:
     finally:
         if inherited is not None:
             os.environ["MPLBACKEND"] = inherited
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """And not at all on the way out, when the system takes everything back anyway."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(SELDOM)
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 @contextmanager

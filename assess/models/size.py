@@ -29,7 +29,7 @@ class Bracket(NamedTuple):
         """Abundance levels off above the root, but is nearly straight below: when far, come from below."""
         low, secant = self.low[0], _secant(older, last)
         from_below = low - self.low[1] / _secant(self.lower, self.low)
-        near = np.maximum(np.abs(older[1]), np.abs(last[1])) < 0.5
+        near = np.maximum(np.abs(older[1]), np.abs(last[1])) < (0.5 if step < 3 else 0.02)
         size = np.where(near | np.isnan(from_below), last[0] - last[1] / secant, from_below)
         # Aim a little past, so that two points never coincide.
         size -= np.where(last[1] < 0, -1e-7, 1e-7) / secant

@@ -220,10 +220,7 @@ def test_informative_deviates(write, monkeypatch, tempered):
     posterior = assess.sample(scenario)
     assert (posterior.sampler == "tempered SMC") == tempered
     assert posterior.trajectory["N_median"].to_numpy() == pytest.approx(path, rel=0.01)
-    short = [caveat.code for caveat in posterior.caveats if caveat.code.startswith("imprecise")]
-    if tempered and short == ["imprecise_evidence"]:
-        pytest.xfail("with twelve sharp deviates, tempering gives Nmin its precision, but not the evidence")
-    assert not short
+    assert not [caveat for caveat in posterior.caveats if caveat.code.startswith("imprecise")]
 
 
 def test_a_result_that_is_not_precise_enough_says_so(variant):

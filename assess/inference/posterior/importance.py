@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from assess.inference.posterior import modes
-from assess.inference.posterior.proposal import Component, Pilot, Proposal
-from assess.inference.posterior.sobol import SobolStream
+from assess.inference.posterior.proposal import MANY, Component, Pilot, Proposal
+from assess.inference.posterior.sobol import SobolStream, normal_scores
 from assess.inference.posterior.space import Draws, Space
 from assess.inference.posterior.weights import Spread, efficiency, normalised
 from assess.models.batch import BATCH_SIZE, Batch
@@ -68,6 +68,8 @@ class ImportanceSampler:
         if self.space.size > self.count:
             found = self._with_deviates(found)
         smooth = self._smooth
+        if len(smooth) >= MANY and len(found.points):
+            found = modes.outskirts(self.evaluate, found, smooth)
         components = [
             Component(Spread.at(p[smooth], h)) for p, h in zip(found.points, found.precision, strict=True)
         ]
@@ -147,13 +149,13 @@ class ImportanceSampler:
                 return proposal.hedged(pilot)
             # Look again, nearly as hard at each of its outskirts as at its bulk.
             shares = np.sqrt(proposal.shares)
-            exploring = replace(proposal, shares=shares / shares.sum())
+            exploring = replace(proposal, shares=shares / shares.sum()).hedged(pilot)
         return (proposal.hedged(_pooled(pilots[-3:])) if pilots else proposal).wary()
 
     def _draw(self, proposal: Proposal, uniform: Batch) -> tuple[Batch, Draws, np.ndarray]:
         v = proposal.draw(uniform[: 1 + self.count])
         draws, density = (
-            self.evaluate(np.vstack([v, ndtri(uniform[1 + self.count :])])),
+            self.evaluate(np.vstack([v, normal_scores(uniform[1 + self.count :])])),
             proposal.over_prior(v),
         )
         return v, draws._replace(log_weight=draws.log_weight - np.log(density)), density

@@ -11,6 +11,8 @@ BINS = 1024
 EDGES = np.linspace(-1, 1, BINS + 1)
 BANDWIDTHS = (0.3, 0.15, 0.075, 0)  # in SDs
 BIASED = 3  # standard errors between the estimates at two bandwidths
+_GRID = np.linspace(-8, 8, 3201)
+_KERNEL = ndtr(_GRID) + (7 * _GRID - _GRID**3) / 8 * np.exp(-(_GRID**2) / 2) / np.sqrt(2 * np.pi)
 
 
 @dataclass(frozen=True)
@@ -56,23 +58,17 @@ def smoothed_quantile(marginal: Marginal, histograms: np.ndarray, probability: f
     widths, offsets = np.diff(edges), value - (edges[:-1] + edges[1:]) / 2
     sd = (far[1] - far[0]) / 1.39  # as it would be for a normal distribution
     least = 3 * widths[np.argmin(np.abs(offsets))]
-    kernels = [_kernel(offsets / (share * sd)) for share in BANDWIDTHS if share * sd > least]
+    kernels = [
+        np.interp(offsets / (share * sd), _GRID, _KERNEL) for share in BANDWIDTHS if share * sd > least
+    ]
     below = histograms @ np.transpose([*kernels, np.clip(offsets / widths + 0.5, 0, 1)])
     excess = (below - probability * sums[:, None]) / sums.mean()  # by replicate and bandwidth
-    gaps = [[excess[:, i] - narrower for narrower in excess.T[i + 1 :]] for i in range(excess.shape[1])]
-    best = next(
-        i
-        for i, each in enumerate(gaps)
-        if all(abs(gap.mean()) <= BIASED * standard_error(gap) for gap in each)
-    )
+    gaps = excess[:, :, None] - excess[:, None]
+    is_biased = np.abs(gaps.mean(axis=0)) > BIASED * gaps.std(axis=0, ddof=1) / np.sqrt(len(gaps))
+    best = np.argmin(np.triu(is_biased).any(axis=1))
     slope = (high - low) / 0.04
     quantile = float(marginal.restored(np.clip(value - slope * excess[:, best].mean(), low, high)))
     return quantile, quantile * min(slope * standard_error(excess[:, best]), 1e3)
-
-
-def _kernel(u: np.ndarray) -> np.ndarray:
-    u = np.clip(u, -30, 30)
-    return ndtr(u) + (7 * u - u * u * u) / 8 * np.exp(-u * u / 2) / np.sqrt(2 * np.pi)
 
 
 def floored_log(quantity: Batch) -> Batch:

@@ -11,6 +11,8 @@ from assess.models.batch import Batch
 STEP = 0.003  # for finite differences, in SDs of the prior
 LONGEST, ITERATIONS, SETTLED = 1.5, 40, 0.02
 HOPELESS = 25  # below the best, in log density
+REACHES, FARTHEST = (-7, -4, -2, 2, 4, 7), 5  # in SDs of the posterior, and of the prior
+NEGLIGIBLE, SURPRISE = 10, 4  # in log mass below the best, and in log density above a Gaussian's
 
 Evaluate = Callable[[Batch], Draws]
 
@@ -40,12 +42,14 @@ def slopes(evaluate: Evaluate, points: np.ndarray, moving: np.ndarray) -> Slopes
     return Slopes(points, height[:, 0], gradient, jacobian @ jacobian.swapaxes(1, 2) + np.eye(len(moving)))
 
 
-def climb(evaluate: Evaluate, starts: np.ndarray, moving: np.ndarray) -> Slopes:
-    """By Levenberg and Marquardt's method, from all the starts at once."""
+def climb(evaluate: Evaluate, starts: np.ndarray, moving: np.ndarray, held: Batch = False) -> Slopes:
+    """By Levenberg and Marquardt's method, from all the starts at once. Each may have coordinates `held`."""
+    held = np.broadcast_to(held, (len(starts), len(moving)))
     here = slopes(evaluate, starts.copy(), moving)
     damping, going = np.full(len(starts), 0.1), np.flatnonzero(np.isfinite(here.height))
     for iteration in range(ITERATIONS if len(moving) else 0):
-        precision, gradient = here.precision[going], here.gradient[going]
+        precision, gradient = here.precision[going], np.where(held[going], 0, here.gradient[going])
+        precision[held[going, None] != held[going, :, None]] = 0
         stiffness = 1 + np.diagonal(precision, axis1=1, axis2=2)[:, None] / 100
         damped = precision + damping[going, None, None] * stiffness * np.eye(len(moving))
         step = np.linalg.solve(damped, gradient[..., None])[..., 0]
@@ -75,8 +79,32 @@ def distinct(found: Slopes, moving: np.ndarray) -> Slopes:
     kept: list[int] = []
     mass = log_mass(found)
     for i in np.argsort(-mass):
-        offsets = found.points[kept][:, moving] - found.points[i, moving]
-        distances = np.einsum("ki,kij,kj->k", offsets, found.precision[kept], offsets)
-        if mass[i] > mass.max() - HOPELESS and np.all(distances > 4):
+        if mass[i] > mass.max() - HOPELESS and np.all(_distances(found, kept, i, moving) > 4):
             kept.append(i)
     return Slopes(*(part[kept] for part in found))
+
+
+def outskirts(evaluate: Evaluate, found: Slopes, moving: np.ndarray) -> Slopes:
+    """The modes, and then points on any ridge that bends away from the best, where draws would seldom go.
+
+    Each coordinate is held some way out on either side, and the rest climb.
+    """
+    covariance, unit = np.linalg.inv(found.precision[0]), np.eye(len(moving), dtype=bool)
+    along = covariance / np.sqrt(np.diag(covariance))[:, None]
+    starts = np.tile(found.points[0], (len(REACHES) * len(moving), 1))
+    starts[:, moving] += np.vstack([reach * along for reach in REACHES])
+    is_likely = np.abs(starts).max(axis=1) < FARTHEST
+    far = climb(evaluate, starts[is_likely], moving, np.tile(unit, (len(REACHES), 1))[is_likely])
+    mass, both = log_mass(far), Slopes(*map(np.concatenate, zip(found, far, strict=True)))
+    kept = list(range(len(found.points)))
+    for i in len(kept) + np.argsort(-mass)[: np.sum(mass > log_mass(found)[0] - NEGLIGIBLE)]:
+        expected = both.height[kept] - _distances(both, kept, i, moving) / 2
+        if both.height[i] > expected.max() + SURPRISE:
+            kept.append(i)
+    return Slopes(*(part[kept] for part in both))
+
+
+def _distances(found: Slopes, kept: list[int], i: int, moving: np.ndarray) -> np.ndarray:
+    """Of point `i` from each of those `kept`, squared, in the SDs there."""
+    offsets = found.points[kept][:, moving] - found.points[i, moving]
+    return np.einsum("ki,kij,kj->k", offsets, found.precision[kept], offsets)

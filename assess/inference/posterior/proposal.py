@@ -13,7 +13,7 @@ from assess.models.priors import LOG_SQRT_2PI
 
 LEAST_SHARE, WARY = 1 / 64, 0.6
 MORE_COMPONENTS = 4
-MANY, SKEWED, HEDGE = 8, 3, 0.3  # dimensions, those that are hedged, and the share of the hedges
+MANY, HEDGE = 8, 0.2  # dimensions, and the share of the hedge that they need
 SAFEGUARDS = 2  # the first components, which are broad and are never refitted
 SOBOL_GAIN = 0.95  # the share of the variance that it saves
 
@@ -69,23 +69,16 @@ class Proposal:
         return replace(self, shares=shares / shares.sum())
 
     def hedged(self, pilot: Pilot) -> "Proposal":
-        """In many dimensions the prior guards no tail, so copies of the whole posterior are added.
-
-        One is wider all round. The others are drawn far out along the axes on which it is most skewed.
-        """
+        """In many dimensions the prior guards no tail, so a wider copy of the whole posterior is added."""
         if len(self.smooth) < MANY:
             return self
-        v, log_weight = pilot.v[self.smooth], tempering_power(pilot.log_weight, 0.05) * pilot.log_weight
-        mean, root = whole = Spread.of(v, log_weight)
-        skews, copies = (
-            whole.standardise(v) ** 3 @ normalised(log_weight),
-            [Spread(mean, root * (1 + len(v) ** -0.5))],
+        mean, root = Spread.of(
+            pilot.v[self.smooth], tempering_power(pilot.log_weight, 0.05) * pilot.log_weight
         )
-        for axis in np.argsort(-np.abs(skews))[:SKEWED]:
-            stretch = np.where(np.arange(len(v)) == axis, 2, 1)
-            copies.append(Spread(mean + 2 * np.sign(skews[axis]) * root[:, [axis]], root * stretch))
-        shares = np.append((1 - HEDGE) * self.shares, np.full(len(copies), HEDGE / len(copies)))
-        return replace(self, components=[*self.components, *map(Component, copies)], shares=shares)
+        wider = Component(Spread(mean, root * (1 + len(root) ** -0.5)))
+        return replace(
+            self, components=[*self.components, wider], shares=np.append((1 - HEDGE) * self.shares, HEDGE)
+        )
 
     def refitted(self, pilot: Pilot) -> "Proposal":
         """Each component moved to the draws that it accounts for: steps of expectation-maximisation."""

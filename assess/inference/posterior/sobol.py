@@ -1,23 +1,57 @@
-"""Sobol points, scrambled independently for each replicate so that their error can be measured."""
+"""Sobol points, scrambled independently for each replicate so that their error can be measured.
+
+They are the points of `scipy.stats.qmc`, whose import alone takes longer than most posteriors.
+"""
+
+import tomllib
+from functools import cache
+from pathlib import Path
 
 import numpy as np
+from scipy.special import ndtri
 
 from assess.models.batch import BATCH_SIZE
 
 REPLICATES = 16
 BITS = 30
+EACH = BATCH_SIZE // REPLICATES
+_SCORES = ndtri((np.arange(2**16) + 0.5) / 2**16)
 
 
 class SobolStream:
     """Each batch continues one sequence. The replicates lie side by side, each with its own digital shift."""
 
     def __init__(self, dimension: int, rng: np.random.Generator) -> None:
-        from scipy.stats import qmc  # slow to import, and maximum likelihood has no use for it
+        self._rng, self._dimension, self._made = rng, dimension, 0
+        self._directions = directions()[:dimension, None]
+        self._first = rng.integers(2**BITS, size=(len(self._directions), REPLICATES, 1), dtype=np.int32)
+        for bit in range(EACH.bit_length() - 1):
+            self._first = np.dstack([self._first, self._first ^ self._directions[..., [bit]]])
 
-        self._engine = qmc.Sobol(dimension, scramble=False, bits=BITS)
-        self._shifts = rng.integers(2**BITS, size=(dimension, REPLICATES, 1), dtype=np.int32)
+    def batch(self) -> np.ndarray:
+        """Uniform on (0, 1), with a row for each dimension. Those too late to gain from Sobol are random."""
+        bits = [bit for bit in range(BITS) if self._made >> bit & 1]
+        digits = self._first ^ np.bitwise_xor.reduce(self._directions[..., bits], axis=2, keepdims=True)
+        self._made += EACH
+        rest = self._rng.integers(2**BITS, size=(self._dimension - len(digits), BATCH_SIZE), dtype=np.int32)
+        return (np.vstack([digits.reshape(-1, BATCH_SIZE), rest]) + 0.5) / 2**BITS
 
-    def batch(self, size: int = BATCH_SIZE) -> np.ndarray:
-        """Uniform on (0, 1), with a row for each dimension."""
-        digits = (self._engine.random(size // REPLICATES).T * 2**BITS).astype(np.int32)
-        return ((digits[:, None, :] ^ self._shifts).reshape(len(digits), size) + 0.5) / 2**BITS
+
+@cache
+def directions() -> np.ndarray:
+    """What each bit of a point's number adds to its digits, by dimension: Bratley and Fox's recurrence."""
+    rows = [[1] * BITS]
+    for polynomial, *m in tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))["dimensions"]:
+        degree = len(m)
+        while len(m) < BITS:
+            new = m[-degree]
+            for lag in range(1, degree + 1):
+                new ^= (polynomial >> (degree - lag) & 1) * m[-lag] << lag
+            m.append(new)
+        rows.append(m)
+    return np.array(rows, np.int32) << np.arange(BITS, dtype=np.int32)[::-1]
+
+
+def normal_scores(uniform: np.ndarray) -> np.ndarray:
+    """Of the middles of 65,536 equal cells: several times faster than `ndtri`, and short of 1 by 0.00002 in variance."""
+    return _SCORES[(uniform * len(_SCORES)).astype(np.intp)]

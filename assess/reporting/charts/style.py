@@ -29,9 +29,11 @@ STYLE = {
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titlesize": 10,
+    "axes.titley": 1.0,
     "axes.formatter.useoffset": False,
     "font.size": 9,
     "legend.frameon": False,
+    "text.hinting": "no_hinting",  # which takes longer than all the rest of drawing a word
     "text.parse_math": False,  # a dollar sign in a user's title is a dollar sign
 }
 
@@ -72,7 +74,8 @@ class NotebookFigure(Figure):
         file = io.BytesIO()
         with _styled(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-            FigureCanvasAgg(self).print_png(file, metadata={"Software": None})  # savefig would draw it twice
+            canvas = FigureCanvasAgg(self)  # savefig would draw it twice
+            canvas.print_png(file, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
         return file.getvalue()
 
 

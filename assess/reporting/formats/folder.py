@@ -17,6 +17,7 @@ from assess.text import Text
 from assess.workers import Workers
 
 SPARE = "new"  # the folder for a report that cannot take the earlier one's place
+WORKBOOK = "tables.xlsx"
 MANY_CHARTS = 5  # enough to be worth sharing out
 
 
@@ -26,12 +27,14 @@ def save(
     """Write the page, the workbook, the Markdown tables, the figures and the report's own files."""
     if not workers or len(report.charts) < MANY_CHARTS:
         workers = Workers(1)
-    images = dict(sorted(workers.share(partial(_image, chart, lang) for chart in report.charts)))
+    drawing = [partial(_image, chart, lang) for chart in report.charts]
     report = with_marks(report)
+    images = dict(sorted(workers.share([partial(_workbook, report, lang), *drawing])))
+    workbook = images.pop(WORKBOOK)
     files = {
         "report.html": as_html(report, images, lang),
         "tables.md": as_markdown(report, lang),
-        "tables.xlsx": as_workbook(report, lang),
+        WORKBOOK: workbook,
         **{f"{file_name(name)}.png": png for name, png in images.items()},
         **report.files,
     }
@@ -60,3 +63,7 @@ def save(
 
 def _image(chart: Chart, lang: str) -> tuple[str, bytes]:
     return chart.name, as_png(chart, lang)
+
+
+def _workbook(report: Report, lang: str) -> tuple[str, bytes]:
+    return WORKBOOK, as_workbook(report, lang)
