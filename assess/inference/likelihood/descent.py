@@ -13,10 +13,8 @@ from assess.models.batch import Batch
 
 SAME_OPTIMUM = 1e-3  # in the objective
 THINNING = 12  # iterations
-GAINS, EASING = (
-    np.array([0, 0.25, 0.75]),
-    np.array([4, 2, 1, 0.3]),
-)  # of damping, by the share of a promise kept
+GAINS = np.array([0, 0.25, 0.75, 0.95])  # shares of a promised fall that a step delivers
+EASING = np.array([4, 2, 1, 0.3, 0.1])  # what they multiply the damping by
 
 
 class Optima(NamedTuple):
@@ -67,7 +65,8 @@ def descend_each(
         now, start = Quadratic(*(part[going] for part in here)), points[going]
         system = System(objective, now.jacobian, damping[going])
         step, pinned = _newton_step(objective, start, now, system, held)
-        promised = np.abs((step * now.gradient).sum(axis=1) + system.curvature_along(step) / 2)
+        curvature = system.curvature_along(step)
+        promised = np.abs((step * now.gradient).sum(axis=1) + curvature / 2)
         settled[going] = promised < objective.settled
         if not (keep := ~settled[going]).any():
             break
@@ -75,11 +74,13 @@ def descend_each(
             step += system.step(
                 objective.bend(start, now, step, going), 0 * start[:, system.count :], pinned, 0
             )
+        halving = curvature[keep] / (step[keep] ** 2).sum(axis=1)  # the damping that would halve the step
         going, trial = going[keep], np.clip(start + step, objective.lower, objective.upper)[keep]
         there = objective.quadratic(trial, going)
         gain = (here.value[going] - there.value) / promised[keep]
         damping[going] *= EASING[np.searchsorted(GAINS, gain)]
-        damping, better = np.maximum(damping, 1e-9), gain > 0
+        better = gain > 0
+        damping[going] = np.maximum(damping[going], np.where(better, 1e-9, halving))
         curving = curving or not better.all()
         for old, new in zip((points, *here), (trial, *there), strict=True):
             old[going[better]] = new[better]

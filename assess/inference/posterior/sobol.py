@@ -53,5 +53,5 @@ def directions() -> np.ndarray:
 
 
 def normal_scores(uniform: np.ndarray) -> np.ndarray:
-    """Of the middles of 65,536 equal cells: several times faster than `ndtri`, and short of 1 by 0.00002 in variance."""
+    """From a table, which is several times faster than `ndtri`. Their variance is 0.99998."""
     return _SCORES[(uniform * len(_SCORES)).astype(np.intp)]

@@ -10,6 +10,7 @@ from assess.models.dynamics import Dynamics, in_force
 from assess.models.own.function import STATE, Function
 
 GIVEN = (STATE, "kill", "year")
+MOST_GROWTH = 4
 DEPLETIONS = np.linspace(0.05, 0.95, 7)  # among which MNPL is first sought
 
 
@@ -33,13 +34,18 @@ class Own(Dynamics):
     has_peak: bool = False
 
     def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
-        """The user's code never meets a stock that has died out."""
-        total = self.abundance(state)
-        if (total.real if isinstance(total, np.generic) else total.real.min()) > 0:
+        """The user's code never meets a stock that has died out.
+
+        Such a stock's deficit grows as a lone animal would, so that a solver meets no kink at zero.
+        """
+        total = self.abundance(state).real
+        if (total if total.size == 1 else total.min()) > 0:
             return self._living_step(state, p, year, kill, shock)
-        is_alive = total.real > 0
-        living = self._living_step(np.where(is_alive, state, 1.0), p, year, kill, shock)
-        return np.where(is_alive, living, state - kill / (len(state) if "start" in self.functions else 1))
+        is_alive = total > 0
+        after = self._living_step(np.where(is_alive, state, 1.0), p, year, kill * is_alive, shock)
+        if "start" in self.functions:
+            return np.where(is_alive, after, state - kill / len(state))
+        return np.where(is_alive, after, state * np.fmin(np.fmax(after, 1), MOST_GROWTH) - kill)
 
     def start(self, abundance: Batch, p: Values) -> Batch:
         if "start" not in self.functions:
@@ -93,21 +99,12 @@ class Own(Dynamics):
 
     def given(self, name: str, state: Batch, p: Values, year: Batch, kill: Batch = 0.0) -> Values:
         """The arguments of one of the functions. One that takes no r2 or K2 has r and K change for it."""
-        arguments, given, found = (
-            self.functions[name].arguments,
-            {STATE: state, "kill": kill, "year": year},
-            {},
-        )
-        for each in arguments:
-            if each in given:
-                found[each] = given[each]
-            elif each in p:
-                found[each] = (
-                    in_force(each, p, year) if "change_year" in p and f"{each}2" not in arguments else p[each]
-                )
-            elif each in self.covariates:
-                found[each] = self.covariates[each].at(year)
-        return found
+        arguments, known = self.functions[name].arguments, {**p, STATE: state, "kill": kill, "year": year}
+        if self.covariates:
+            known = {key: each.at(year) for key, each in self.covariates.items()} | known
+        if "change_year" in p:
+            known |= {key: in_force(key, p, year) for key in p if f"{key}2" not in arguments}
+        return {key: known[key] for key in arguments if key in known}
 
     def _surpluses(self, depletions: Batch, p: Values, year: int) -> Batch:
         if self.all_years_at_once:  # it takes rows
