@@ -21,6 +21,8 @@ from assess.models.stock import Stock
 FEWEST_DRAWS = 25  # effective ones, below which reweighting no longer stands for a refit
 GROUP = 8  # runs whose draws are carried forward together, which keeps them in the cache
 BATCH = 50  # runs that are fitted together
+SETTLED = 1e-6  # in the NLL, which leaves a thousandth of an SD
+ITERATIONS = 500  # a model that is wrong may have far to go along a thin ridge
 TINY = 1e-9  # what a survey finds of a stock that has died out
 
 
@@ -79,10 +81,11 @@ class Refit:
         series[0][-len(self.years) :] = self.surveys[:, runs]
         kill = np.vstack([np.outer(np.ones(len(self.stock.bycatch.years)), ones), reported[:, runs]])
         objective = ChainedObjective(model, Ratios(kill, series))
-        optima = optima_together(objective, self.starts[:, runs])
+        objective.settled = SETTLED
+        optima = optima_together(objective, self.starts[:, runs], ITERATIONS)
         abundance, sd = last_abundances(objective, optima)
-        works = np.isfinite(sd)
-        self.starts[:, runs[works]] = objective.outer(optima.points[works].T)
+        moved = np.isfinite(optima.values)  # a descent that was cut short goes on after the next survey
+        self.starts[:, runs[moved]] = objective.outer(optima.points[moved].T)
         return abundance * np.exp(-NMIN_Z * np.sqrt(log_variance((sd / abundance) ** 2)))
 
     def _alone(self, run: Batch, reported: np.ndarray, method: str) -> float:

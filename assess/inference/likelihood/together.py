@@ -33,9 +33,9 @@ def ratios_of(models: Sequence[Model]) -> Ratios:
     )
 
 
-def optima_together(objective: ChainedObjective, starts: np.ndarray) -> Optima:
+def optima_together(objective: ChainedObjective, starts: np.ndarray, iterations: int = ITERATIONS) -> Optima:
     """One for each set of data, from the parameter matrix `starts`."""
-    return descend_each(objective, objective.point(starts), objective.whole, starts.shape[1], ITERATIONS)
+    return descend_each(objective, objective.point(starts), objective.whole, starts.shape[1], iterations)
 
 
 def last_abundances(objective: ChainedObjective, optima: Optima) -> tuple[np.ndarray, np.ndarray]:
