@@ -16,7 +16,7 @@ def add_commands(commands: Any) -> None:
         commands,
         "diagnose",
         diagnose,
-        Text("Say whether to trust a fit: a checklist, with a table and a figure for each line."),
+        Text("Say whether to trust a fit: a checklist, with tables and figures behind it."),
         *FITTING,
         "--ml-only",
     )
@@ -90,6 +90,8 @@ def add_commands(commands: Any) -> None:
 
 def diagnose(options: argparse.Namespace) -> Status:
     options.workers.prepare("assess.analyses.diagnostics.checklist")
+    if not options.ml_only:
+        options.workers.prepare("emcee")
     study = load(options)
 
     from assess.analyses.diagnostics.checklist import checklist

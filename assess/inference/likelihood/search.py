@@ -38,15 +38,14 @@ def explore(objective: Objective) -> Optima:
 
 def _onto_ridge(objective: Objective, start: np.ndarray) -> np.ndarray:
     """The start as a point. If it is far from the data, its size gives way to one that meets the surveys."""
-    model, x = objective.model, start[:, None]
-    if model.has_states or objective.value(objective.point(x).T)[0] < len(x) + model.observation_count:
-        return objective.point(x)
-    anchored, found = x.copy(), anchors(model)
-    for anchor in found:
-        anchored[anchor.row] = anchor.guess.quantile(0.5)
-    both = objective.point(np.hstack([x, sizes_from_anchors(model, found, anchored)[0]]))
-    both = np.clip(both, objective.lower, objective.upper)
-    return both[[objective.value(both.T).argmin()]]
+    model, x = objective.model, start[:, None].copy()
+    point = objective.point(x)
+    if model.has_states or (value := objective.value(point.T)[0]) < len(x) + model.observation_count:
+        return point
+    for anchor in (found := anchors(model)):
+        x[anchor.row] = anchor.guess.quantile(0.5)
+    moved = np.clip(objective.point(sizes_from_anchors(model, found, x)[0]), objective.lower, objective.upper)
+    return moved if objective.quadratic(moved).value[0] < value else point
 
 
 def _scan(objective: Objective, count: int, rng: np.random.Generator) -> np.ndarray:
