@@ -169,6 +169,13 @@ def test_a_failed_refit_keeps_the_last_limit_and_is_counted(standard, standard_f
     assert (refit.failed.tolist(), (after == before).tolist()) == ([0, 1], [False, True])
 
 
+def test_refits_keep_up_with_surveys_that_the_model_cannot_explain(tried):
+    """Each one that fails keeps an older and lower limit, which flatters the rule."""
+    rules = {"paper": {"rule": "refit", "method": "maximum_likelihood"}}
+    truth = str(SCENARIOS / "eastern_spinner" / "standard.yaml")
+    assert tried(rules, truth, years=9, surveys={"bias": 2})["failed_refits"].item() <= 3
+
+
 def test_an_interrupted_run_resumes_to_the_same_answer_on_any_number_of_cores(write, tmp_path):
     rules = {"paper": {"rule": "refit", "method": "maximum_likelihood"}, "reweighted": "refit"}
     file = write(rules=rules, truth=str(SPOTTED / "bycatch_known.yaml"), years=9, runs=700)

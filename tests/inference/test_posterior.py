@@ -121,6 +121,12 @@ def test_a_large_stock_that_crashed_to_k2_before_the_surveys_is_not_missed(varia
     )
     assert posterior.log_evidence == pytest.approx(-5.38, abs=0.15)
     assert posterior.quantile("K", 0.975) > 9e6
+    assert "overshoot" in [caveat.code for caveat in posterior.caveats]
+
+
+def test_a_fall_in_k_between_surveys_hides_no_crash(variant):
+    posterior = assess.sample(variant(parameters={"r": [0, 0.08], "K2": [1e5, 5e6], "change_year": 1990}))
+    assert "overshoot" not in [caveat.code for caveat in posterior.caveats]
 
 
 def test_a_posterior_that_dies_out_has_an_nmin_of_zero_and_says_so(write):

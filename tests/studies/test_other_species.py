@@ -1,5 +1,6 @@
 """Other people's assessments, from scenario files alone."""
 
+import math
 import shutil
 from pathlib import Path
 
@@ -103,3 +104,16 @@ def test_albacore_with_meyer_and_millars_priors(case):
 def test_swordfish_as_jags_has_it(case, name, expected):
     medians = assess.sample(case(name, "swordfish")).estimates["median"]
     assert medians[["K", "r", "msy", "N_over_mnpl"]].tolist() == pytest.approx(expected, rel=0.03)
+
+
+def test_the_swordfish_that_was_hardly_depleted_is_not_missed(case):
+    """It lies on a thin arm of the posterior.
+
+    Metropolis chains spend about 0.5% of their time above 0.7 K.
+    """
+    scenario = case("swordfish", "swordfish")
+    first, second = (assess.sample(scenario, seed) for seed in (6, 10))
+    for posterior in (first, second):
+        assert 0.002 < 1 - posterior.marginals[posterior.stock.name, "N_over_K"].cdf(0.7) < 0.02
+    assert abs(first.nmin - second.nmin) < 3 * math.hypot(first.nmin_mcse, second.nmin_mcse)
+    assert first.log_evidence == pytest.approx(second.log_evidence, abs=0.02)

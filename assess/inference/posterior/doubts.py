@@ -15,6 +15,7 @@ from assess.inference.misfit import (
 )
 from assess.inference.posterior.edges import Edge, edges
 from assess.inference.posterior.marginal import Marginal
+from assess.inference.posterior.samplers import allowed_draws
 from assess.inference.posterior.tally import Tally
 from assess.inputs.scenarios.scenario import Scenario
 from assess.limits import NMIN_PER_SML, NMIN_PROBABILITY
@@ -29,6 +30,7 @@ RELATIVE_ERROR = 0.0025  # of Nmin; this is what binds for a small stock
 FINE_ENOUGH = 0.0005  # and this for a very large one
 NEGLIGIBLE = 0.01  # the error in the Nmin of a stock that has all but died out
 EVIDENCE_ERROR = 0.01
+CRASH = 0.5  # the share of a stock that is left after a year with no kill
 LOST = 0.3  # an error in the log evidence that shows a few replicates holding all of the weight
 NO_POSTERIOR = Caveat(
     "no_posterior",
@@ -95,6 +97,24 @@ def doubts(model: Model, x: Batch, finals: Batch, marginals: Marginals) -> Itera
                 "Lower the upper bound of r, or put the prior on K."
             )
             yield Caveat("ambiguous_K", text)
+        if _may_crash_unseen(model, stock):
+            text = Text(
+                "K may fall before the stock is first seen, so the priors let a far larger stock crash in "
+                "one "
+                "year to what was seen. Such histories are hard to sample, and the stated errors may be too "
+                "small. Lower the upper bound of K."
+            )
+            yield Caveat("overshoot", text)
+
+
+def _may_crash_unseen(model: Model, stock: Stock) -> bool:
+    """By draws from the prior, since those from the posterior may have missed it."""
+    if "K2" not in stock.parameters:
+        return False
+    history = model.history(allowed_draws(model, np.random.default_rng(0)), stock)
+    unseen = min(series.years.min() for series in stock.series) - stock.years[0]
+    spared = history.abundance[1:] + history.forcing.kill
+    return bool(np.any((spared < CRASH * history.abundance[:-1])[:unseen]))
 
 
 def open_sml(nmin: float, error: float) -> int | None:
