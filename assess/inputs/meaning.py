@@ -68,7 +68,7 @@ def _parted(word: str) -> list[str]:
     stem, digits = match.groups() if (match := re.fullmatch(r"([a-z]+)(\d+)", word)) else (word, "")
     if digits and (stem == "w" or ("quantity", "week") in _PHRASES.get(stem, ())):
         return ["week", digits]
-    if len(digits) == 1 and len(stem) > 2 and is_known(stem):
+    if len(digits) == 1 and len(stem) > 2 and is_known(stem) and word not in _PHRASES:
         return [stem] * (stem not in WORDS["filler"])
     return [stem, digits] if len(digits) == 4 and is_known(stem) else [word]
 
@@ -82,7 +82,7 @@ def _spellings() -> Iterator[tuple[Term, Iterable[str]]]:
     yield from ((("flag", code), [code, *names]) for code, names in FLAGS.items())
     yield from ((("month", month), [name]) for name, month in MONTHS.items() if name != "set")
     for q in range(1, 5):
-        names = [f"Q{q}", f"T{q}", f"quarter {q}", f"trimestre {q}"]
+        names = [f"Q{q}", f"T{q}", f"Qtr {q}", f"Trim {q}", f"quarter {q}", f"trimestre {q}"]
         yield from ((term, names) for term in [("month", 3 * q), ("quarter", q)])
     yield from (((facet, True), STOCK_LIST[facet]) for facet in ("unlisted", "unidentified"))
     yield from ((("species", species), names) for species, names in STOCK_LIST["species"].items())

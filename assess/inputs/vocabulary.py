@@ -57,3 +57,8 @@ def without_brackets(text: str) -> str:
 
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and plain(cell) in WORDS["missing"]
+
+
+def has_word(text: str, group: str) -> bool:
+    """Whether it has one of a group of `WORDS`."""
+    return not set(words(text)).isdisjoint(WORDS[group])

@@ -142,7 +142,7 @@ def test_the_file_settles_the_order_of_day_and_month(saved, heading, other, mont
         ("date,mortality\n" + "".join(f"2025-12-2{i},{i}\n" for i in range(7)), "running totals"),
         ("year,mortality,CV of the count (approx) A\n2025,3,0.2", 'meant as "cv"'),
         ("year,NE spotted,E spinner,total\n2025,3,4,8", "may be from rounding"),
-        ("stock,2024,2025 so-so\nE spinner,3,4", "If it is a year"),
+        ("stock,2024,2025 so-so\nE spinner,3,4", "If it holds counts"),
         ("date,mortality\n2025-01-12,3\n31/12/2025,4", "swapped days and months"),
         ("year,mortality\n2024,3\n2025 so far 70", "row 3: read as a note"),
         ("year,,mortality\n2025,3,4", "under no heading"),

@@ -6,6 +6,8 @@ import re
 import pytest
 
 import assess
+from assess.inputs.tables.abundance import read_abundance
+from assess.inputs.tables.sheets.sources import Contents
 
 
 def caveats(result):
@@ -85,3 +87,16 @@ def test_small_units_keep_their_digits_and_the_record_says_what_was_read(trouble
     readings = json.loads((tmp_path / "record.json").read_text("utf-8"))["readings"]["s.yaml"]
     assert readings["Reef bream: indices.cpue"][0] == 'Read index.csv. Values: "index". Years: 1990-2020.'
     assert 'Values: "catch"' in (tmp_path / "tables.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("table", "passed_over"),
+    [
+        ("Year,N,Sightings per 1000 km\n2010,210,1.9\n2011,262,1.7", "Sightings per 1000 km"),
+        ("Year,CPUE,Standardized\n2010,2.1,1.9\n2011,2.0,1.7", "Standardized"),
+        ("Year,Month,Stratum,Estimate\n2010,Aug,Core,540\n2010,Oct,Outer,360", "Stratum"),
+    ],
+)
+def test_a_column_that_could_change_the_series_is_named(table, passed_over):
+    (warning,) = read_abundance(Contents("index.csv", table.encode())).warnings
+    assert f'column "{passed_over}"' in warning

@@ -20,7 +20,7 @@ from assess.inputs.tables.sheets.sources import Contents
 STAFF = Path(__file__).with_name("staff")
 EXPECTED = {
     f"{folder}/{file}": rows
-    for folder in ("check", "blind")
+    for folder in ("check", "blind", "weak_spots")
     for file, rows in pd.read_csv(STAFF / folder / "expected.csv", dtype={"options": str}).groupby("file")
 }
 # A week's count beside a larger running total is always asked about. A mistyped count has no right answer.
@@ -93,6 +93,45 @@ def test_disguised_tables(first):
     found = Counter((outcome(disguise)[0], disguise.readable) for disguise in disguises)
     assert not found["WRONG", True] + found["WRONG", False]
     assert found["right", True] >= 0.95 * sum(disguise.readable for disguise in disguises)
+
+
+@pytest.mark.parametrize(
+    ("titles", "deaths", "is_doubted"),
+    [
+        (["Cumulative mortality as of 31 July 2025", "Cumulative mortality as of 30 June 2025"], 300, False),
+        (["Deaths, 1 January - 31 July 2025", "Deaths, 1 January - 30 June 2025"], 300, False),
+        (["Deaths, January to June 2025", "Deaths, July to December 2025"], 540, False),
+        (["Deaths, 1 to 15 March 2025", "Deaths, 16 to 31 March 2025"], 540, False),
+        (["Deaths, week ending 16 March 2025", "Deaths, week ending 23 March 2025"], 540, False),
+        (["Azteca: deaths as of 31 July 2025", "Maria: deaths as of 30 June 2025"], 300, True),
+    ],
+)
+def test_reports_that_are_dated_by_their_titles(check, saved, titles, deaths, is_doubted):
+    files = [
+        saved(f'"{title}"\nstock,deaths\nE spinner,{count}', f"{count}.csv")
+        for title, count in zip(titles, (300, 240), strict=True)
+    ]
+    frame, err = check(*files)
+    assert (eastern(frame), "DOUBT" in err) == (deaths, is_doubted)
+
+
+@pytest.mark.parametrize("rows", [1, 3])
+def test_a_sheet_with_no_header_is_not_passed_over(check, saved, rows):
+    later = "\n".join(f"2025-02-0{day + 1}|E spinner|20" for day in range(rows))
+    path = saved({"Data": "date|stock|deaths\n2025-01-05|E spinner|500", "Late": later})
+    for options in ([], ["--sheet", "Late"]):
+        status, err = check(path, *options)
+        assert (status, "Late" in err) == (2, True)
+
+
+def test_two_stocks_in_a_row_are_refused(check, saved):
+    path = saved("year,stock,stock,deaths\n2025,E spinner,NE spotted,300")
+    assert "names two stocks" in check(path)[1]
+
+
+def test_months_that_run_into_a_new_year_are_doubted(check, saved):
+    path = saved("month,E spinner\nNov,130\nDec,90\nJan,120\nFeb,70")
+    assert "January follows December" in check(path, "--years", "2025")[1]
 
 
 # The file, then eastern spinner deaths under each answer that is offered.

@@ -1,7 +1,7 @@
 """Mortality by stock and year, from any number of files and sheets."""
 
 from collections.abc import Collection, Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -60,12 +60,14 @@ def draft_mortality(
     found: dict[Table, pd.DataFrame] = {}
     for source in sources:
         tables = tables_in(source, request, reading)
+        _share_years(tables)
         frames = (frame.assign(part=frame.get("part", np.uint64(0))) for frame in drafts(tables, reading))
         of_file = {t: running_totals.settle(t, f) for t, f in zip(tables, frames, strict=True) if len(f)}
         found |= _of_one_file(of_file, reading)
     for table, frame in found.items():
         if frame["year"].isna().any() and not reading.faults:
             _ask_year(table)
+    _doubt_unlike_titles(found)
     frame = pd.concat([frame.assign(table=i) for i, frame in enumerate(found.values())])
     frame = frame[frame["year"].notna()]
     if frame.empty:
@@ -94,6 +96,27 @@ def by_year(records: pd.DataFrame) -> pd.DataFrame:
 
 def _all_of(labels: pd.Series) -> str:
     return "; ".join(dict.fromkeys("; ".join(labels).split("; ")))
+
+
+def _share_years(tables: Sequence[Table]) -> None:
+    """A year in the title of a sheet's first table is that of any below it that give none."""
+    for above, table in pairwise(tables):
+        if above.sheet.name == table.sheet.name and not table.context.years and "year" in above.context.about:
+            table.context.about["year"] = above.context.about["year"]
+
+
+def _doubt_unlike_titles(found: dict[Table, pd.DataFrame]) -> None:
+    """Reports to different dates are one running total, unless they are of different vessels, say."""
+    dated = [t for t, frame in found.items() if t.context.is_to_date and frame["cumulative"].notna().any()]
+    for one, other in pairwise(dated):
+        if one.context.said.of("unknown") != other.context.said.of("unknown") and one.context.about.get(
+            "flag"
+        ) == other.context.about.get("flag"):
+            cause = Text(
+                "this is taken to carry on the running total of {other}, though their titles differ.",
+                other=one.sheet.place,
+            )
+            other.reading.doubt(Place(other.sheet), cause)
 
 
 def _of_one_file(found: dict[Table, pd.DataFrame], reading: Reading) -> dict[Table, pd.DataFrame]:
@@ -175,7 +198,9 @@ def _without_repeats(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
             & frame["date"].isna().to_numpy()
         )
     ]
-    undated = frame["date"].isna().groupby([frame[key] for key in keys]).transform("any").to_numpy()
+    undated = (
+        frame["date"].isna().groupby([frame[key] for key in keys], dropna=False).transform("any").to_numpy()
+    )
     tables = frame.groupby([*(frame[key] for key in keys), frame["date"].mask(undated)], dropna=False)[
         "table"
     ]

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from assess.errors import InputError, suggestion
+from assess.inputs.meaning import meaning
 from assess.inputs.stocks import NAMING, OTHER, STOCKS, is_unlisted
 from assess.inputs.tables.answers import Answers, folded
 from assess.inputs.tables.reader.body import said_by
 from assess.inputs.tables.reader.columns import missing, refuse_missing, settle_columns
 from assess.inputs.tables.reader.headings import Rank, read_heading
 from assess.inputs.tables.reader.layout import Layout
+from assess.inputs.tables.reader.numerals import has_numbers
 from assess.inputs.tables.reader.records import records_of
 from assess.inputs.tables.reader.request import Request
 from assess.inputs.tables.reader.table import Table
@@ -112,6 +114,8 @@ def tables_in(source: Source, request: Request, reading: Reading) -> list[Table]
         elif sheet.cells.size:
             why = Text("not chosen") if reading.answers.sheet else Text("hidden")
             reading.accounts.append(Account(sheet, left_out=[_sheet_left_out(sheet, why)]))
+            if request.dolphins and not reading.answers.sheet:
+                _doubt_hidden(Table(next(layout.headers(sheet)), request, reading, Account(sheet)), chosen)
     if not tables:
         raise InputError(Text("{file} is empty. Save the table in it.", file=sheets[0].file))
     reading.accounts += [table.account for table in tables]
@@ -176,9 +180,7 @@ def _chosen(sheets: list[Sheet], names: Sequence[str]) -> list[Sheet]:
 def _preferred(tables: list[Table]) -> list[Table]:
     """In the check, those not said to be of something else. Otherwise, those under the usual headings."""
     if tables[0].request.dolphins:
-        preferred = [
-            t for t in tables if t.context.is_of_deaths or any(h.says("mortality") for h in t.columns.counts)
-        ]
+        preferred = [t for t in tables if _is_of_deaths(t)]
         if not preferred and not tables[0].answers.sheet:
             cause = Text("its title or name speaks of something other than deaths.")
             tables[0].reading.doubt(Place(tables[0].sheet), cause)
@@ -192,8 +194,29 @@ def _preferred(tables: list[Table]) -> list[Table]:
     return preferred or tables
 
 
+def _is_of_deaths(table: Table) -> bool:
+    said = table.context.said
+    if meaning(table.sheet.name).of("forecast"):
+        return False
+    if any(heading.says("mortality") for heading in table.columns.counts):
+        return True
+    counts_effort = said.of("quantity") & {"sets", "trips"} and not table.columns.named("set", "trip", "date")
+    return table.context.is_of_deaths and ("mortality" in said.of("quantity", "likely") or not counts_effort)
+
+
+def _doubt_hidden(table: Table, visible: list[Sheet]) -> None:
+    """It may be an old copy, or a month that is finished."""
+    if _has_counts(table) and table.context.is_of_deaths and not missing(table):
+        names = tuple(sheet.name for sheet in [*visible, table.sheet] if sheet.cells.size)
+        cause = Text("this sheet is hidden, and its counts are left out.")
+        table.reading.doubt(Place(table.sheet), cause, [Choice(Text("Add them up"), {"sheet": names})])
+
+
 def _account_for(table: Table, suitable: list[Table]) -> None:
     """Counts that were passed over are a question, since they may be the latest."""
+    if table.request.dolphins and not missing(table):  # and so it is of something else
+        set_aside(table, Text("not a count of deaths"))
+        return
     has_counts = _has_counts(table) and (table.context.is_of_deaths or not table.request.dolphins)
     set_aside(table, Text("not understood") if has_counts else Text("no counts to read"))
     names = tuple(dict.fromkeys(each.sheet.name for each in suitable))
@@ -214,6 +237,7 @@ def _has_counts(table: Table) -> bool:
     numbers = any(
         table.has_numbers(h) for h in headings if h.name in ("", request.value) and h.position not in keys
     )
+    numbers |= len(table.sheet.cells) == 1 and has_numbers(table.sheet.cells[0])  # a row with no header
     said = [said_by(cell) for cell in table.sheet.cells[:200].flat]
     stocks = sum(bool(each.of(*NAMING)) and len(each.of("unknown")) < 2 for each in said)
     return numbers and (stocks > 0 or any(heading.says("mortality") for heading in headings))

@@ -1,13 +1,16 @@
 """Running totals: telling them from counts, and turning them into counts."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from assess.inputs.tables.read import refuse_records
-from assess.inputs.tables.reader.headings import RUNNING
+from assess.inputs.tables.reader.context import PERIODS
 from assess.inputs.tables.reader.repeats import CHOICES as REPEATS
 from assess.inputs.tables.reader.table import Table
 from assess.inputs.tables.reading import Choice, Place, Reading
+from assess.inputs.vocabulary import plain
 from assess.text import Text
 
 SERIES = ["stock", "year", "part"]  # a running total is kept for each
@@ -38,8 +41,14 @@ def settle(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 
 def as_counts(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Running totals as the deaths since the report before. `running` marks where they were."""
-    is_running = frame["cumulative"].notna().groupby([frame[key] for key in SERIES]).transform("any")
-    is_running = is_running.to_numpy(bool) & frame["date"].notna().to_numpy()
+    last = (
+        frame["date"]
+        .where(frame["cumulative"].notna())
+        .groupby([frame[key] for key in SERIES])
+        .transform("max")
+    )
+    is_later = (frame["date"] > last) & frame["mortality"].notna()  # than the last total, and so adds to it
+    is_running = (last.notna() & frame["date"].notna() & ~is_later).to_numpy()
     plain = frame[~is_running].assign(
         mortality=lambda f: f["mortality"].fillna(f["cumulative"]), running=False
     )
@@ -84,7 +93,15 @@ def _by_wording(table: Table, frame: pd.DataFrame) -> bool:
     times = table.columns.named("date", "month", "week")
     said = table.context.said.plus(term for heading in times for term in heading.said)
     if not times and not any(map(table.columns.across, ("month", "week"))) and frame["date"].nunique() == 1:
-        return bool(said.of(*RUNNING, "as_of")) and "week" not in table.context.about
+        is_weekly = any(re.search(PERIODS["weekly"], plain(h.label)) for h in table.columns.counts)
+        return table.context.is_to_date and not is_weekly
+    spans = [heading.said for heading in table.columns.counts if "month" in heading.about]
+    if len({frozenset(each.of("month")) for each in spans}) > 1 and all(
+        1 in each.of("month") for each in spans
+    ):
+        said = said.plus([("cumulative", True)])  # Jan, Jan-Feb, Jan-Mar
+    if any(heading.running for heading in table.totals):  # which is what any title speaks of
+        return False
     is_said = said.of("cumulative") or any(
         heading.said.of("to_date", "as_of") and not heading.says("week") for heading in times
     )

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from assess.inputs.meaning import Meaning, meaning
+from assess.inputs.tables.reader import numerals
 from assess.inputs.tables.reader.headings import Heading
 from assess.inputs.tables.reader.table import Table
 from assess.inputs.tables.sheets.sheet import Sheet
@@ -69,6 +70,16 @@ def numeric_columns(table: Table) -> list[Heading]:
 
 def key_columns(table: Table) -> list[Heading]:
     return [h for h in table.columns.shared if kind(h.name) in KEY_KINDS or h.name == "species"]
+
+
+def rough_counts(table: Table, body: Body) -> np.ndarray:
+    """By row and column of counts, to do arithmetic on before they are properly read."""
+    counts = np.zeros((len(body.counted), len(table.columns.counts)))
+    for i, heading in enumerate(table.columns.counts):
+        counts[:, i] = each(
+            body.column(heading), lambda cell: max(numerals.readings(cell).values(), default=0), float
+        )
+    return counts
 
 
 def _has_words(cell: Cell) -> bool:

@@ -13,6 +13,7 @@ from assess.inputs.tables.reader.headings import BOOKKEEPING, Heading, Rank
 from assess.inputs.tables.reader.table import Table, can_be_typed
 from assess.inputs.tables.reading import Choice, listed
 from assess.inputs.tables.sheets.sheet import quoted
+from assess.inputs.vocabulary import has_word
 from assess.text import Text
 
 MOST_CHOICES = 6
@@ -25,7 +26,7 @@ def choose_counts(table: Table) -> None:
         if (
             heading.about
             and heading.said.of("total")
-            and any(part.about and part.about != heading.about for part in _parts_of(table, heading))
+            and any(part.about and part.about != heading.about for part in parts_of(table, heading))
         ):
             table.totals.append(replace(heading, about={}))  # whatever label happens to stand over it
             continue
@@ -58,7 +59,9 @@ def choices_of_column(table: Table, headings: Sequence[Heading]) -> list[Choice]
         :MOST_CHOICES
     ]
     choices = [Choice(Text('Count "{name}"', name=name), {"column": (name,)}) for name in names]
-    if 1 < len(names) < MOST_CHOICES and not any(heading.said.of("total") for heading in headings):
+    if 1 < len(names) < MOST_CHOICES and not any(
+        h.said.of("total") and not has_word(h.label, "further") for h in headings
+    ):
         choices.append(Choice(Text("Add them up"), {"column": tuple(names)}))
     return choices
 
@@ -78,7 +81,7 @@ def _best(table: Table, group: list[Heading]) -> Heading:
         h for h in group if h is group[0] or not (_is_sample_size(table, h) or _same(table, h, group[0]))
     ]
     for total in group if len(group) > 1 else []:
-        parts = _parts_of(table, total)
+        parts = parts_of(table, total)
         if parts and all(
             (p.name, p.about) == (total.name, total.about) or p.said.of("segment") for p in parts
         ):
@@ -131,7 +134,7 @@ def _same(table: Table, one: Heading, other: Heading) -> bool:
     return one.scale == other.scale and bool((cells[:, one.position] == cells[:, other.position]).all())
 
 
-def _parts_of(table: Table, total: Heading) -> list[Heading]:
+def parts_of(table: Table, total: Heading) -> list[Heading]:
     """The neighbouring columns that add up to it, if any do."""
     keys = {heading.position for heading in table.columns.shared}
     counts = {heading.position: heading for heading in table.columns.counts}

@@ -1,20 +1,17 @@
 """Accounting for every column: those that are missing, repeated, unknown or left out."""
 
-import re
 from dataclasses import replace
-from difflib import get_close_matches
 
-import numpy as np
 import pandas as pd
 
 from assess.inputs.tables.reader import dates
 from assess.inputs.tables.reader.candidates import choices_of_column, choose_counts, is_counter
-from assess.inputs.tables.reader.headings import UNCERTAINTIES, Heading, Rank
+from assess.inputs.tables.reader.headings import Heading, Rank
+from assess.inputs.tables.reader.leftovers import account_for_the_rest
 from assess.inputs.tables.reader.table import Table
-from assess.inputs.tables.reader.times import PIECES
 from assess.inputs.tables.reading import Choice, listed
 from assess.inputs.tables.sheets.sheet import column_letter, quoted
-from assess.inputs.vocabulary import COLUMNS, PARTS, key, words
+from assess.inputs.vocabulary import COLUMNS, PARTS, words
 from assess.text import Bilingual, Text
 
 
@@ -33,10 +30,11 @@ def refuse_missing(table: Table) -> None:
         unknown = [
             h
             for h in headings
-            if (h.name in ("", request.value) or h.rank == Rank.LIKELY) and table.has_numbers(h) == is_value
+            if (h.name in ("", request.value, "estimate") or h.rank == Rank.LIKELY)
+            and table.has_numbers(h) == is_value
         ]
         if is_value:
-            choices = choices_of_column(table, unknown)
+            choices = choices_of_column(table, [h for h in unknown if not is_counter(table.sample(h))])
         else:
             names = [table.option_name(heading) for heading in unknown[:3] if heading.label]
             choices = [Choice(f'"{each}"', {"read_as": {each: name}}) for each in names]
@@ -54,10 +52,7 @@ def settle_columns(table: Table) -> None:
     choose_counts(table)
     _one_of_each(table)
     _match_errors(table)
-    used = {h.position for h in [*columns.shared, *columns.counts, *columns.errors, *table.totals]}
-    for heading in columns.headings:
-        if heading.position not in used and heading.label and not heading.name:
-            _unknown(table, heading)
+    account_for_the_rest(table)
     roles = {"key": columns.shared + columns.errors, "total": table.totals, "count": columns.counts}
     table.account.columns = {
         heading.position: role for role, headings in roles.items() for heading in headings
@@ -123,58 +118,3 @@ def _match_errors(table: Table) -> None:
         if twin is not error and twin.rank == error.rank:
             _refuse_twins(table, [twin, error])
     columns.errors = list(found.values())
-
-
-def _unknown(table: Table, heading: Heading) -> None:
-    columns, request, place = table.columns, table.request, table.place(heading=heading)
-    read = {each.name for each in [*columns.shared, *columns.errors]}
-    absent = [name for name in request.optional if name not in read]
-    near = get_close_matches(key(heading.label), absent, n=1, cutoff=0.8)
-    if "cv" in absent and not set(words(heading.label)).isdisjoint([*UNCERTAINTIES, "sd"]):
-        near = ["cv"]
-    if near:  # a misspelt CV would otherwise pass for an absent one
-        cause = Text('not read. If it is meant as "{name}", rename it.', name=near[0])
-        table.reading.doubt(
-            place, cause, [Choice(near[0], {"read_as": {heading.label: near[0]}}), table.ignoring(heading)]
-        )
-    elif not table.has_numbers(heading):
-        return
-    elif columns.across("stock"):
-        # Beside known stocks, an unknown column of numbers is a stock too: to skip it would lose animals.
-        if (
-            not request.dolphins
-            or heading.label in (request.own_stocks or ())
-            or _may_be_dolphins(table, heading)
-        ):
-            model = min(columns.counts, key=lambda count: abs(count.position - heading.position + 0.5))
-            about = model.about | {"stock": heading.label}
-            columns.counts.append(replace(heading, name=request.value, about=about))
-    elif any(map(columns.across, PIECES)):
-        cause = Text("not read. If it is a year, head it with the year alone.")
-        years = re.findall(r"(?:19|2[01])\d\d", heading.label)
-        if not years and (re.search(r"\d\d", heading.label) or heading.says("year")):
-            years = [
-                str(year + 1)
-                for year in sorted(h.about["year"] for h in columns.counts if "year" in h.about)[-1:]
-            ]
-        choices = [Choice(year, {"read_as": {table.option_name(heading): year}}) for year in years]
-        (table.reading.ask if years else table.reading.doubt)(
-            place, cause, [*choices, table.ignoring(heading)]
-        )
-    elif request.dolphins and not is_counter(table.sample(heading)):
-        for vague in (h for h in columns.counts if not h.says("mortality") and h.rank > Rank.TOTAL):
-            cause = Text(
-                'not read, though it could hold the deaths as well as "{other}".', other=quoted(vague.label)
-            )
-            table.reading.doubt(place, cause, choices_of_column(table, [vague, heading])[:2])
-
-
-def _may_be_dolphins(table: Table, heading: Heading) -> bool:
-    """Not if it numbers the rows or is negative, or if the table's total or wording leaves it out."""
-    values = np.nan_to_num(table.sample(heading))
-    known = sum(np.nan_to_num(table.sample(count)) for count in table.columns.counts)
-    totals = (np.nan_to_num(table.sample(total)) for total in table.totals)
-    left_out = values.any() and any(np.array_equal(total, known) for total in totals)
-    if all(count.says("mortality") for count in table.columns.counts):  # which this heading would say too
-        return False
-    return not (left_out or values.min() < 0 or (is_counter(values) and len(values) > 3))

@@ -1,5 +1,6 @@
 """What a table's title and its sheet's name say of all its counts."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,8 +8,10 @@ from assess.inputs.meaning import Meaning, meaning
 from assess.inputs.stocks import stock_in
 from assess.inputs.tables.answers import Answers
 from assess.inputs.tables.reader.layout import Header
-from assess.inputs.tables.reader.times import time_in, with_month_names
-from assess.inputs.vocabulary import as_typed
+from assess.inputs.tables.reader.times import runs_from_new_year, time_in, with_month_names
+from assess.inputs.vocabulary import as_typed, plain
+
+PERIODS = {"weekly": r"week|seman", "span": r"\b\d\d? *(-|–|to|al?) *\d\d?\b"}
 
 
 @dataclass
@@ -17,6 +20,7 @@ class Context:
     said: Meaning  # by the titles and the sheet's name together
     about: dict[str, Any]  # any year, month, week, day, flag and stock
     years: list[int]  # all that could be meant
+    is_to_date: bool  # whether its one date closes all of the year so far
 
     @property
     def is_of_deaths(self) -> bool:
@@ -28,14 +32,16 @@ class Context:
 def read_context(header: Header, answers: Answers) -> Context:
     sheet = header.sheet
     titles = [" ".join(as_typed(cell) for cell in line if cell != "") for line in sheet.cells[: header.first]]
-    lines = [meaning(with_month_names(text, answers.date_order)) for text in titles]
-    name = meaning(with_month_names(answers.meant(sheet.name), answers.date_order))
+    lines = [_said(text, answers) for text in titles]
+    name = _said(answers.meant(sheet.name), answers)
     # A date that is not said to end the period may be that of printing.
     dating = [
         said for said in lines if "day" not in time_in(said) or _ends_a_period(said) or _of_deaths(said)
     ]
     dating = [said for said in dating if _of_deaths(said) and _years(said)] or dating
     years = sorted({year for said in (*dating, name) for year in _years(said)})
+    if len(years) == 1 and all(_is_dated_early(said) for said in (*dating, name) if _years(said)):
+        years.insert(0, years[0] - 1)
     said = Meaning(term for each in (*lines, name) for term in each)
     about: dict[str, Any] = {}
     for each in lines:
@@ -51,7 +57,20 @@ def read_context(header: Header, answers: Answers) -> Context:
         about = {}
     about |= {"year": years[0] if len(years) == 1 else None, "flag": name.one("flag") or said.one("flag")}
     about["stock"] = stock_in(name) or stock_in(said.without("form"))
-    return Context(titles, said, {facet: value for facet, value in about.items() if value}, years)
+    return Context(
+        titles,
+        said,
+        {facet: value for facet, value in about.items() if value},
+        years,
+        any(map(_is_to_date, (*lines, name))),
+    )
+
+
+def _said(title: str, answers: Answers) -> Meaning:
+    text = with_month_names(title, answers.date_order)
+    return meaning(text).plus(
+        (facet, True) for facet, pattern in PERIODS.items() if re.search(pattern, plain(text))
+    )
 
 
 def _years(said: Meaning) -> list[int]:
@@ -63,4 +82,17 @@ def _of_deaths(said: Meaning) -> bool:
 
 
 def _ends_a_period(said: Meaning) -> bool:
-    return bool(said.of("month") and (said.of("as_of", "to_date") or len(said.of("month")) > 1))
+    return bool(
+        said.of("month") and (said.of("as_of", "to_date") or len(said.of("month")) > 1 or said.of("weekly"))
+    )
+
+
+def _is_dated_early(said: Meaning) -> bool:
+    """A report that is dated in January or February may be of the year before."""
+    time = time_in(said)
+    return "day" in time and time["month"] <= 2 and not _ends_a_period(said)
+
+
+def _is_to_date(said: Meaning) -> bool:
+    is_as_of = said.of("as_of") and not (len(said.of("month")) > 1 or said.of("weekly", "span"))
+    return bool(said.of("cumulative", "to_date") or is_as_of or runs_from_new_year(said))

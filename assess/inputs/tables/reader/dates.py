@@ -60,9 +60,17 @@ def look_swapped(texts: Collection[str]) -> bool:
     return could_be_swapped and any("/" in text and len(readings(text)) == 1 for text in texts)
 
 
+def four_digits(year: str) -> int:
+    return int(year) + (0 if len(year) != 2 else 1900 if int(year) >= CENTURY_PIVOT else 2000)
+
+
+def end_of_week(start: datetime.date) -> datetime.date:
+    """Cut off at the end of the year that has most of its days."""
+    return min(start + datetime.timedelta(6), datetime.date((start + datetime.timedelta(3)).year, 12, 31))
+
+
 def _date(year: str, month: str, day: str) -> datetime.date | None:
     with suppress(ValueError, OverflowError):
-        century = 0 if len(year) != 2 else 1900 if int(year) >= CENTURY_PIVOT else 2000
-        if FIRST_YEAR <= century + int(year) <= LAST_YEAR:
-            return datetime.date(century + int(year), MONTHS.get(month) or int(month), int(day))
+        if FIRST_YEAR <= four_digits(year) <= LAST_YEAR:
+            return datetime.date(four_digits(year), MONTHS.get(month) or int(month), int(day))
     return None

@@ -12,7 +12,7 @@ from assess.inputs.tables.answers import Answers, folded
 from assess.inputs.tables.reader import numerals
 from assess.inputs.tables.reader.request import Request
 from assess.inputs.tables.reader.times import PIECES, time_in, with_month_names
-from assess.inputs.vocabulary import PARTS, UNITS, WORDS, key, kind, plain, without_brackets
+from assess.inputs.vocabulary import PARTS, UNITS, WORDS, has_word, key, kind, plain, without_brackets
 
 PERCENT = 0.01
 UNCERTAINTIES = ("cv", "se", "log_se")
@@ -49,7 +49,8 @@ class Heading:
 
     @property
     def running(self) -> bool:
-        return bool(self.said.of(*RUNNING) or (self.said.of("as_of") and "month" in self.about))
+        is_said = self.said.of(*RUNNING) or (self.said.of("as_of") and "month" in self.about)
+        return bool(is_said) and not has_word(self.label, "previous")  # which is only a part of the total
 
     def says(self, name: str) -> bool:
         """Whether it has a word for this quantity, and not only a vague one such as "number"."""

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from assess.inputs.meaning import meaning
+from assess.inputs.meaning import Meaning, meaning
 from assess.inputs.stocks import STOCKS, stock_id
 from assess.inputs.tables.answers import Answers
 from assess.inputs.tables.reader import dates
-from assess.inputs.tables.reader.headings import Rank, read_heading, split_units
+from assess.inputs.tables.reader.headings import Heading, Rank, read_heading, split_units
 from assess.inputs.tables.reader.numerals import as_year, readings
 from assess.inputs.tables.reader.request import Request
 from assess.inputs.tables.reader.selection import Selection, select
-from assess.inputs.tables.reader.times import PIECES, time_in
+from assess.inputs.tables.reader.times import PIECES, spelt_out, time_in
 from assess.inputs.tables.sheets.sheet import MAX_TITLE_ROWS, Sheet
 from assess.inputs.vocabulary import as_typed, is_missing, key, without_brackets
 
@@ -67,7 +67,7 @@ class Layout:
             if not self._lacking(header) and not _is_title(sheet, last) and not self._goes_on(header):
                 return header
             nearest.append(header)
-        return max(nearest, key=self._merit)
+        return max(nearest, key=lambda each: (not _is_title(sheet, each.last), self._merit(each)))
 
     def _ending_at(self, sheet: Sheet, last: int) -> Iterator[Header]:
         for first in range(last, max(last - MAX_DEPTH - 1, -1), -1):  # one more, for a row of units
@@ -79,6 +79,8 @@ class Layout:
                 for position, labels in enumerate(_stacks(sheet, first, last))
             ]
             sample = sheet.cells[last + 1 : last + 1 + SAMPLE]
+            if self._is_record(sheet, last):  # there is no header at all
+                headings = [Heading(h.labels, Meaning(), position=h.position) for h in headings]
             yield Header(sheet, first, last, select(headings, sample, self.request, self.answers))
 
     def _lacking(self, header: Header) -> list[str]:
@@ -146,12 +148,22 @@ class Layout:
         above = meaning(" ".join(map(as_typed, sheet.cells[line - 1]))).of("quantity") if line else set()
         if above & {"week", "month"} and len(numbers) > 2 and numbers[0] and set(np.diff(numbers)) == {1}:
             return self._name(as_typed(first)) not in KEYS and first != ""
-        is_key = as_year(first) or dates.readings(as_typed(first)) or stock_id(as_typed(first)) in STOCKS
+        is_date = dates.readings(as_typed(first)) and not meaning(as_typed(first)).of(
+            "cumulative", "likely", "quantity"
+        ) - {"week", "date"}
+        is_key = as_year(first) or is_date or stock_id(as_typed(first)) in STOCKS
         return (
             bool(is_key and (numbers or all(map(is_missing, rest))))
             or not all(map(as_year, numbers))
             or bool(readings(first) and not as_year(first))
         )
+
+    def _is_record(self, sheet: Sheet, line: int) -> bool:
+        """Whether it has a time, a stock and a count side by side."""
+        cells = [as_typed(cell) for cell in sheet.cells[line]]
+        times = [cell for cell in cells if as_year(cell) or dates.readings(cell)]
+        has_count = any(readings(cell) for cell in cells if cell not in times)
+        return len(times) == 1 and has_count and any(stock_id(cell) in STOCKS for cell in cells)
 
     def _parts(self, header: Header) -> list[Sheet]:
         """The sheet cut in two, if it holds another table above, beside or below this one."""
@@ -220,6 +232,7 @@ class Layout:
 def _stacks(sheet: Sheet, first: int, last: int) -> Iterator[list[str]]:
     """Each column's labels. An upper one spans its merged cells, or else the empty cells to its right."""
     labels = np.vectorize(as_typed, otypes=[object])(sheet.cells[first : last + 1])
+    labels[-1] = spelt_out(list(labels[-1]))
     own = labels != ""
     for level, row in enumerate(sheet.rows[first:last]):
         merges = [(left, right) for (top, left), (_, right) in sheet.merged if top == row and right > left]

@@ -5,10 +5,18 @@ import pandas as pd
 
 from assess.inputs.meaning import Meaning, meaning
 from assess.inputs.stocks import NAMING, OTHER, STOCKS, is_a_name, is_unlisted, species_of, stock_id, stock_in
-from assess.inputs.tables.reader.body import Body, carried_down, each, key_columns, says_total
+from assess.inputs.tables.reader.body import (
+    Body,
+    carried_down,
+    each,
+    key_columns,
+    labels_that,
+    rough_counts,
+    says_total,
+)
 from assess.inputs.tables.reader.table import Table
 from assess.inputs.tables.reader.times import time_in, with_month_names
-from assess.inputs.vocabulary import Cell, as_typed, is_missing
+from assess.inputs.vocabulary import WORDS, Cell, as_typed, is_missing, plain
 from assess.text import Text
 
 GROUPING = ("species", "year", "month", "week", "day", "flag")
@@ -18,6 +26,9 @@ def with_groups(table: Table, body: Body) -> Body:
     """With a label in every row that it stands for, and each stock under its id."""
     if not len(body.counted):
         return body
+    for cells in map(body.column, key_columns(table)):
+        if (dittos := labels_that(cells, lambda cell: plain(cell) in WORDS["ditto"])).any():
+            cells[:] = carried_down(cells, ~dittos)
     body = _without_subheadings(table, body)
     _fill_down(table, body)
     for stock in table.columns.named("stock"):
@@ -34,6 +45,9 @@ def _without_subheadings(table: Table, body: Body) -> Body:
     heads = groups != None  # noqa: E711
     if not heads.any() or heads.all():
         return body
+    if _break_down(table, body, heads):
+        table.leave_out_rows(body.sheet.rows[heads], Text("parts of the row above"))
+        return body.only(~heads)
     forms = {
         species_of(stock) for label in set(labels) for stock in meaning(as_typed(label)).of("stock", "form")
     }
@@ -51,6 +65,15 @@ def _without_subheadings(table: Table, body: Body) -> Body:
     labels[heads] = ""
     table.leave_out_rows(body.sheet.rows[heads & ~body.counted], Text("notes or subheadings"), "header")
     return body.only(~heads | body.counted)
+
+
+def _break_down(table: Table, body: Body, heads: np.ndarray) -> bool:
+    """Whether these rows are no heads, but add up to the stock above them, as flags do in a pivot table."""
+    counts, above = rough_counts(table, body), np.cumsum(~heads) - 1
+    if heads[0] or len(set(above[heads])) < 2:
+        return False
+    parts = pd.DataFrame(counts[heads]).groupby(above[heads]).sum()
+    return bool(parts.to_numpy().any()) and np.array_equal(parts, counts[~heads][parts.index])
 
 
 def _group(label: Cell) -> dict[str, object] | None:
@@ -106,6 +129,9 @@ def _stocks(table: Table, body: Body, labels: np.ndarray) -> np.ndarray:
         for i in firsts
     ]
     for i in firsts:
+        if len({stock_id(as_typed(labels[i])), stock_id(beside[i].strip())} & set(STOCKS) - {OTHER}) > 1:
+            cause = Text("this row names two stocks. Give each a row of its own.")
+            table.reading.refuse(table.place(body.sheet.rows[codes == codes[i]]), cause)
         if says_total(labels[i]):
             body.inherited["species"][codes == codes[i]] = (
                 meaning(as_typed(labels[i])).one("species") or body.inherited["species"][i]

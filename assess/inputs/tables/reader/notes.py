@@ -15,6 +15,7 @@ from assess.inputs.tables.reader.body import (
     numeric_columns,
 )
 from assess.inputs.tables.reader.headings import split_units
+from assess.inputs.tables.reader.remarks import may_add
 from assess.inputs.tables.reader.table import Table
 from assess.inputs.tables.reader.times import time_in, with_month_names
 from assess.inputs.tables.sheets.sheet import quoted
@@ -64,7 +65,8 @@ def without_notes(table: Table, body: Body) -> Body:
 
 
 def check_titles(table: Table) -> None:
-    for line, text in enumerate(table.context.titles):
+    labels = [(table.header.last, heading.label) for heading in table.columns.counts[:1]]
+    for line, text in [*enumerate(table.context.titles), *labels]:
         row = table.sheet.rows[line]
         check_units(table, text, row, prose=True)
         if table.request.dolphins and plain(text).startswith(tuple(WORDS["not_a_sum"])):
@@ -103,6 +105,8 @@ def _could_matter(text: str, cells: list[str], between: bool) -> bool:
         return False
     said = meaning(with_month_names(re.sub(r"^\W*\d\b|[¹²³⁴-⁹]", " ", text)))
     has_figure = any(not numerals.as_year(float(n)) for n in said.of("number")) and not said.of("month")
+    if has_figure and may_add(text):
+        return True
     if _NOTE.match(text.casefold()) or (text[0].isdigit() and not text[:4].isdigit()):
         return (
             has_figure

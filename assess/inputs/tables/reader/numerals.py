@@ -16,6 +16,7 @@ _NUMERALS = {
     )
     for mark, grouping in _GROUPING.items()
 }
+_LETTER = re.compile(r"(?<=\d) ?[abc]$")  # a footnote whose raising was lost
 _TO_PYTHON = {mark: str.maketrans(mark, ".", grouping) for mark, grouping in _GROUPING.items()}
 
 
@@ -26,7 +27,7 @@ def readings(cell: Cell, small: bool = False) -> dict[str, float]:
     """
     if not isinstance(cell, str):
         return dict.fromkeys(_NUMERALS, cell)
-    text = plain(cell).replace("−", "-")
+    text = _LETTER.sub("", plain(cell).replace("−", "-"))
     matches = {mark: numeral.fullmatch(text) for mark, numeral in _NUMERALS.items()}
     return {
         mark: float(text.translate(_TO_PYTHON[mark]))

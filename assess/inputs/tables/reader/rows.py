@@ -10,6 +10,7 @@ from assess.inputs.stocks import NAMING
 from assess.inputs.tables.reader import numerals
 from assess.inputs.tables.reader.body import (
     Body,
+    carried_down,
     each,
     key_columns,
     labels_that,
@@ -17,8 +18,10 @@ from assess.inputs.tables.reader.body import (
     said_by,
     says_total,
 )
+from assess.inputs.tables.reader.headings import RUNNING
 from assess.inputs.tables.reader.notes import MAX_NOTES, check_titles, check_units, without_notes
 from assess.inputs.tables.reader.overflow import check_overflow
+from assess.inputs.tables.reader.remarks import withdrawn_rows
 from assess.inputs.tables.reader.table import Table
 from assess.inputs.tables.reading import MAX_LISTED
 from assess.inputs.tables.sheets.formulas import is_formula
@@ -44,11 +47,13 @@ def body_of(table: Table) -> Body:
         table.account.rows |= dict.fromkeys(body.sheet.rows[repeats].tolist(), "header")
         body = body.only(~np.isin(np.arange(len(body.counted)), repeats))
     body = without_notes(table, _labelled_as_answered(table, body))
+    if table.request.dolphins:
+        body = body.only(~withdrawn_rows(table, body))
     check_overflow(table, body.sheet)
     for units in (body.column(heading) for heading in table.columns.headings if heading.name == "units"):
         for text in pd.unique(units)[:MAX_LISTED]:
             check_units(table, as_typed(text), body.sheet.rows[units == text])
-    body.is_total = _total_rows(table, body)
+    body.is_total = _total_rows(table, body) | _years_over_months(table, body)
     return body
 
 
@@ -72,6 +77,13 @@ def _labelled_as_answered(table: Table, body: Body) -> Body:
             other = labels_that(body.column(heading), test) & body.counted & ~dropped
             table.leave_out_rows(sheet.rows[other], Text("not a count of deaths"))
             dropped |= other
+    if table.request.dolphins and not keys and unread and not unread[0].position:
+        to_date = labels_that(body.column(unread[0]), lambda cell: said_by(cell).of(*RUNNING)) & ~dropped
+        if to_date.sum() == 1:  # "This week" is a part of "Cumulative"
+            table.leave_out_rows(
+                sheet.rows[~to_date & ~dropped & body.counted], Text("parts of the running total")
+            )
+            dropped |= ~to_date & body.counted
     return body.only(~dropped)
 
 
@@ -111,3 +123,13 @@ def _total_rows(table: Table, body: Body) -> np.ndarray:
             is_last = line == len(totals) - 1 and line > 1 and table.request.dolphins
             totals[line] = is_last or any(says_total(cell, False) for cell in body.sheet.cells[line])
     return totals
+
+
+def _years_over_months(table: Table, body: Body) -> np.ndarray:
+    """A pivot table of dates has each year's total above its months, in one column."""
+    for heading in table.columns.named("month") if not table.columns.named("year") else []:
+        years = each(body.column(heading), lambda cell: numerals.as_year(cell) or "", object)
+        if (heads := years != "").any():
+            body.inherited["year"] = carried_down(years, heads)
+            return heads
+    return np.zeros_like(body.counted)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from assess.inputs.meaning import meaning
-from assess.inputs.stocks import NAMING
+from assess.inputs.stocks import NAMING, OTHER, stock_id
 from assess.inputs.tables.answers import Answers, folded
 from assess.inputs.tables.reader import dates, numerals
 from assess.inputs.tables.reader.headings import (
@@ -48,6 +48,7 @@ def select(headings: list[Heading], cells: np.ndarray, request: Request, answers
     headings = _with_keys_from_cells(
         [_as_its_cells_are(h, cells[:, h.position]) for h in headings], cells, request
     )
+    headings = _with_rest_of_fleet(headings, request)
     wanted = [*request.wanted, *PARTS * request.adds_up]
     errors = [h for h in _of_this_series(headings, request) if h.name in UNCERTAINTIES and h.name in wanted]
     shared = [
@@ -136,11 +137,33 @@ def _with_keys_from_cells(headings: list[Heading], cells: np.ndarray, request: R
         for heading in headings[: None if name == "date" else first]:
             is_open = heading.name == "" or (heading.name == BOOKKEEPING and heading.rank == Rank.LIKELY)
             is_corner = name == "stock" and across and not heading.label and heading.position == first - 1
-            if is_open and _mostly(cells[:, heading.position], _is_text if is_corner else test):
+            own = cells[:40, heading.position]
+            own = own[[not meaning(as_typed(cell)).of("flag") for cell in own]]  # which a pivot table nests
+            if is_open and _mostly(own, _is_text if is_corner else test):
                 headings[heading.position] = replace(heading, name=name, rank=Rank.GUESS)
                 if name != "date":
                     break
     return headings
+
+
+def _with_rest_of_fleet(headings: list[Heading], request: Request) -> list[Heading]:
+    """Among flags, "Other", "Unknown" or "(blank)" is a flag too, and no kind of dolphin."""
+    flags = [h for h in headings if h.name == request.value and "flag" in h.about]
+    if not flags or any("stock" in h.about for h in flags):
+        return headings
+
+    def is_rest(heading: Heading) -> bool:
+        label = heading.labels[-1] if heading.labels else ""
+        return bool(label) and (
+            is_missing(label) or stock_id(label) == OTHER or bool(meaning(label).of("unidentified"))
+        )
+
+    return [
+        replace(flags[0], labels=h.labels, about=flags[0].about | {"flag": h.label}, position=h.position)
+        if h.position > flags[0].position and is_rest(h)
+        else h
+        for h in headings
+    ]
 
 
 def _of_this_series(headings: list[Heading], request: Request) -> Iterator[Heading]:

@@ -7,9 +7,10 @@ import numpy as np
 
 from assess.inputs.meaning import Meaning
 from assess.inputs.tables.reader import dates
-from assess.inputs.vocabulary import WORDS
+from assess.inputs.vocabulary import MONTHS, WORDS, plain
 
 PIECES = ("year", "month", "week", "day")
+_NAMES = [names.split()[0] for names in WORDS["months"]]
 
 
 def with_month_names(text: str, order: str | None = None) -> str:
@@ -20,10 +21,36 @@ def with_month_names(text: str, order: str | None = None) -> str:
         possible = [readings[order]] if order in readings else list(set(readings.values()))
         if len(possible) != 1:
             return f" {possible[0].year} " if possible else found[0]
-        return f" {possible[0].day} {WORDS['months'][possible[0].month - 1].split()[0]} {possible[0].year} "
+        return f" {possible[0].day} {_NAMES[possible[0].month - 1]} {possible[0].year} "
 
     text = re.sub(r"^\s*(\d{4})[-/](\d\d?)\s*$|^\s*(\d\d?)[-/](\d{4})\s*$", _month_in_words, text)
     return dates.NUMERIC.sub(in_words, text)
+
+
+def spelt_out(labels: list[str]) -> list[str]:
+    """A row of headings whose months show only together: J F M A M J, or ene-25 feb-25 mar-25."""
+    initials = "".join(label.upper() if len(label) == 1 else "." for label in labels)
+    if run := re.search("[JE]FMA(M(J(J(A(S(O(ND?)?)?)?)?)?)?)?", initials):
+        return [
+            *labels[: run.start()],
+            *(each.title() for each in _NAMES[: len(run[0])]),
+            *labels[run.end() :],
+        ]
+    found = [re.fullmatch(r"([^\W\d]+)\.?[- /']+(\d\d)", label) for label in labels]
+    months = [each for each in found if each and plain(each[1]) in MONTHS]
+    if len({each[1] for each in months}) > 2 and len({each[2] for each in months}) == 1:
+        year = dates.four_digits(months[0][2])
+        return [
+            f"{each[1]} {year}" if each and each in months else label
+            for each, label in zip(found, labels, strict=True)
+        ]
+    return labels
+
+
+def runs_from_new_year(said: Meaning) -> bool:
+    """As "Jan-Jun" and "1 January to 30 June" do, and "27 January to 2 February" does not."""
+    days = {number for number in said.of("number") if number <= 31}
+    return len(said.of("month")) > 1 and 1 in said.of("month") and (1 in days or len(days) < 2)
 
 
 def time_in(said: Meaning, years: range = range(dates.FIRST_YEAR, dates.LAST_YEAR + 1)) -> dict[str, int]:
@@ -57,4 +84,4 @@ def _days(count: np.ndarray) -> np.ndarray:
 
 def _month_in_words(found: re.Match[str]) -> str:
     year, month = found[1] or found[4], int(found[2] or found[3])
-    return f"{WORDS['months'][month - 1].split()[0]} {year}" if 1 <= month <= 12 else found[0]
+    return f"{_NAMES[month - 1]} {year}" if 1 <= month <= 12 else found[0]

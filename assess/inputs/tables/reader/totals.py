@@ -7,12 +7,11 @@ import pandas as pd
 
 from assess.inputs.meaning import meaning
 from assess.inputs.stocks import STOCKS, species_of
-from assess.inputs.tables.reader import numerals
-from assess.inputs.tables.reader.body import Body, each, key_columns, says_total
+from assess.inputs.tables.reader.body import Body, key_columns, rough_counts, says_total
 from assess.inputs.tables.reader.headings import Heading, Rank
 from assess.inputs.tables.reader.table import Table, ignoring
 from assess.inputs.tables.reading import Choice
-from assess.inputs.vocabulary import PARTS, Cell, as_typed
+from assess.inputs.vocabulary import PARTS, Cell, as_typed, has_word
 from assess.text import Text, join
 
 SPECIES = ("species", "under")  # the keys for a stock's own species, and for the one that it is listed under
@@ -44,8 +43,15 @@ def check_columns(table: Table, body: Body, values: Mapping[Heading, np.ndarray]
                     stated[line],
                     sums[line],
                     terms[line],
-                    [table.ignoring(total)],
+                    [*_as_next_year(table, total), table.ignoring(total)],
                 )
+
+
+def _as_next_year(table: Table, total: Heading) -> list[Choice]:
+    """Beside earlier years, "YTD" is the one in progress."""
+    years = [each.about["year"] for each in table.columns.counts if each.about.keys() == {"year"}]
+    year = str(max(years) + 1) if years and total.running else None
+    return [Choice(year, {"read_as": {table.option_name(total): year}})] if year else []
 
 
 def check_rows(table: Table, body: Body, keys: pd.DataFrame, values: Mapping[Heading, np.ndarray]) -> None:
@@ -76,8 +82,16 @@ def check_rows(table: Table, body: Body, keys: pd.DataFrame, values: Mapping[Hea
                 ]
                 label = next(filter(says_total, labels), next(filter(None, labels)))
                 choices = [ignoring(label)] if label[0].isalpha() or says_total(label) else []
+                if not before[line] and has_word(label, "further") and (when := _before_the_first(keys)):
+                    choices = [Choice(Text("Add them up"), {"read_as": {label: when}})]  # "Brought forward"
                 _report(table, heading, rows[line], column[line], sums[i], terms[i], choices)
     table.leave_out_rows(rows[is_total], Text("totals"), "total")
+
+
+def _before_the_first(keys: pd.DataFrame) -> str:
+    if "date" in keys and keys["date"].notna().any():
+        return str((keys["date"].min() - pd.Timedelta(days=1)).date())
+    return next((f"{max(keys[name].min() - 1, 1):.0f}" for name in ("week", "month") if name in keys), "")
 
 
 def unmarked(table: Table, body: Body) -> np.ndarray:
@@ -85,9 +99,7 @@ def unmarked(table: Table, body: Body) -> np.ndarray:
     found = np.zeros_like(body.is_total)
     if not 2 < len(found) <= MOST_BY_POSITION or not (keys := key_columns(table)):
         return found
-    counts = np.column_stack(
-        [each(body.column(heading), _roughly, float) for heading in table.columns.counts]
-    )
+    counts = rough_counts(table, body)
     counts[body.is_total] = 0
     labels = pd.DataFrame({heading.position: body.column(heading) for heading in keys}, dtype=object)
     for heading in (heading for heading in keys if heading.name in PARTS):
@@ -95,10 +107,15 @@ def unmarked(table: Table, body: Body) -> np.ndarray:
         sums = pd.DataFrame(counts).groupby(groups).transform("sum").to_numpy()
         others = pd.Series(counts.any(axis=1)).groupby(groups).transform("sum").to_numpy()
         halves = pd.Series((2 * counts == sums).all(axis=1))
-        evidence = (
-            pd.Series((counts > 1).sum(axis=1) * (others > 2)).groupby(body.column(heading)).transform("sum")
-        )
-        found |= (halves.groupby(body.column(heading)).transform("all") & (evidence >= EVIDENCE)).to_numpy()
+        evidence = pd.Series(_evidence(counts) * (others > 2)).groupby(body.column(heading)).transform("sum")
+        adds_up = halves.groupby(body.column(heading)).transform("all")
+        found |= (adds_up & (evidence >= EVIDENCE)).to_numpy()
+        for label in set(body.column(heading)[adds_up & (evidence >= EVIDENCE / 3) & ~found]):
+            if not meaning(as_typed(label)).of("flag") and _is_worded(label):
+                cause = Text("this equals the sum of the other rows, and is counted as well as they.")
+                table.reading.doubt(
+                    table.place(body.sheet.rows[body.column(heading) == label]), cause, [ignoring(label)]
+                )
     # A row with words for its date or part, that is the sum of the rows above it.
     counts[found], worded = (
         0,
@@ -108,15 +125,16 @@ def unmarked(table: Table, body: Body) -> np.ndarray:
     seen: dict[tuple[float, ...], int] = {}
     for line, row in enumerate(counts):
         start = seen.get(tuple(before - row), line)
-        if worded[line] and (row > 1).sum() >= EVIDENCE and counts[start:line].any(axis=1).sum() > 1:
+        if worded[line] and _evidence(row) >= EVIDENCE and counts[start:line].any(axis=1).sum() > 1:
             found[line], counts[line] = True, 0
         seen.setdefault(tuple(before), line)
         before = before + counts[line]
     return found
 
 
-def _roughly(cell: Cell) -> float:
-    return max(numerals.readings(cell).values(), default=0)
+def _evidence(counts: np.ndarray) -> np.ndarray:
+    """Against a sum agreeing by chance. A large count is worth two small ones."""
+    return (counts > 1).sum(axis=-1) + (counts > 20).sum(axis=-1)
 
 
 def _is_worded(cell: Cell) -> bool:
@@ -138,8 +156,10 @@ def _sums(
     counts = [h for h in table.columns.counts if total.about.items() <= h.about.items()]
     species = [h for h in counts if _species(h) in total.said.of("species")]
     previous = max((h.position for h in table.totals if h.position < total.position), default=-1)
-    block = [h for h in counts if previous < h.position < total.position]
-    for group in filter(None, (species, counts, block, table.columns.counts)):
+    block = [h for h in table.columns.counts if previous < h.position < total.position]
+    for group in filter(
+        None, (species, counts, [h for h in block if h in counts], block, table.columns.counts)
+    ):
         alike = [h for h in group if h.running == total.running] or group
         sums = sum(np.nan_to_num(values[heading]) for heading in alike) + np.zeros(len(years))
         terms = np.sum([~np.isnan(values[heading]) for heading in alike], axis=0)

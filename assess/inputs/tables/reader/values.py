@@ -19,7 +19,7 @@ from assess.inputs.tables.reader.times import last_days, time_in, with_month_nam
 from assess.inputs.tables.reading import Choice
 from assess.inputs.tables.sheets.formulas import MARK, STORED_ZERO, is_formula
 from assess.inputs.tables.sheets.sheet import quoted
-from assess.inputs.vocabulary import COLUMNS, Cell, as_typed, is_missing, kind
+from assess.inputs.vocabulary import COLUMNS, Cell, as_typed, has_word, is_missing, kind
 from assess.text import Text
 
 MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -9999)
@@ -96,6 +96,8 @@ class ColumnReader:
         scale = heading.scale or 1
         if of_kind == "fraction" and isinstance(cell, str) and cell.endswith("%"):
             cell, scale = cell[:-1], PERCENT
+        if self.table.request.dolphins and of_kind == "amount" and isinstance(cell, str):
+            cell = re.sub(r"\s*\([\d.,]+ ?%\)$", "", cell)  # its share of the limit
         if not (found := numerals.readings(cell, small=of_kind == "fraction")):
             raise CellError(Text('"{text}" is not a number. Write one, or leave the cell empty.', text=text))
         # No spreadsheet that parts its cells with commas writes a decimal comma.
@@ -139,7 +141,8 @@ class ColumnReader:
         if (day := _settled(found, orders)) and heading.says("month"):
             return np.datetime64(day, "M") + 1 - np.timedelta64(1 if self.table.request.adds_up else 15, "D")
         if day:
-            return np.datetime64(day)
+            is_start = heading.says("week") and has_word(heading.label, "starting")
+            return np.datetime64(dates.end_of_week(day) if is_start else day)
         cause = Text(
             '"{text}" could be {one} or {other}. Write one of those, '
             'or add "(dd/mm/yyyy)" or "(mm/dd/yyyy)" to the heading and keep to that order.',

@@ -33,6 +33,7 @@ class Sheet:
     hidden: bool = False
     merged: Sequence[Span] = ()
     hides_superscripts: bool = False  # so that 184 with a raised 1 comes as the text "1841"
+    may_be_struck: bool = False  # its workbook has cells with a line through them
 
     @property
     def place(self) -> str:

@@ -38,14 +38,14 @@ def workbook_sheets(content: bytes, file: str) -> list[Sheet]:
 
 
 def _sheets(content: bytes, file: str) -> Iterator[Sheet]:
-    is_xlsx = False
+    is_xlsx = is_struck = False
     if content.startswith(ZIP):
         parts = _unpacked(content, file)
         # calamine makes room for every cell up to the farthest, so that must be checked first.
         if is_xlsx := "content.xml" not in parts:
             for rows, columns in xlsx.extents(parts):
                 check_extent(file, rows, columns)
-            content = _packed(xlsx.as_shown(parts))
+            content, is_struck = _packed(xlsx.as_shown(parts)), xlsx.has_struck_cells(parts)
         else:
             check_extent(file, *_ods_extent(parts["content.xml"]))
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -68,6 +68,7 @@ def _sheets(content: bytes, file: str) -> Iterator[Sheet]:
             hidden=tab.visible != SheetVisibleEnum.Visible,
             merged=merged,
             hides_superscripts=not is_xlsx,
+            may_be_struck=is_struck,
         )
         check_extent(file, (cells := cells + sheet.cells.size) // 1000, 1000)  # for all the sheets together
         if is_xlsx and formulas.MARK.encode() in content:

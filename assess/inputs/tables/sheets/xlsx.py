@@ -38,6 +38,17 @@ def extents(parts: dict[str, bytes]) -> Iterator[tuple[int, int]]:
             yield max((int(row) for _, row in cells), default=0), max(columns, default=0)
 
 
+def has_struck_cells(parts: dict[str, bytes]) -> bool:
+    """Whether any cell that holds something has a line through it."""
+    styles = _unprefixed(parts.get("xl/styles.xml", b""))
+    fonts = re.findall(rb"<font(?: ?/>|>.*?</font>)", styles.partition(b"</fonts>")[0], re.DOTALL)
+    struck = {b"%d" % i for i, font in enumerate(fonts) if re.search(rb'<strike(?! val="(0|false)")', font)}
+    used = b"|".join(_styles_with(styles, b"fontId", struck))
+    return bool(used) and any(
+        re.search(rb'\bs="(%s)"[^<>]*(?<!/)><(\w+:)?[vfi]' % used, xml) for xml in parts.values()
+    )
+
+
 def _has_cells(xml: bytes) -> bool:
     return bool(re.search(rb"<(\w+:)?(worksheet|sst)\b", xml[:1000]))
 
@@ -82,9 +93,13 @@ def _percent_styles(styles: bytes) -> list[bytes]:
         # A sign in quotes, or after one of \ _ *, is only drawn or padded with.
         if number and code and "%" in re.sub(r'"[^"]*"|[\\_*].', "", unescape(code[1].decode())):
             formats.add(number[1])
+    return _styles_with(styles, b"numFmtId", formats)
+
+
+def _styles_with(styles: bytes, attribute: bytes, values: set[bytes]) -> list[bytes]:
     cells = re.search(rb"<cellXfs.*?</cellXfs>", styles, re.DOTALL)
     used = (
-        re.search(rb'numFmtId="(\d+)"', tag)
+        re.search(rb'%s="(\d+)"' % attribute, tag)
         for tag in re.findall(rb"<xf\b[^>]*>", cells[0] if cells else b"")
     )
-    return [b"%d" % style for style, number in enumerate(used) if number and number[1] in formats]
+    return [b"%d" % style for style, number in enumerate(used) if number and number[1] in values]
