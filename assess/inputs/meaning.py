@@ -81,9 +81,12 @@ def _spellings() -> Iterator[tuple[Term, Iterable[str]]]:
     yield from (((facet, True), phrases) for facet, phrases in TERMS.items())
     yield from ((("flag", code), [code, *names]) for code, names in FLAGS.items())
     yield from ((("month", month), [name]) for name, month in MONTHS.items() if name != "set")
-    for q in range(1, 5):
-        names = [f"Q{q}", f"T{q}", f"Qtr {q}", f"Trim {q}", f"quarter {q}", f"trimestre {q}"]
+    for q, ordinals in enumerate(map(str.split, WORDS["ordinals"]), 1):
+        names = [f"{word} {q}" for word in ("Q", "T", "qtr", "trim", "quarter", "trimestre")]
+        names += [f"{ordinal} {word}" for ordinal in ordinals for word in ("quarter", "qtr", "trimestre")]
         yield from ((term, names) for term in [("month", 3 * q), ("quarter", q)])
+        halves = [f"{ordinal} {word}" for ordinal in ordinals for word in ("half", "semestre")] * (q < 3)
+        yield from ((("month", month), halves) for month in (6 * q - 5, 6 * q))
     yield from (((facet, True), STOCK_LIST[facet]) for facet in ("unlisted", "unidentified"))
     yield from ((("species", species), names) for species, names in STOCK_LIST["species"].items())
     for stock, entry in STOCK_LIST["stocks"].items():

@@ -55,4 +55,5 @@ def nearest_stocks(name: str) -> list[str]:
         return [stock for stock in STOCKS if species_of(stock) in said.of("species")]
     by_key = {key(each): stock for stock in STOCKS for each in STOCK_LIST["stocks"][stock]["name"]}
     near = [by_key[each] for each in get_close_matches(key(name), by_key, n=1, cutoff=0.8)]
-    return near or [stock for stock in STOCKS if stock in said.of("stock", "form")]
+    alike = [stock for stock in STOCKS if species_of(stock) in said.of("species")]
+    return near or [stock for stock in alike or STOCKS if stock in said.of("stock", "form")] or alike

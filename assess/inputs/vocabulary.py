@@ -62,3 +62,7 @@ def is_missing(cell: Cell) -> bool:
 def has_word(text: str, group: str) -> bool:
     """Whether it has one of a group of `WORDS`."""
     return not set(words(text)).isdisjoint(WORDS[group])
+
+
+def is_page_number(text: str) -> bool:
+    return bool(re.fullmatch(r"(page|pagina|p\.) \d+( \w+ \d+)?", plain(text)))

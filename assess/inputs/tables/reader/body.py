@@ -72,6 +72,13 @@ def key_columns(table: Table) -> list[Heading]:
     return [h for h in table.columns.shared if kind(h.name) in KEY_KINDS or h.name == "species"]
 
 
+def row_labels(table: Table) -> list[Heading]:
+    """The keys, and in the check a first column that is not understood, since it may say "Total"."""
+    first = table.columns.headings[0]
+    is_unread = table.request.dolphins and first.position not in table.account.columns
+    return key_columns(table) + [first] * is_unread
+
+
 def rough_counts(table: Table, body: Body) -> np.ndarray:
     """By row and column of counts, to do arithmetic on before they are properly read."""
     counts = np.zeros((len(body.counted), len(table.columns.counts)))

@@ -29,7 +29,7 @@ def readings(text: str) -> dict[str, datetime.date]:
     if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in SERIALS:
         return dict.fromkeys((DAY_FIRST, MONTH_FIRST), EXCEL_EPOCH + datetime.timedelta(int(text[:5])))
     text = _RANGE.split(text)[-1]  # a period counts on its last day
-    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(de|del|of)\b", " ", _WEEKDAY.sub("", plain(text)))
+    text = re.sub(r"(?<=\d)(st|nd|rd|th|o|ro)\b|\b(de|del|of)\b", " ", _WEEKDAY.sub("", plain(text)))
     parts = re.findall(r"[a-z]+|[0-9]+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text))
     if len(parts) != 3:
         return {}

@@ -17,8 +17,9 @@ from assess.inputs.vocabulary import PARTS, UNITS, WORDS, has_word, key, kind, p
 PERCENT = 0.01
 UNCERTAINTIES = ("cv", "se", "log_se")
 BOOKKEEPING = "bookkeeping"  # the name of a column that is known, and is no count
-NO_COUNT = ("not_count", "forecast", "of_which")
+NO_COUNT = ("not_count", "forecast", "of_which", "other_year")
 RUNNING = ("cumulative", "to_date")
+_PER = re.compile(r"(?<=mort)[a-z.]* ?/ ?(?=set|lance|trip|viaje|d[aií])")
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 
 
@@ -110,7 +111,7 @@ def _stacked(labels: tuple[str, ...], request: Request, answers: Answers, order:
 
 def _said(text: str) -> Meaning:
     """Brackets may hold a remark, of which only what changes the numbers' meaning counts."""
-    said = meaning(without_brackets(text))
+    said = meaning(without_brackets(_PER.sub(" per ", text)))
     if is_phrase(text) or not said:
         return meaning(text)
     for bracket in ("".join(groups) for groups in _BRACKETS.findall(text)):
@@ -121,6 +122,8 @@ def _said(text: str) -> Meaning:
             inside = Meaning([("not_count", True)])
         elif inside.of("unknown"):
             inside = Meaning(term for term in inside if term[0] in (*NO_COUNT, *RUNNING))
+        elif inside.of("number") and ("quantity", "sml") in inside and said.of(*NAMING):  # as in (limit 648)
+            continue
         elif not said.of("quantity") & set(UNCERTAINTIES) and not inside.only("total"):
             decisive = {("quantity", name) for name in (*UNCERTAINTIES, "sml", "dolphins_per_set")} & inside
             aside = ("quantity", "fallback", "likely", "total", "neutral", "version", "segment")

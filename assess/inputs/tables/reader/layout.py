@@ -16,7 +16,7 @@ from assess.inputs.tables.reader.request import Request
 from assess.inputs.tables.reader.selection import Selection, select
 from assess.inputs.tables.reader.times import PIECES, spelt_out, time_in
 from assess.inputs.tables.sheets.sheet import MAX_TITLE_ROWS, Sheet
-from assess.inputs.vocabulary import as_typed, is_missing, key, without_brackets
+from assess.inputs.vocabulary import Cell, as_typed, is_missing, is_page_number, key, without_brackets
 
 MAX_DEPTH, MAX_TABLES, SAMPLE = 4, 200, 200
 KEYS = ("stock", "species", "date", *PIECES)
@@ -34,6 +34,10 @@ class Header:
     def sample(self) -> np.ndarray:
         """The first cells under it."""
         return self.sheet.cells[self.last + 1 : self.last + 1 + SAMPLE]
+
+    def repeats_title(self, line: np.ndarray) -> bool:
+        """As each page of a long table does, under its own number."""
+        return any(_but_page(line) == _but_page(title) for title in self.sheet.cells[: self.first])
 
 
 @dataclass
@@ -208,17 +212,22 @@ class Layout:
             ):
                 continue
             cut = line
-            while cut > max(start, line - 6) and not (
-                self._is_data(sheet, cut - 1) or _is_footnote(sheet, cut - 1)
-            ):
+            while cut > max(start, line - 6) and not self._ends_table(header, cut - 1):
                 cut -= 1
             titles = meaning(" ".join(map(as_typed, sheet.cells[cut:line].flat)))
             is_new = titles.of(
                 "flag", "stock", "month", "alive", "forecast", "quantity", "likely"
             ) or time_in(titles)
-            if is_new or not (own == sheet.cells[line]).all(axis=1).any():
+            is_same_title = line - cut == 1 and header.repeats_title(sheet.cells[cut])
+            if (is_new and not is_same_title) or not (own == sheet.cells[line]).all(axis=1).any():
                 return int(cut)
         return None
+
+    def _ends_table(self, header: Header, line: int) -> bool:
+        """A stock's name alone on a line is a title, unless the stocks run down the table."""
+        sheet = header.sheet
+        is_title = _is_title(sheet, line) and not header.columns.named("stock", "year", "date")
+        return (self._is_data(sheet, line) and not is_title) or _is_footnote(sheet, line)
 
     def _name(self, label: str) -> str:
         return "" if is_missing(label) else read_heading([label], self.request, self.answers).name
@@ -252,8 +261,12 @@ def _margin(sheet: Sheet) -> int:
 
 
 def _is_title(sheet: Sheet, line: int) -> bool:
-    first, *rest = sheet.cells[line, _margin(sheet) :] != ""
-    return bool(first and rest and not any(rest))
+    first, *rest = sheet.cells[line, _margin(sheet) :]
+    return bool(first != "" and rest) and all(cell == "" or is_page_number(as_typed(cell)) for cell in rest)
+
+
+def _but_page(line: np.ndarray) -> list[Cell]:
+    return [cell for cell in line if cell != "" and not is_page_number(as_typed(cell))]
 
 
 def _is_footnote(sheet: Sheet, line: int) -> bool:

@@ -72,7 +72,7 @@ def _may_add_or_replace(table: Table, heading: Heading) -> bool:
             and heading.scale != PERCENT
             and not said.of("quantity")
         )
-    is_other = said.of("alive", "fish", "forecast", "of_which") or said.of("quantity") & {
+    is_other = said.of("alive", "fish", "forecast", "of_which", "other_year") or said.of("quantity") & {
         "year",
         "sml",
         *UNCERTAINTIES,

@@ -19,7 +19,7 @@ from assess.inputs.tables.reader.remarks import may_add
 from assess.inputs.tables.reader.table import Table
 from assess.inputs.tables.reader.times import time_in, with_month_names
 from assess.inputs.tables.sheets.sheet import quoted
-from assess.inputs.vocabulary import WORDS, Cell, as_typed, is_missing, kind, plain
+from assess.inputs.vocabulary import WORDS, Cell, as_typed, is_missing, is_page_number, kind, plain
 from assess.text import Text
 
 MAX_NOTES = 1000
@@ -53,6 +53,8 @@ def without_notes(table: Table, body: Body) -> Body:
         ):
             continue
         keep[line] = False
+        if table.header.repeats_title(sheet.cells[line]):
+            continue
         check_units(table, text, row, prose=True)
         about = _subheading(text) if line < last and not _NOTE.match(text.casefold()) else {}
         for name, value in about.items():
@@ -113,8 +115,7 @@ def _could_matter(text: str, cells: list[str], between: bool) -> bool:
             and not said.of("includes")
             and bool(said.of(*NAMING) or "mortality" in said.of("quantity", "likely"))
         )
-    is_page_number = re.fullmatch(r"(page|pagina|p\.) \d+( \w+ \d+)?", plain(text))
-    return (between or has_figure) and not is_page_number
+    return (between or has_figure) and not is_page_number(text)
 
 
 def _is_key(cell: Cell) -> bool:
@@ -123,6 +124,6 @@ def _is_key(cell: Cell) -> bool:
     is_label = (
         said.of(*NAMING, "total", "month", "flag")
         and not said.of("unknown")
-        and not _NOTE.match(plain(as_typed(cell)))
+        and not _NOTE.match(as_typed(cell).casefold())
     )
     return bool(is_time or is_label)

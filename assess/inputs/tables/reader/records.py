@@ -32,6 +32,7 @@ def records_of(table: Table) -> pd.DataFrame:
     body = with_groups(table, body_of(table))
     if table.request.adds_up:
         unmarked = totals.unmarked(table, body)
+        totals.doubt_rows_below(table, body, unmarked)
         table.leave_out_rows(body.sheet.rows[unmarked], Text("the sum of other rows"), "total")
         body = body.only(~unmarked)
     reader = ColumnReader(table, body, cache(lambda: _decimal_marks(table, body)))

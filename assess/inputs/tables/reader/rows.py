@@ -15,6 +15,7 @@ from assess.inputs.tables.reader.body import (
     key_columns,
     labels_that,
     numeric_columns,
+    row_labels,
     said_by,
     says_total,
 )
@@ -103,19 +104,28 @@ def _is_limit(cell: Cell) -> bool:
     """The labels of that kind that no vessel has for its name."""
     said = said_by(cell)
     is_limit = "sml" in said.of("quantity", "likely") or (isinstance(cell, str) and "%" in cell)
-    return bool(said.of("forecast", "of_which") or (is_limit and not said.of(*NAMING)))
+    is_derived = len(as_typed(cell)) > 4 and said.of("not_count") and said.only("not_count", "neutral")
+    return bool(
+        said.of("forecast", "of_which", "other_year") or is_derived or (is_limit and not said.of(*NAMING))
+    )
 
 
 def _total_rows(table: Table, body: Body) -> np.ndarray:
     """Rows that say "Total" in place of a key, or that have no keys and say it elsewhere or come last."""
     keys, totals = key_columns(table), np.zeros_like(body.counted)
-    for heading in keys:
-        loosely = table.request.dolphins and kind(heading.name) != "label"
+    for heading in row_labels(table):
+        loosely = (
+            table.request.dolphins
+            and heading in keys
+            and (kind(heading.name) != "label" or heading.name == "flag")
+        )
         says = labels_that(body.column(heading), partial(says_total, loosely=loosely))
         if (quarters := labels_that(body.column(heading), lambda cell: said_by(cell).of("quarter"))).any():
             months = labels_that(body.column(heading), lambda cell: said_by(cell).of("month"))
             says |= quarters & (months & ~quarters).any()
-        if not (kind(heading.name) == "label" and says.all()):  # "All fleets" throughout is no total
+        if not (
+            (heading not in keys or kind(heading.name) == "label") and says.all()
+        ):  # "All fleets" throughout is no total
             totals |= says
     if keys and numeric_columns(table):
         unkeyed = (body.sheet.cells[:, [heading.position for heading in keys]] == "").all(axis=1)

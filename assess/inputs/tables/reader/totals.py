@@ -7,9 +7,10 @@ import pandas as pd
 
 from assess.inputs.meaning import meaning
 from assess.inputs.stocks import STOCKS, species_of
-from assess.inputs.tables.reader.body import Body, key_columns, rough_counts, says_total
+from assess.inputs.tables.reader.body import Body, rough_counts, row_labels, says_total
 from assess.inputs.tables.reader.headings import Heading, Rank
 from assess.inputs.tables.reader.table import Table, ignoring
+from assess.inputs.tables.reader.times import PIECES
 from assess.inputs.tables.reading import Choice
 from assess.inputs.vocabulary import PARTS, Cell, as_typed, has_word
 from assess.text import Text, join
@@ -88,6 +89,26 @@ def check_rows(table: Table, body: Body, keys: pd.DataFrame, values: Mapping[Hea
     table.leave_out_rows(rows[is_total], Text("totals"), "total")
 
 
+def doubt_rows_below(table: Table, body: Body, found: np.ndarray) -> None:
+    """Under the sum of all the fleets, a row is more likely a comparison than one more fleet."""
+    names = {heading.name for heading in table.columns.shared}
+    lines = np.flatnonzero(body.is_total | found)
+    if (
+        not len(lines)
+        or not names & set(PARTS)
+        or names & {"date", *PIECES}
+        or body.inherited.keys() - {"species"}
+    ):
+        return
+    counts, is_below = rough_counts(table, body), np.arange(len(found)) > lines[-1]
+    is_below &= counts.any(axis=1)
+    above = counts[~is_below & ~body.is_total & ~found].sum(axis=0)
+    if is_below.any() and above.any() and np.array_equal(counts[lines[-1]], above):
+        labels = {as_typed(cell) for cell in body.column(table.columns.named(*PARTS)[0])[is_below]}
+        cause = Text("this stands below the total, but is counted as one more part of it.")
+        table.reading.doubt(table.place(body.sheet.rows[is_below]), cause, [ignoring(*sorted(labels))])
+
+
 def _before_the_first(keys: pd.DataFrame) -> str:
     if "date" in keys and keys["date"].notna().any():
         return str((keys["date"].min() - pd.Timedelta(days=1)).date())
@@ -97,12 +118,12 @@ def _before_the_first(keys: pd.DataFrame) -> str:
 def unmarked(table: Table, body: Body) -> np.ndarray:
     """Totals that do not say so, such as "International fleet", but that the arithmetic shows to be."""
     found = np.zeros_like(body.is_total)
-    if not 2 < len(found) <= MOST_BY_POSITION or not (keys := key_columns(table)):
+    if not 2 < len(found) <= MOST_BY_POSITION or not (keys := row_labels(table)):
         return found
     counts = rough_counts(table, body)
     counts[body.is_total] = 0
     labels = pd.DataFrame({heading.position: body.column(heading) for heading in keys}, dtype=object)
-    for heading in (heading for heading in keys if heading.name in PARTS):
+    for heading in (h for h in keys if h.name in PARTS or h not in table.columns.shared):
         groups = labels.drop(columns=heading.position).assign(all=0).apply(tuple, axis=1).to_numpy()
         sums = pd.DataFrame(counts).groupby(groups).transform("sum").to_numpy()
         others = pd.Series(counts.any(axis=1)).groupby(groups).transform("sum").to_numpy()

@@ -25,6 +25,7 @@ def split_columns(sheet: Sheet, is_heading: Callable[[str], bool], text: str | N
     is_divided = sum(len(line) > 1 for line in top) > len(top) / 2
     if (
         has_header
+        or (not has_gaps and is_divided and len(set(map(len, top))) == 1)
         or not unsplit
         or len(sheet.cells) > MAX_LINES
         or (is_divided and len(unsplit) < len(top) / 2)
