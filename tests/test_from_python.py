@@ -73,3 +73,15 @@ def test_an_array_of_no_dimensions_is_a_number(settings):
 def test_an_id_is_never_taken_for_a_path(settings):
     with pytest.raises(assess.InputError, match="cannot hold a slash"):
         assess.load(settings).vary(id="r=1/25")
+
+
+def test_a_joint_fit_and_trials_with_no_files(settings):
+    parameters = settings["parameters"] | {"r": [0.05, 0.5]}
+    first = assess.load(settings | {"stock": "A", "parameters": parameters})
+    stocks = [first, settings | {"stock": "B", "parameters": parameters}]
+    joint = assess.fit(assess.load({"joint": {"stocks": stocks, "shared": ["r"]}}))
+    assert joint.of("B").value("K") == pytest.approx(assess.fit(first).value("K"), rel=1e-3)
+    design = {"truth": first, "years": 200, "rules": {"none": {"rule": "fixed", "limit": 0}}}
+    assert assess.trials(design, runs=50, jobs=1).summary["depletion_q05"].item() == pytest.approx(
+        1, abs=0.01
+    )

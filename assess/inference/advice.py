@@ -37,9 +37,12 @@ def reconciled(caveats: Iterable[Caveat]) -> tuple[Caveat, ...]:
     """Each once. While one says to narrow a bound, that comes first, and none says to widen another."""
     caveats = list(caveats)
     if any(caveat.code in NARROWING for caveat in caveats):
-        caveats = [caveat._replace(text=_without_widening(caveat.text)) for caveat in caveats]
+        caveats = list(map(without_widening, caveats))
     return tuple(dict.fromkeys(caveats))
 
 
-def _without_widening(text: str) -> str:
-    return text.values["part0"] if isinstance(text, Text) and text.values.get("part1") == WIDEN else text
+def without_widening(caveat: Caveat) -> Caveat:
+    text = caveat.text
+    if isinstance(text, Text) and text.values.get("part1") == WIDEN:
+        return caveat._replace(text=text.values["part0"])
+    return caveat

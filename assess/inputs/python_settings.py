@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from assess.errors import InputError
+from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.yaml_document import MAX_DEPTH, Document, Key, Place
 
 
 def as_document(settings: Mapping[str, Any], name: str) -> Document:
-    """A frame stands for a file, and a function for a model's. Each gets a name in angle brackets."""
+    """A frame, a function or a scenario stands for its file. Each gets a name in angle brackets."""
     if "/" in name or "\\" in name:
         raise InputError(
             f'The id "{name}" names files in a report, so it cannot hold a slash. Choose another.'
@@ -38,6 +39,10 @@ def as_document(settings: Mapping[str, Any], name: str) -> Document:
         if key == ("model",) and (callable(value) or isinstance(value, Mapping)):
             functions = value if isinstance(value, Mapping) else {"step": value}
             return stand_in("model", b"".join(map(_code, functions.values())), dict(functions))
+        if isinstance(value, Scenario):
+            return stand_in(value.id, repr((value.settings, *value.checksums.values())).encode(), value)
+        if key[:-1] == ("joint", "stocks") and isinstance(value, Mapping):
+            return stand_in(f"stock {key[-1]}", repr(as_document(value, name).data).encode(), value)
         if isinstance(value, Mapping):
             return {str(name): plain(inner, (*key, str(name))) for name, inner in value.items()}
         if isinstance(value, np.ndarray | np.generic):

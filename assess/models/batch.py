@@ -56,6 +56,8 @@ def select(value: Batch, members: Batch) -> Batch:
 
 def exprel(x: Batch) -> Batch:
     """(e^x - 1) / x, which is 1 at zero. SciPy's takes no complex step."""
+    if not np.iscomplexobj(x):
+        return np.expm1(x := x + 1e-300) / x
     is_small = np.abs(np.real(x)) < 1e-4
     safe = np.where(is_small, 1, x)
     return np.where(is_small, 1 + x / 2 + x * x / 6, (np.exp(safe) - 1) / safe)

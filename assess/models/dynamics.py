@@ -50,6 +50,7 @@ class Dynamics(ABC):
     domains: ClassVar[dict[str, Domain]]  # the parameters that it accepts
     required: ClassVar[tuple[str, ...]]  # those it cannot do without; "a|b" is one of the two
     all_years_at_once: ClassVar = False  # whether `step` also takes a row for each of a column of years
+    fingerprint: ClassVar = ""  # of what it does, if that is not fixed by the version
 
     @abstractmethod
     def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
@@ -91,6 +92,10 @@ class Dynamics(ABC):
         if "mnpl" not in p:
             return None
         return p["mnpl"], self.surplus(p["mnpl"], p | ({"r": in_force("r", p, year)} if "r" in p else {}))
+
+    def changes(self, p: Values) -> bool:
+        """Whether that peak moves from year to year."""
+        return "change_year" in p
 
     def report(self, abundance: Batch, p: Values) -> Values:
         """Any further quantities to report, given the last year's abundance."""

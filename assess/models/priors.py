@@ -32,17 +32,24 @@ class Prior:
         lower = 0 if 0 < self.lower < 1e-9 else self.lower  # the least of a positive parameter
         return f"{self} [{lower:.10g}, {self.upper:.10g}]"
 
+    @property
+    def spans_magnitudes(self) -> bool:
+        return 0 < 10 * self.lower < self.upper and self.limits[1] == np.inf
+
     def widened(self, bound: float) -> float:
         """Where a user might move a bound: tenfold if they span magnitudes, or else by half their range."""
         outward = 1 if bound == self.upper else -1
-        spans_magnitudes = 0 < 10 * self.lower < self.upper and self.limits[1] == np.inf
-        moved = bound * 10.0**outward if spans_magnitudes else bound + outward * (self.upper - self.lower) / 2
+        moved = (
+            bound * 10.0**outward
+            if self.spans_magnitudes
+            else bound + outward * (self.upper - self.lower) / 2
+        )
         return float(np.clip(max(moved, self.lower / 10) if self.lower > 0 else moved, *self.limits))
 
-    def mass_beyond(self, bound: float) -> float:
-        """What widening this bound would add, as a share of the prior's present mass."""
+    def masses(self, edges: np.ndarray) -> np.ndarray:
+        """Between edges that may lie beyond its bounds, as shares of its present mass."""
         with np.errstate(all="ignore"):
-            return float(abs(self._cdf(self.widened(bound)) - self._cdf(bound)) / self.mass)
+            return np.abs(np.diff(self._cdf(edges))) / self.mass
 
     def quantile(self, probability: Batch) -> Batch:
         return np.clip(

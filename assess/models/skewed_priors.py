@@ -70,6 +70,9 @@ class Beta(Prior):
         sides = ((self.a, mean), (self.b, mean - 1))
         return offset * np.sqrt(sum(count / room**2 * _bend(offset / room) for count, room in sides))
 
+    def widened(self, bound: float) -> float:
+        return bound if bound >= 1 else min(super().widened(bound), 1)
+
     def _cdf(self, value: Batch) -> Batch:
         return special.betainc(self.a, self.b, value)
 

@@ -157,7 +157,7 @@ class Stock:
         p, rates = history.values, [*self.kill_rates(history, len(self.bycatch.years)), np.nan]
         points, rows = reference_points(self.dynamics, p, self.years[0]), []
         for year, abundance, rate in zip(self.years, history.abundance, rates, strict=True):
-            points = reference_points(self.dynamics, p, year) if "change_year" in p else points
+            points = reference_points(self.dynamics, p, year) if self.dynamics.changes(p) else points
             rows.append(status(abundance, points, rate))
         return {name: np.array(np.broadcast_arrays(*(row[name] for row in rows))) for name in rows[0]}
 
@@ -167,11 +167,12 @@ class Stock:
             return np.where(died_out(history.abundance), -1.0, 1.0) * history.abundance[-1]
         return self.dynamics.final_state(history.values, history.forcing)
 
-    def advance(self, state: Batch, p: Values, year: int, kill: Batch, deviate: Batch) -> Batch:
-        """The state a year later, under a standardised process error of whichever kind the stock has."""
-        state = self.dynamics.advance(
-            state, p, year, kill, self.shock(deviate) if self.process_error else 1.0
-        )
+    def advance(
+        self, state: Batch, p: Values, year: int, kill: Batch, deviate: Batch, growth: float = 1.0
+    ) -> Batch:
+        """The state a year later, under a standardised process error. `growth` multiplies production."""
+        shock = growth * self.shock(deviate) if self.process_error else growth
+        state = self.dynamics.advance(state, p, year, kill, shock)
         return state * np.exp(self.drift(p, deviate)) if self.has_states else state
 
     def with_states(self, estimated: Values, deviates: Batch) -> Batch:

@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from assess.analyses.assessment import Assessment
 from assess.inference.posterior.doubts import open_sml
 from assess.inputs.stocks import stock_name
-from assess.limits import NMIN_PER_SML
 from assess.reporting.cells import significant_decimals
 from assess.reporting.report import Number
 from assess.text import Text, join
@@ -96,7 +95,7 @@ def result(quantity: str, results: Mapping[str, float], thousands: bool = False)
     cell = number(quantity, results.get(quantity), thousands)
     if quantity == "sml" and cell.value is not None:
         error = results["nmin_bayes_mcse"]
-        if (nearest := open_sml(results["nmin_bayes"], error)) and 2 * error < NMIN_PER_SML:
+        if nearest := open_sml(results["nmin_bayes"], error):
             return cell._replace(shown=Text("{low:,} or {high:,}", low=nearest - 1, high=nearest))
     return cell
 

@@ -176,6 +176,23 @@ def test_refits_keep_up_with_surveys_that_the_model_cannot_explain(tried):
     assert tried(rules, truth, years=9, surveys={"bias": 2})["failed_refits"].item() <= 3
 
 
+def test_one_stock_written_three_ways_meets_the_same_conditions(standard):
+    def step(N, kill, rate, K):
+        return N + rate * N * (1 - N / K) - kill
+
+    logistic = standard.vary(id="a", mortality={"error": "none"}, parameters={"mnpl": 0.5, "r": 0.03})
+    pella = logistic.vary(id="b", model="pella_tomlinson")
+    own = logistic.vary(id="c", model=step, parameters={"mnpl": None, "r": None, "rate": 0.03})
+    for change, truths in ({"mnpl": 0.7}, [logistic, pella]), ({"growth": 0.5}, [logistic, pella, own]):
+        design = {
+            "rules": {"sml": "sml"},
+            "years": 30,
+            "trials": {each.id: {"truth": each} for each in truths},
+        }
+        found = assess.trials(design | change, runs=250, jobs=1).summary["depletion_median"]
+        assert found.tolist() == pytest.approx([found.iloc[0]] * len(truths), rel=0.02)
+
+
 def test_an_interrupted_run_resumes_to_the_same_answer_on_any_number_of_cores(write, tmp_path):
     rules = {"paper": {"rule": "refit", "method": "maximum_likelihood"}, "reweighted": "refit"}
     file = write(rules=rules, truth=str(SPOTTED / "bycatch_known.yaml"), years=9, runs=700)

@@ -11,6 +11,7 @@ from assess.analyses.diagnostics.profiles import profiles
 from assess.analyses.diagnostics.retrospective import retrospective
 from assess.bundle import SCENARIOS
 from assess.inference.advice import WIDEN
+from assess.inference.posterior.doubts import borderline
 from assess.reporting.cells import show
 from assess.reporting.labels import result
 
@@ -69,7 +70,7 @@ def test_informative_priors_do_not_make_a_correct_model_a_poor_fit(trouble):
 def test_a_profile_interval_in_two_pieces():
     finding = profiles(assess.fit(assess.load(SCENARIOS / "western_southern_spotted" / "standard.yaml")))
     assert (finding.passed, finding.results["r_profile_pieces"]) == (False, 2)
-    assert finding.table.set_index("quantity").at["r", "pieces"].startswith("[0, 0.0159]; [0.06")
+    assert finding.table.set_index("quantity").at["r", "pieces"].startswith("[0, 0.016]; [0.06")
     assert finding.results["r_profile_upper"] == pytest.approx(0.08, abs=1e-4)
     assert finding.results["K_profile_lower"] == pytest.approx(949_000, rel=0.005)
 
@@ -150,3 +151,16 @@ def test_a_very_large_stock_is_precise_enough(standard):
     posterior = assess.sample(standard.with_stocks([large]))
     assert "imprecise" not in texts(posterior)
     assert posterior.nmin_mcse < 0.0005 * posterior.nmin
+
+
+def test_a_vast_stock_gets_no_advice_that_could_not_work():
+    """Its precision does not follow `sml_error`."""
+    (vast,), (small,) = borderline(93_600_400, 15_700), borderline(919_050, 100)
+    assert vast.text == "Another seed may move the SML by up to about 32."
+    assert "sml_error" in small.text
+
+
+def test_the_end_of_a_beta_prior_is_no_bound_to_widen(variant):
+    depletion = {"prior": "beta", "mean": 0.8, "cv": 0.1}
+    scenario = variant("northeastern_spotted/bycatch_known", parameters={"initial_depletion": depletion})
+    assert not [each for each in assess.sample(scenario).caveats if "initial_depletion" in each.text]

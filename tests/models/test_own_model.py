@@ -85,6 +85,7 @@ def test_and_the_built_in_posterior_and_projections(own, changes):
         (HEAD + "    return N + r * N * (1 - N / K)", "line 4: the `kill` never lowers the stock"),
         (HEAD + "    return N * np.random.lognormal(0, 0.05) - kill", "line 4: it gives different results"),
         (HEAD + "    return N - kill\ndef report(N, kill):\n    pass", "line 6: only `step` is given"),
+        (HEAD + "    return np.round(N + r * N * (1 - N / K) - kill)", "line 4: it moves in jumps"),
         ("def grow(N): pass", "defines no `step`"),
         ("def step(B, kill, r, K, z): pass", "an argument called N"),
         ("def step(N, r, K, z): pass", "takes no `kill`"),
@@ -102,13 +103,44 @@ def test_a_fault_names_the_file_and_line(own, code, message):
         own(code)
 
 
-def test_a_fault_in_a_branch_that_only_the_fit_takes(own):
-    code = (
-        "def step(N, kill, year, r, K, z):\n    if year == 1961:\n        return wrong\n    return N + r * N "
-        "- kill"
+@pytest.mark.parametrize(("slip", "error"), [("wrong", "NameError"), ("[1].index(year)", "ValueError")])
+def test_a_fault_in_a_branch_that_only_the_fit_takes(own, slip, error):
+    code = f"def step(N, kill, year, r, K, z):\n    if year == 1961:\n        return {slip}\n"
+    with pytest.raises(assess.InputError, match=rf"mine\.py, line 3: {error}"):
+        assess.fit(own(code + "    return N + r * N - kill"))
+
+
+def test_msy_at_a_corner_and_its_sd(own):
+    """Under a ceiling, the surplus is greatest where a year's growth just reaches it."""
+    step = HEAD + "    return np.minimum(N * (1 + r), K) - kill\n"
+    report = "def report(r, K):\n    return {'level': K / (1 + r), 'most': r * K / (1 + r)}"
+    found = assess.fit(own(step + report)).estimates
+    assert found.loc[["N_msy", "msy"]].to_numpy() == pytest.approx(
+        found.loc[["level", "most"]].to_numpy(), rel=1e-4
     )
-    with pytest.raises(assess.InputError, match=r"mine\.py, line 3: NameError"):
-        assess.fit(own(code))
+
+
+def test_reference_points_follow_a_trend(own):
+    code = (
+        "def step(N, kill, year, r, K, z):\n    return N + r * N * (1 - N / K / 0.99 ** (year - 1959)) - kill"
+    )
+    fit = assess.fit(own(code))
+    exact = fit.trajectory["N"] / (fit.value("K") / 2 * 0.99 ** (fit.trajectory.index - 1959))
+    assert fit.status["N_over_mnpl"].tolist() == pytest.approx(exact.tolist(), rel=1e-4)
+    assert fit.value("N_over_mnpl") == pytest.approx(exact.iloc[-1], rel=1e-4)
+
+
+def test_stored_replicates_are_not_those_of_the_same_code_with_another_constant(own, tmp_path):
+    def truths(shape):
+        def step(N, kill, r, K, z):
+            return N + r * N * (1 - (N / K) ** shape) - kill
+
+        scenario = own(HEAD + SPELLINGS["numpy"][0], model=step)
+        return (
+            assess.simulate(scenario, replicates=2, jobs=1, store=tmp_path / "kept").summary["truth"].tolist()
+        )
+
+    assert truths(1) != truths(4)
 
 
 def test_ricker_with_a_covariate_against_a_plain_loop():

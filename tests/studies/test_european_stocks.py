@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import assess
+from assess.analyses.diagnostics.profiles import profiles
 
 
 @pytest.fixture
@@ -49,3 +50,37 @@ def test_a_bound_that_decides_the_posterior_says_so(european, ceiling, nmin):
 
 def test_a_bound_far_from_the_posterior_is_not_blamed(european):
     assert not any("bound K" in caveat.text for caveat in assess.sample(european("cod-iceg")).caveats)
+
+
+@pytest.mark.parametrize("ceiling", [200, 2000])
+def test_a_long_thin_tail_blames_the_bound_that_it_reaches(european, ceiling):
+    """By brute force, ten times the ceiling takes Nmin from 105,800 to 170,900.
+
+    No K near the floor survives.
+    """
+    scenario = european("cod-coas", ceiling)
+    prior = scenario.model.priors["K"]
+    uniform = scenario.vary(parameters={"K": {"prior": "uniform", "bounds": [prior.lower, prior.upper]}})
+    for seed in (1, 2):
+        said = " ".join(caveat.text for caveat in assess.sample(uniform, seed).caveats)
+        assert f"The bound K = {prior.upper:,.0f} decides" in said
+        assert f"K = {prior.lower:,.0f}" not in said
+
+
+def test_no_advice_to_widen_r_where_the_stock_would_overshoot(european):
+    (caveat,) = (each for each in assess.sample(european("hke-soth")).caveats if "r = 1.5" in each.text)
+    assert "Widen" not in caveat.text
+
+
+@pytest.mark.parametrize(
+    ("name", "lowest"),
+    [
+        ("spr-ech", {"K": 15_400, "N": 12_100}),
+        ("had-7b-k", {"K": 111_000, "N": 102_000}),
+        ("spr-nsea", {"K": 1_794_000, "r": 0.326}),
+    ],
+)
+def test_a_profile_follows_a_long_level_stretch_to_its_cliff(european, name, lowest):
+    """The answers are the least values within the 95% level among 450,000 points of a separate program."""
+    found = profiles(assess.fit(european(name))).table.set_index("quantity")["profile_lower"]
+    assert found[list(lowest)].to_dict() == pytest.approx(lowest, rel=0.02)

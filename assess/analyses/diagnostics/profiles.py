@@ -17,7 +17,8 @@ from assess.models.priors import WholeUniform
 from assess.text import Text
 
 RISE_95 = Z95**2 / 2
-MAX_STEPS, MOST_RIVALS = 40, 3
+MAX_STEPS, MOST_RIVALS = 120, 3
+BEND = 0.06  # in the root of the rise, from one step to the next
 AGREEMENT = 0.25  # between the ends of the two intervals, as a share of the profile's width
 
 Pieces = list[tuple[float, float]]
@@ -89,7 +90,7 @@ def _around(fit: Fit, name: str, optima: list[np.ndarray]) -> tuple[pd.DataFrame
     for x in optima:
         down, up = (list(_trace(fit, name, x, direction)) for direction in (-1, 1))
         branches.append(np.array(down[:0:-1] + up).T)
-        pieces.append((_end(down), _end(up)))
+        pieces += _within(*branches[-1])
     values = np.unique(np.concatenate([branch[0] for branch in branches]))
     rise = np.min([np.interp(values, at, rises, np.inf, np.inf) for at, rises in branches], axis=0)
     return pd.DataFrame({"value": values, "rise": rise}), _merged(pieces)
@@ -110,42 +111,59 @@ def _digits(value: float) -> str:
 
 
 def _trace(fit: Fit, name: str, x: np.ndarray, direction: int) -> Iterator[tuple[float, float]]:
-    """Values and the objective's rise at each, from the optimum `x` outward until past 95% or at a bound."""
+    """Values and the objective's rise at each, from the optimum `x` outward until past 95% or at a bound.
+
+    A step is halved until the root of the rise goes on nearly straight, so that none leaps a bend or a ridge.
+    """
     model, prior, plain = fit.scenario.model, fit.stock.priors.get(name), objective_of(fit.scenario.model)
+    is_logged = prior is None or prior.spans_magnitudes
 
     def quantity(prediction: Prediction) -> Batch:
         history = prediction.histories[model.stocks.index(fit.stock)]
-        return history.abundance[-1] if name == "N" else history.values[name]
+        value = history.abundance[-1] if name == "N" else history.values[name]
+        return np.log(value) if is_logged else value
 
     def reached(x: np.ndarray) -> tuple[float, float]:
         value = quantity(model.predict(x[:, None]))
         return float(np.mean(value)), float(plain.value(plain.point(x[:, None]).T)[0] - fit.optima.values[0])
 
     value, rise = reached(x)
-    yield value, rise
-    width = float(prior.quantile(0.99) - prior.quantile(0.01)) if prior else value
-    step = float(np.fmin(fit.sd(name) or np.nan, width / 10)) / 3
+    yield np.exp(value) if is_logged else value, rise
+    width = 5 if is_logged or not prior else float(np.ptp(prior.quantile(np.array([0.01, 0.99]))))
+    sd = fit.sd(name) / (fit.value(name) if is_logged else 1)
+    step = float(np.fmin(sd or np.nan, width / 10)) / 3
     # A steep penalty holds the quantity near its target. Wherever it settles, that point is on the profile.
-    profile, slack, target = objective_of(model), step / 30, value
-    profile.holds = [lambda prediction: (quantity(prediction) - target) / slack]
+    profile, shortest, slope, target = objective_of(model), step / 100, None, value
+    profile.holds = [lambda prediction: (quantity(prediction) - target) / (step / 30)]
     for _ in range(MAX_STEPS):
         target = value + direction * step
-        x, last, before = profile.matrix(search(profile, x).points[:1].T)[:, 0], value, rise
-        value, rise = reached(x)
-        if not direction * (value - last) > step / 100:
+        new_x = profile.matrix(search(profile, x).points[:1].T)[:, 0]
+        new_value, new_rise = reached(new_x)
+        moved, climb = direction * (new_value - value), _root(new_rise) - _root(rise)
+        bend = abs(climb) / 4 if slope is None else abs(climb - slope * moved)
+        if not bend < BEND and step > shortest:
+            step /= 2
+            continue
+        if not moved > step / 100:
             return
-        yield value, rise
+        x, value, rise, slope = new_x, new_value, new_rise, climb / moved
+        yield np.exp(value) if is_logged else value, rise
         if rise > RISE_95 + 1:
             return
-        step *= 1.5 if abs(rise - before) < 0.1 else 1
+        step = min(step * (1.5 if bend < BEND / 3 and abs(climb) < 0.2 else 1), width / 10)
 
 
-def _end(side: list[tuple[float, float]]) -> float:
-    """Where the profile passes the 95% level, or stops short of it. Its root is nearly straight there."""
-    values, roots = np.array([value for value, _ in side]), np.sqrt([max(rise, 0) for _, rise in side])
-    return float(
-        np.interp(np.sqrt(RISE_95), np.maximum.accumulate(roots + 1e-9 * np.arange(len(roots))), values)
-    )
+def _root(rise: Batch) -> Batch:
+    return np.sqrt(np.maximum(rise, 0))
+
+
+def _within(values: np.ndarray, rises: np.ndarray) -> Pieces:
+    """Where a profile is within the 95% level. Its root is nearly straight from one point to the next."""
+    excess = _root(np.minimum(rises, 1e6)) - _root(RISE_95)
+    before = np.flatnonzero(np.diff(excess > 0))
+    crossings = values[before] - excess[before] * np.diff(values)[before] / np.diff(excess)[before]
+    ends = np.concatenate([values[:1][excess[:1] <= 0], crossings, values[-1:][excess[-1:] <= 0]])
+    return [(low, high) for low, high in ends.reshape(-1, 2).tolist()]
 
 
 def _over_whole_numbers(fit: Fit, name: str) -> tuple[pd.DataFrame, Pieces]:

@@ -26,7 +26,9 @@ class Store:
         settings: object,
         scenarios: Iterable[Scenario],
     ) -> None:
-        inputs = [(each.id, each.settings, *each.checksums.values()) for each in scenarios]
+        inputs = [
+            (each.id, each.settings, *each.checksums.values(), *_fingerprints(each)) for each in scenarios
+        ]
         self._run = hashlib.sha256(repr((__version__, settings, inputs)).encode()).hexdigest()[:16]
         self._file, self._table, self._slots = file, table, ", ?" * (len(keys) + len(values))
         if file:
@@ -70,3 +72,8 @@ class Store:
             f"uses "
             "it, or choose another --out. Those already saved are kept, and the same command resumes."
         )
+
+
+def _fingerprints(scenario: Scenario) -> list[str]:
+    """A user's function may depend on more than its code."""
+    return [stock.dynamics.fingerprint for stock in scenario.model.stocks if stock.dynamics.fingerprint]

@@ -1,10 +1,10 @@
 """Running a file of trials."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -39,7 +39,7 @@ class Trials:
 
 
 def trials(
-    path: str | Path,
+    path: str | Path | Mapping[str, Any],
     *,
     runs: int | None = None,
     seed: int = 1,
@@ -54,7 +54,8 @@ def trials(
     divided.
 
     Args:
-        path: The file of trials. docs/trials.md lists its keys.
+        path: The file of trials, or a dictionary in which a `Scenario` may stand for its file.
+            docs/trials.md lists the keys.
         runs: How many of each trial and rule, in place of the file's.
         seed: One seed gives one result.
         jobs: Cores to use; by default, all.
@@ -73,7 +74,7 @@ def trials(
         >>> found.summary.loc["kill_doubled_precise", "passed"].tolist()
         [False, False, True]
     """
-    design = load_trials(Path(path), runs)
+    design = load_trials(path, runs)
     size = CHUNK if any(rule.rule == "refit" for rule in design.rules.values()) else LARGE_BLOCK
     settings = {key: value for key, value in design.document.data.items() if key not in ("runs", "title")}
     fits = _Fits(seed)

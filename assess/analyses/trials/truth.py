@@ -46,12 +46,10 @@ class Population:
         else:
             p = stock.complete({})
             self.start = np.full(len(runs), p["K"] * p["initial_depletion"])
-        if conditions.mnpl:
-            p = {name: value for name, value in p.items() if name not in ("z", "m")} | {
-                "mnpl": conditions.mnpl
-            }
-            p |= stock.dynamics.derive(p)
-        self.p = _slowed(p, conditions.growth)
+        p = _reshaped(stock, p, conditions.mnpl) if conditions.mnpl else p
+        # Halving all births would leave an age-structured stock no K.
+        has_ages = "equilibrium_fecundity" in p
+        self.p, self.growth = (_slowed(p, conditions.growth), 1.0) if has_ages else (p, conditions.growth)
         points = reference_points(stock.dynamics, self.p, stock.years[-1])
         if "N_msy" not in points:
             raise InputError(
@@ -73,11 +71,11 @@ class Population:
         if share < 1:
             p = p | {name: p[name] * share for name in ("K", "K2") if name in p}
             self._refuse_a_crash(state, p, now, share * self.K)
-        return self.stock.advance(state, p, now, self.unreported * reported, deviate)
+        return self.stock.advance(state, p, now, self.unreported * reported, deviate, self.growth)
 
     def _refuse_a_crash(self, state: Batch, p: Values, year: int, K: Batch) -> None:
         dynamics = self.stock.dynamics
-        spared = dynamics.abundance(dynamics.advance(state, p, year, 0.0, 1.0))
+        spared = dynamics.abundance(dynamics.advance(state, p, year, 0.0, self.growth))
         if np.any((dynamics.abundance(state) > K) & (spared < CRASH * K)):
             raise InputError(
                 "K falls so fast that the model overshoots it, and the stock crashes with no kill at all. "
@@ -96,12 +94,20 @@ def populations(truths: Sequence[Draws], uniform: np.ndarray, conditions: Condit
     ]
 
 
+def _reshaped(stock: Stock, p: Values, mnpl: float) -> Values:
+    """With another MNPL and the same Rmax, which for Pella and Tomlinson's model is r / (m - 1)."""
+    new = {name: value for name, value in p.items() if name not in ("z", "m")} | {"mnpl": mnpl}
+    new |= stock.dynamics.derive(new)
+    if "m" not in p:
+        return new
+    if np.any(np.minimum(p["m"], new["m"]) <= 1):
+        raise InputError(
+            "A trial's `mnpl` keeps Rmax, and there is none with an MNPL under 0.37. Remove it, and change "
+            "the scenario."
+        )
+    return new | {name: p[name] * (new["m"] - 1) / (p["m"] - 1) for name in ("r", "r2") if name in p}
+
+
 def _slowed(p: Values, growth: float) -> Values:
-    if growth == 1:
-        return p
-    if "max_fecundity" in p:
-        at_K = p["equilibrium_fecundity"]
-        return p | {"max_fecundity": at_K + growth * (p["max_fecundity"] - at_K)}
-    if "r" not in p:
-        raise InputError("`growth` multiplies r, which this truth does not have. Remove it.")
-    return p | {name: growth * p[name] for name in ("r", "r2") if name in p}
+    at_K = p["equilibrium_fecundity"]
+    return p | {"max_fecundity": at_K + growth * (p["max_fecundity"] - at_K)}

@@ -89,7 +89,7 @@ class Verdict:
             name, prior = list(model.priors.items())[i]
             bound = min(prior.lower, prior.upper, key=lambda each: abs(each - self._x[i, 0]))
             text = Text(
-                "{name} is on its bound, {value:,.8g}, and SDs take it as fixed there.",
+                "{name} is on its bound, {value:,.10g}, and SDs take it as fixed there.",
                 name=name,
                 value=bound,
             )

@@ -1,10 +1,12 @@
 """What is doubtful about a posterior: its precision, its bounds, and the model behind it."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from assess.errors import Caveat
+from assess.inference.advice import without_widening
 from assess.inference.misfit import (
     EXTINCTION,
     ChiSquare,
@@ -22,7 +24,7 @@ from assess.limits import NMIN_PER_SML, NMIN_PROBABILITY
 from assess.models.batch import Batch
 from assess.models.model import Model
 from assess.models.stock import Stock, died_out
-from assess.text import Text
+from assess.text import Text, join
 
 Marginals = Mapping[tuple[str, str], Marginal | float]
 
@@ -66,10 +68,14 @@ def _wanted_error(scenario: Scenario, nmin: float, kill: float) -> float:
     """Of Nmin. Where the SML runs to thousands, its last animal is not worth settling."""
     wanted = scenario.sampling.sml_error * NMIN_PER_SML
     is_asked = "sml_error" in scenario.sampling.model_fields_set
-    if not is_asked or FINE_ENOUGH * nmin > NMIN_PER_SML:
+    if not is_asked or _is_vast(nmin):
         wanted = max(wanted, FINE_ENOUGH * nmin) if scenario.counts_animals else np.inf
     floor = NEGLIGIBLE if scenario.counts_animals else 1e-5 * kill
     return min(wanted, max(RELATIVE_ERROR * nmin, floor))
+
+
+def _is_vast(nmin: float) -> bool:
+    return FINE_ENOUGH * nmin > NMIN_PER_SML
 
 
 def stock_edges(model: Model, stock: Stock, x: Batch, final: Batch, marginals: Marginals) -> Iterator[Edge]:
@@ -88,7 +94,11 @@ def doubts(model: Model, x: Batch, finals: Batch, marginals: Marginals) -> Itera
     yield from idle_process_error(model, x[:, :500], np.log(finals).std(axis=1))
     for stock, history, final in zip(model.stocks, prediction.histories, finals, strict=True):
         found = stock_edges(model, stock, x, final, marginals)
-        yield from (edge.caveat for edge in found if edge.decides or (edge.piled and edge.is_chosen))
+        for edge in (edge for edge in found if edge.decides or (edge.piled and edge.is_chosen)):
+            there = {name: float(np.median(v)) for name, v in history.values.items()} | {
+                edge.quantity: edge.bound
+            }
+            yield without_widening(edge.caveat) if stock.dynamics.doubts(there) else edge.caveat
         if died_out(history.abundance).mean() > 0.025:
             yield EXTINCTION
         if stock.size not in stock.parameters and not np.all(stock.dynamics.monotone(history.values)):
@@ -118,15 +128,22 @@ def _may_crash_unseen(model: Model, stock: Stock) -> bool:
 
 
 def open_sml(nmin: float, error: float) -> int | None:
-    """The whole number that the SML lies too near for sampling to say on which side, if there is one."""
-    nearest = round(nmin / NMIN_PER_SML)
-    return nearest if nearest and abs(nmin - nearest * NMIN_PER_SML) < 2 * error else None
+    """The one whole number that the SML lies too near for sampling to say on which side, if there is one."""
+    nearest, gap = round(nmin / NMIN_PER_SML), abs(nmin - round(nmin / NMIN_PER_SML) * NMIN_PER_SML)
+    return nearest if nearest and gap < 2 * error < NMIN_PER_SML - gap else None
 
 
 def borderline(nmin: float, error: float) -> Iterator[Caveat]:
     if open_sml(nmin, error):
         text = Text(
-            "The SML is within two Monte Carlo errors of a whole number, so another seed may change it. "
-            "Lower sampling.sml_error to settle it."
+            "The SML is within two Monte Carlo errors of a whole number, so another seed may change it."
         )
-        yield Caveat("sml_borderline", text)
+    elif min(4 * error, nmin) > NMIN_PER_SML:
+        text = Text(
+            "Another seed may move the SML by up to about {change:,.0f}.",
+            change=math.ceil(2 * error / NMIN_PER_SML),
+        )
+    else:
+        return
+    advice = [Text("Lower sampling.sml_error to settle it.")] * (not _is_vast(nmin))
+    yield Caveat("sml_borderline", join([text, *advice], " "))

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from assess.inference.posterior import modes
-from assess.inference.posterior.proposal import MANY, Component, Pilot, Proposal
+from assess.inference.posterior.proposal import Component, Pilot, Proposal
 from assess.inference.posterior.sobol import SobolStream, normal_scores
 from assess.inference.posterior.space import Draws, Space
 from assess.inference.posterior.weights import Spread, efficiency, normalised
@@ -22,6 +22,7 @@ from assess.text import Text
 SCANNED, STARTS, MOST_CELLS = 1024, 8, 40
 INFORMED = 0.3  # the data's precision on a mixture of deviates, where the prior's is 1
 ROUNDS = 8
+FEWEST = 3  # dimensions, in which draws from the prior find any bent ridge
 GOOD_ENOUGH = 0.3  # the efficiency expected of a proposal
 
 
@@ -68,7 +69,7 @@ class ImportanceSampler:
         if self.space.size > self.count:
             found = self._with_deviates(found)
         smooth = self._smooth
-        if len(smooth) >= MANY and len(found.points):
+        if len(smooth) > FEWEST and len(found.points):
             found = modes.outskirts(self.evaluate, found, smooth)
         components = [
             Component(Spread.at(p[smooth], h)) for p, h in zip(found.points, found.precision, strict=True)

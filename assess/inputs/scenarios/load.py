@@ -101,7 +101,7 @@ def _single(document: Document) -> Scenario:
     name, parameters = data.stock or document.file.stem, parameters | of_series | of_ages
     stock = Stock(name, dynamics, bycatch, series, parameters, production_error(document, spec))
     if isinstance(family, Own):
-        stock = replace(stock, dynamics=tried(family, stock, data))
+        stock = replace(stock, dynamics=tried(family, stock, data, "maximum_likelihood" in spec.methods))
     _check_what_the_family_has(document, spec, stock)
     stock = with_explicit_q(stock) if stock.has_states else stock
     return Scenario(
@@ -147,12 +147,18 @@ def _check_what_the_family_has(document: Document, spec: ScenarioFile, stock: St
         )
 
 
+def _part(document: Document, key: Key, written: str) -> Scenario:
+    if (given := document.objects.get(written)) is None:
+        return _single(named_document(document, key, written))
+    part = given if isinstance(given, Scenario) else from_python(given)
+    if len(part.stocks) > 1:
+        raise document.error(key, "this has several stocks itself. List each of them.")
+    return part
+
+
 def _joint(document: Document) -> Scenario:
     spec = validate(JointFile, document)
-    parts = [
-        _single(named_document(document, ("joint", "stocks", i), file))
-        for i, file in enumerate(spec.joint.stocks)
-    ]
+    parts = [_part(document, ("joint", "stocks", i), file) for i, file in enumerate(spec.joint.stocks)]
     stocks = [part.model.stocks[0] for part in parts]
     if len({stock.name for stock in stocks}) < len(stocks):
         raise document.error(

@@ -76,7 +76,7 @@ def read_own(data: Data, spec: ScenarioFile) -> Own:
     return Own(functions=functions, domains=domains, required=required, covariates=covariates, years=years)
 
 
-def tried(own: Own, stock: Stock, data: Data) -> Own:
+def tried(own: Own, stock: Stock, data: Data, needs_slopes: bool) -> Own:
     """With the fastest route that is right for each function. A slow one leaves a note on how to mend it."""
     rng, bycatch = np.random.default_rng(0), stock.bycatch
     p = {
@@ -103,13 +103,22 @@ def tried(own: Own, stock: Stock, data: Data) -> Own:
         own = with_probed(with_probed(own, "abundance", states), "step", states)
         _check_outputs(own, stock)
         _check_kill_counts(own, zip(states, sizes, years.tolist(), strict=True), p)
+
+        def stepped(p: Values) -> Batch:
+            rows = zip(states, years.tolist(), kills, strict=True)
+            return np.array([own.step(N, p, year, kill, 1.0) for N, year, kill in rows])
+
+        by_year = stepped(p)
+        own = replace(own, fingerprint=" ".join(f"{each:.8g}" for each in by_year.ravel()[::7]))
+        for name in stock.priors if needs_slopes else ():
+            nudged, moved = (stepped(p | {name: p[name] * factor}) != by_year for factor in (1 + 1e-10, 1.2))
+            if moved.mean() > 0.3 and not nudged[np.isfinite(by_year)].any():
+                raise InputError(
+                    f"{own.functions['step'].where}: it moves in jumps with {name}, as rounding makes it, so "
+                    f"maximum likelihood has no slope to follow. Take the rounding out, or set `methods: "
+                    f"[posterior]`."
+                )
         if "start" not in own.functions:
-            by_year = np.array(
-                [
-                    own.step(N, p, year, kill, 1.0)
-                    for N, year, kill in zip(sizes, years.tolist(), kills, strict=True)
-                ]
-            )
             step = own.functions["step"]
             call: Callable = (step.direct, step.on_copies, step.one_by_one)[step.route]
             at_once = agrees(call, own.given("step", sizes, p, years[:, None], kills), by_year)
@@ -183,13 +192,13 @@ def _check_kill_counts(own: Own, probes: Iterable[tuple[Batch, Batch, int]], p: 
 
 
 def _has_peak(own: Own, p: Values) -> bool:
-    """Whether surplus is mostly greatest between nothing and K."""
+    """Whether surplus can be greatest between nothing and K."""
     if "K" not in own.domains or "K" not in own.functions["step"].arguments:
         return False
     surpluses = np.array(
         [own.surplus(depletion, p) * np.ones(MEMBERS) for depletion in (0.001, *DEPLETIONS, 1)]
     )
-    return bool(np.mean(np.isin(np.argmax(surpluses, axis=0), range(1, len(DEPLETIONS) + 1))) > 0.5)
+    return bool(np.mean(np.isin(np.argmax(surpluses, axis=0), range(1, len(DEPLETIONS) + 1))) > 0.05)
 
 
 def _slow(function: Function) -> str:

@@ -1,9 +1,12 @@
 """A file of trials to a `Design`: the rules, and the conditions of each trial."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from assess.errors import suggestion
+from assess.inputs.python_settings import as_document
 from assess.inputs.scenarios.comparable import difference
 from assess.inputs.scenarios.load import named_document, read_scenario
 from assess.inputs.scenarios.scenario import Scenario
@@ -35,8 +38,9 @@ class Design:
         )
 
 
-def load_trials(path: Path, runs: int | None = None) -> Design:
-    document = read_document(path)
+def load_trials(source: str | Path | Mapping[str, Any], runs: int | None = None) -> Design:
+    document = as_document(source, "trials") if isinstance(source, Mapping) else read_document(Path(source))
+    path = document.file
     if document.kind != "trials":
         raise document.error((), "there are no `rules` here to try. docs/trials.md shows such a file.")
     own = {key: value for key, value in document.data.items() if key in TrialsFile.model_fields}
@@ -62,10 +66,20 @@ def load_trials(path: Path, runs: int | None = None) -> Design:
             )
         places = {key[2:]: place for key, place in document.places.items() if key[:2] == ("trials", name)}
         settings[name] = extended(
-            Document(path, {k: v for k, v in changes.items() if k != "like"}, places), settings[like]
+            Document(path, {k: v for k, v in changes.items() if k != "like"}, places),
+            _replaceable(settings[like], changes),
         )
         trials[name] = _trial(settings[name], document, spec.rules, loaded)
     return Design(spec.title or path.stem, spec.runs, spec.rules, trials, list(loaded.values()), document)
+
+
+def _replaceable(base: Document, changes: Mapping[str, Any]) -> Document:
+    """Without its truth, if one is of scenarios and the other of numbers, which cannot be merged."""
+    truths = base.data.get("truth"), changes.get("truth")
+    kinds = {each.keys().isdisjoint(("scenarios", "weights")) for each in truths if isinstance(each, dict)}
+    return (
+        replace(base, data={k: v for k, v in base.data.items() if k != "truth"}) if len(kinds) > 1 else base
+    )
 
 
 def _check_rule(document: Document, key: Key, rule: Rule) -> None:
@@ -82,7 +96,7 @@ def _trial(
 ) -> Trial:
     def scenario(document: Document, key: Key, file: str) -> Scenario:
         if (path := document.path(key, file).resolve()) not in loaded:
-            loaded[path] = read_scenario(named_document(document, key, file))
+            loaded[path] = whole.objects.get(file) or read_scenario(named_document(document, key, file))
         if len(loaded[path].stocks) > 1:
             raise document.error(key, f"{file} has several stocks. Name the scenario of one.")
         return loaded[path]

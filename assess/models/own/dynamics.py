@@ -12,6 +12,7 @@ from assess.models.own.function import STATE, Function
 GIVEN = (STATE, "kill", "year")
 MOST_GROWTH = 4
 DEPLETIONS = np.linspace(0.05, 0.95, 7)  # among which MNPL is first sought
+SIDES, SETTLED = np.array([[-1], [0], [1]]), 1e-4
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Own(Dynamics):
     years: range = range(0)  # those with an abundance
     all_years_at_once: bool = False  # type: ignore[misc]
     has_peak: bool = False
+    fingerprint: str = ""  # type: ignore[misc]
 
     def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
         """The user's code never meets a stock that has died out.
@@ -67,7 +69,7 @@ class Own(Dynamics):
         """By two secant steps on the kill, with each covariate at its mean."""
         if "start" in self.functions or "K" not in p:
             return None
-        year = self.years[0] if year is None else year
+        year = self.years[-1] if year is None else year
         K = in_force("K", p, year)
         abundance, usual = (
             depletion * K * np.ones(1),
@@ -80,22 +82,27 @@ class Own(Dynamics):
             if not np.any(is_off := np.abs(gain.real) > 1e-10 * abundance.real):
                 break
             kills, gains = [kills[-1], kill], [gains[-1], gain]
-            kill = kill - np.where(is_off, gain * (kill - kills[0]) / (gain - gains[0]), 0)
+            kill = kill - is_off * gain * (kill - kills[0]) / np.where(
+                gain == gains[0], np.inf, gain - gains[0]
+            )
         return kill / K
 
     def peak(self, p: Values, year: int) -> tuple[Batch, Batch] | None:
         """The best of a few depletions, and then the tops of ever narrower parabolas."""
         if not self.has_peak:
             return None
-        best = DEPLETIONS[
-            np.argmax(np.nan_to_num(np.real(self._surpluses(DEPLETIONS[:, None], p, year))), axis=0)
-        ]
+        best = first = DEPLETIONS[_highest(self._surpluses(DEPLETIONS[:, None], p, year))]
         for width in (0.04, 0.01, 0.001):
-            low, here, high = self._surpluses(best + width * np.array([[-1], [0], [1]]), p, year)
+            low, here, high = self._surpluses(best + width * SIDES, p, year)
             bend = at_least(2 * here - low - high, 1e-300)
             move = np.minimum(at_least(width * (high - low) / (2 * bend), -0.1), 0.1)
             best = np.minimum(at_least(best + move, 0.011), 0.989)
+        if np.any(has_corner := np.abs(move.real) > SETTLED):
+            best = np.where(has_corner, self._corner(first, p, year), best)
         return best, self.surplus(best, p, year)
+
+    def changes(self, p: Values) -> bool:
+        return super().changes(p) or "year" in self.functions["step"].arguments
 
     def given(self, name: str, state: Batch, p: Values, year: Batch, kill: Batch = 0.0) -> Values:
         """The arguments of one of the functions. One that takes no r2 or K2 has r and K change for it."""
@@ -105,6 +112,20 @@ class Own(Dynamics):
         if "change_year" in p:
             known |= {key: in_force(key, p, year) for key in p if f"{key}2" not in arguments}
         return {key: known[key] for key in arguments if key in known}
+
+    def _corner(self, best: Batch, p: Values, year: int) -> Batch:
+        """A peak that no parabola fits: close in on it, and then see where the lines on either side meet."""
+        for width in np.ptp(DEPLETIONS[:2]) / 2.0 ** np.arange(1, 11):
+            best = np.clip(
+                best + width * (_highest(self._surpluses(best + width * SIDES, p, year)) - 1), 0.011, 0.989
+            )
+        width *= 2
+        far_left, left, right, far_right = self._surpluses(
+            best + width * np.array([[-2], [-1], [1], [2]]), p, year
+        )
+        rise, fall = left - far_left, right - far_right
+        move = (right - left + fall - rise) / at_least(rise + fall, 1e-300)
+        return best + width * np.minimum(at_least(move, -1), 1)
 
     def _surpluses(self, depletions: Batch, p: Values, year: int) -> Batch:
         if self.all_years_at_once:  # it takes rows
@@ -119,3 +140,7 @@ class Own(Dynamics):
         if (isinstance(shock, np.ndarray) and shock.size > 1) or shock != 1:
             after = after + (shock - 1) * (self._call("step", state, p, year) - state)
         return after
+
+
+def _highest(surpluses: Batch) -> Batch:
+    return np.argmax(np.nan_to_num(np.real(surpluses)), axis=0)

@@ -1,5 +1,6 @@
 """A user's function, called on a batch by the fastest route that gives the right answer."""
 
+import re
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -79,7 +80,7 @@ class Function:
                 result = self.function(**dict(zip(alike, values, strict=True)))
                 results.append(self._parts(result) if self.outputs else result)
             except (Exception, SystemExit) as error:
-                if strict or not isinstance(error, ArithmeticError | ValueError):
+                if strict or not _is_arithmetic(error):
                     raise self.fault(error) from None
                 results.append(failed)
         found = np.array(results, complex)  # which a negative number to a fractional power is
@@ -132,3 +133,9 @@ class Function:
             else each
             for name, each in given.items()
         }
+
+
+def _is_arithmetic(error: BaseException) -> bool:
+    """`math` and `int` raise a ValueError for a number that they cannot take, but so do plain mistakes."""
+    is_of_a_number = isinstance(error, ValueError) and re.search("math domain|^expected a |NaN", str(error))
+    return isinstance(error, ArithmeticError | np.linalg.LinAlgError) or bool(is_of_a_number)

@@ -14,6 +14,7 @@ from assess.inputs.stocks import stock_name
 from assess.inputs.studies.study_keys import FigureSpec
 from assess.inputs.tables.limit_sets import read_limits
 from assess.inputs.validation import span
+from assess.models.dynamics import in_force
 from assess.models.families.age_structured import AgeStructured
 from assess.models.families.generalized_logistic import production
 from assess.reporting.cells import show
@@ -69,6 +70,7 @@ def production_chart(name: str, fits: Sequence[Assessment]) -> Chart | None:
         p = model.history(
             result.x.reshape(len(model.names), -1 if result.x.size else 1)[:, :300], stock
         ).values
+        p |= {"r": in_force("r", p, stock.years[-1])} if "r" in p else {}  # as MSY has it
         if stock.dynamics.surplus(0.5, p) is None:
             continue
         curves.append((title, np.array([np.median(stock.dynamics.surplus(d, p)) for d in depletion])))  # type: ignore[arg-type]
