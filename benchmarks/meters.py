@@ -1,5 +1,6 @@
 """Time and memory, of a call or of a command."""
 
+import compileall
 import shlex
 import subprocess
 import sys
@@ -49,6 +50,7 @@ def call_cost(call: Callable[[], object], repeats: int = 1) -> Cost:
 
 def command_cost(arguments: str, repeats: int = 1, statuses: tuple[int, ...] = (0,)) -> Cost:
     """The median run of `python ARGUMENTS` in the checkout. `{out}` stands for a new folder."""
+    compileall.compile_dir(ROOT / "assess", quiet=1)  # as installing it would
     return sorted(_run(shlex.split(arguments), statuses) for _ in range(repeats))[repeats // 2]
 
 

@@ -22,7 +22,7 @@ from assess.text import Text
 SCANNED, STARTS, MOST_CELLS = 1024, 8, 40
 INFORMED = 0.3  # the data's precision on a mixture of deviates, where the prior's is 1
 ROUNDS = 8
-FEWEST = 3  # dimensions, in which draws from the prior find any bent ridge
+FEW = 3  # dimensions, in which the pilots find any bent ridge; or two more, where an anchor straightens it
 GOOD_ENOUGH = 0.3  # the efficiency expected of a proposal
 
 
@@ -69,7 +69,7 @@ class ImportanceSampler:
         if self.space.size > self.count:
             found = self._with_deviates(found)
         smooth = self._smooth
-        if len(smooth) > FEWEST and len(found.points):
+        if len(smooth) > FEW + 2 * bool(self.space.anchors) and len(found.points):
             found = modes.outskirts(self.evaluate, found, smooth)
         components = [
             Component(Spread.at(p[smooth], h)) for p, h in zip(found.points, found.precision, strict=True)

@@ -120,7 +120,8 @@ class Posterior(Result):
         with np.errstate(all="ignore"):
             history = self.scenario.model.history(self.x, self.stock) if self.converged else None
             for name, yearly in self.stock.status_by_year(history).items() if history else ():
-                quantiles = np.quantile(yearly, list(SUMMARY.values()), axis=1, method="nearest")
+                ranks = [round(p * (yearly.shape[1] - 1)) for p in SUMMARY.values()]
+                quantiles = np.sort(yearly, axis=1)[:, ranks].T
                 columns |= {f"{name}_{part}": each for part, each in zip(SUMMARY, quantiles, strict=True)}
         return pd.DataFrame(columns, pd.Index(self.stock.years, name="year"))
 
