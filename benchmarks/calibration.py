@@ -46,7 +46,8 @@ def measure() -> Iterator[Row]:
         yield _row(f"A correct model called a poor {name}", _has(trials[column], "poor_fit"), 0.01, "greater")
 
     nmins, errors = np.array(trials["nmins"][~trials["failed"]].tolist()).T
-    is_sampled = errors.min(axis=0) > 1e-6 * nmins.max(axis=0)
+    # An Nmin of under one animal is the floor at which a stock that has died out is held.
+    is_sampled = (errors.min(axis=0) > 1e-6 * nmins.max(axis=0)) & (nmins.max(axis=0) > 1)
     ratio = np.sqrt(
         np.mean(nmins[:, is_sampled].var(axis=0, ddof=1) / (errors[:, is_sampled] ** 2).mean(axis=0))
     )

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from assess.models.batch import Batch, Values, at_least
+from assess.models.batch import Batch, Values, at_least, select
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +53,27 @@ class MatchedToKill:
 Selectivity = PiecewiseLinear | Given | MatchedToKill
 
 
+def over_ages(numbers: Batch, weights: Batch) -> Batch:
+    """Their weighted sum, with no array of the products."""
+    return np.einsum("a...,a...->...", numbers, weights)
+
+
 def after_kill(numbers: Batch, kill: Batch, selectivity: Batch | None) -> Batch:
     """Numbers at age less the kill. What a selected age cannot supply comes from all ages alike."""
-    if selectivity is not None:
-        rate = kill / at_least((selectivity * numbers).sum(axis=0), 1e-30)
-        taken = np.minimum(rate * selectivity, 1) * numbers
-        numbers, kill = numbers - taken, kill - taken.sum(axis=0)
+    if selectivity is None:
+        return _thinned(numbers, kill)
+    rate = kill / at_least(over_ages(numbers, selectivity), 1e-30)
+    left = selectivity * -rate
+    left += 1
+    short = np.flatnonzero(left.real.min(axis=0) < 0)  # the few members in which some age runs out
+    spared = at_least(left[:, short], 0) * numbers[:, short]
+    left *= numbers
+    if len(short):
+        left[:, short] = _thinned(spared, select(kill, short) - (numbers[:, short] - spared).sum(axis=0))
+    return left
+
+
+def _thinned(numbers: Batch, kill: Batch) -> Batch:
     total = numbers.sum(axis=0)
     gone = np.real(total) <= 0
     left = numbers * np.where(gone, 1, 1 - kill / np.where(gone, 1, total))

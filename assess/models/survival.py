@@ -13,7 +13,7 @@ from assess.models.model import Model
 from assess.models.size import final_abundance
 from assess.models.stock import Stock
 
-TOLERANCE, MAX_STEPS, PATIENCE = 1e-14, 100, 25
+TOLERANCE, MAX_STEPS, PATIENCE = 1e-13, 100, 40
 
 
 def has_own_size(model: Model, stock: Stock) -> bool:
@@ -66,14 +66,19 @@ def _largest_that_dies(stock: Stock, p: Values, forcing: Forcing, lower: float, 
     high, going = np.full(len(members), upper), ~(left > 0)
     before, left_before = low, np.full(len(members), np.nan)
     for step in range(MAX_STEPS):
-        found[members[going]] = low[going]
         size = low - left * (low - before) / (left - left_before)
-        is_close = np.abs(size - low) < TOLERANCE * low
+        # Near the root each step shrinks faster than the last, so the next one need not be tried.
+        gain = np.abs(size - low) / low
+        is_close = (gain < 1e-7) & (
+            np.minimum(gain**2 * low / (low - before), np.abs(size / high - 1)) < TOLERANCE
+        )
+        is_close = is_close & (left > -1e-4 * low) | (gain < TOLERANCE / 100)
+        found[members[going]] = np.where(is_close, np.minimum(size, high), low)[going]
         if not (going := going & ~is_close & (high - low > TOLERANCE * low)).any():
             break
-        is_safe = (size > low) & (size < high * (1 + 1e-12)) & (step < PATIENCE or step % 2 == 0)
+        is_safe = (size > low) & (size < high) & (step < PATIENCE or step % 2 == 0)
         halfway = np.minimum(np.sqrt(low * high), low * (1 + 3 ** min(step + 1, 9)))
-        size = np.where(is_safe, np.minimum(size, high - (high - low) * 1e-3), halfway)
+        size = np.where(is_safe, size, halfway)
         if going.mean() < 0.6:
             p, forcing = {key: select(value, going) for key, value in p.items()}, forcing.of(going)
             state = (members, size, low, left, high, before, left_before, going)

@@ -12,7 +12,14 @@ import numpy as np
 from assess.models.batch import Batch, Values, at_least
 from assess.models.density import DENSITY_DOMAINS, density_dependence, z_and_mnpl
 from assess.models.dynamics import POSITIVE, Domain, Dynamics, Forcing, in_force
-from assess.models.selectivity import Given, MatchedToKill, PiecewiseLinear, Selectivity, after_kill
+from assess.models.selectivity import (
+    Given,
+    MatchedToKill,
+    PiecewiseLinear,
+    Selectivity,
+    after_kill,
+    over_ages,
+)
 
 FEMALE = 0.5
 SURVIVAL = Domain(0.01, 1)
@@ -64,9 +71,11 @@ class AgeStructured(Dynamics):
         return state.sum(axis=0)
 
     def derive(self, p: Values) -> Values:
-        breeding = self._breeding(p)
+        mature = 1.0 * (self._ages >= np.real(p["maturity_age"]))
+        breeding = self._survivorship(p) * mature  # the chance that a calf is alive and mature at each age
         derived = {
             **z_and_mnpl(p),
+            "mature": mature,
             "r": _dominant_eigenvalue(FEMALE * p["max_fecundity"] * breeding, self._ages) - 1,
             "equilibrium_fecundity": 1 / (FEMALE * breeding.sum(axis=0)),
         }
@@ -102,7 +111,7 @@ class AgeStructured(Dynamics):
         """At the kill rate with which a female just replaces herself, with no effect of sets."""
         selectivity = p.get("selectivity", np.ones_like(self._ages))
         selectivity = selectivity / selectivity.max(axis=0)
-        calves, rate = FEMALE * self._fecundity(depletion, 1, p) * self._breeding(p), 0.0
+        calves, rate = FEMALE * self._fecundity(depletion, 1, p) * self._survivorship(p) * p["mature"], 0.0
         for _ in range(6):  # Newton's method, on the logarithm of her calves
             left = 1 - rate * selectivity
             spared = np.cumprod(left, axis=0) / left
@@ -122,12 +131,13 @@ class AgeStructured(Dynamics):
         abundance, adult = self.abundance(state), self.adult_age
         juvenile_survival = self.sets.survival(p, year, abundance) if self.sets else p["juvenile_survival"]
         fecundity = self._fecundity(abundance, in_force("K", p, year), p) * shock
-        numbers = np.zeros(state.shape, np.result_type(state, fecundity, juvenile_survival))
+        numbers = np.empty(state.shape, np.result_type(state, fecundity, juvenile_survival))
+        numbers[0] = 0
         np.multiply(state[:adult], juvenile_survival, out=numbers[1 : adult + 1])
         if self.sets and self.sets.calves_only:
             np.multiply(state[1:adult], p["juvenile_survival"], out=numbers[2 : adult + 1])
         np.multiply(state[adult:-1], p["adult_survival"], out=numbers[adult + 1 :])
-        numbers[0] = FEMALE * fecundity * numbers.sum(axis=0, where=self._mature(p))
+        numbers[0] = FEMALE * fecundity * over_ages(numbers, p["mature"])
         return numbers
 
     def _fecundity(self, abundance: Batch, K: Batch, p: Values) -> Batch:
@@ -135,16 +145,9 @@ class AgeStructured(Dynamics):
         f0 = p["equilibrium_fecundity"]
         return at_least(f0 + (p["max_fecundity"] - f0) * density_dependence(abundance, K, p["z"]), 0)
 
-    def _mature(self, p: Values) -> Batch:
-        return self._ages >= np.real(p["maturity_age"])
-
     def _survivorship(self, p: Values) -> Batch:
         juvenile = np.minimum(self._ages, self.adult_age)
         return p["juvenile_survival"] ** juvenile * p["adult_survival"] ** (self._ages - juvenile)
-
-    def _breeding(self, p: Values) -> Batch:
-        """The chance that a calf is alive and mature at each age."""
-        return self._survivorship(p) * self._mature(p)
 
 
 def _dominant_eigenvalue(daughters: Batch, ages: Batch) -> Batch:
