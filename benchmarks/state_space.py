@@ -69,7 +69,8 @@ def _own_model() -> Iterator[Row]:
     )
     own = built_in.vary(model=step)
     for estimate in (assess.fit, assess.sample):
-        theirs, ours = (min(seconds(partial(estimate, each)) for _ in range(5)) for each in (built_in, own))
+        in_turn = [[seconds(partial(estimate, each)) for each in (built_in, own)] for _ in range(15)]
+        theirs, ours = np.median(in_turn, axis=0)
         measured = f"{ours / theirs:.2f} × the built-in {figure(theirs)} s"
         yield Row(
             f"A user's NumPy model: `{estimate.__name__}`", measured, "at most 1.5 ×", ours <= 1.5 * theirs

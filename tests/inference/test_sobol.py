@@ -9,7 +9,7 @@ from assess.inference.posterior.sobol import BITS, EACH, SobolStream, directions
 def test_the_points_are_scipys_with_a_digital_shift():
     dimension = len(directions())
     stream = SobolStream(dimension, np.random.default_rng(1))
-    ours = (np.hstack([stream.batch()[:, :EACH] for _ in range(8)]) * 2**BITS).astype(int)
+    ours = (np.hstack([stream.batch(2)[:, : 2 * EACH] for _ in range(4)]) * 2**BITS).astype(int)
     ours ^= ours[:, :1]
     theirs = (qmc.Sobol(dimension, scramble=False, bits=BITS).random(8 * EACH).T * 2**BITS).astype(int)
     assert np.array_equal(ours[:, ours[0].argsort()], theirs[:, theirs[0].argsort()])

@@ -5,6 +5,7 @@ total kill, since a stock that was hardly depleted can be a mode of its own, and
 The rest of the deviates come from their prior.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -38,8 +39,12 @@ class ImportanceSampler:
         self.proposal = self._adapt(self._around_the_modes(rng))
         self._heaviest = -np.inf, np.zeros(self.count)  # the log weight of that draw, and where it was
 
-    def batch(self) -> Draws:
-        v, draws, _ = self._draw(self.proposal, self._points.batch())
+    def batches(self, count: int) -> Iterator[Draws]:
+        """In pairs, which share the last few steps of solving for the size."""
+        return (self.batch(min(2, count - done)) for done in range(0, count, 2))
+
+    def batch(self, count: int = 1) -> Draws:
+        v, draws, _ = self._draw(self.proposal, self._points.batch(count))
         if (top := draws.log_weight.max()) > self._heaviest[0]:
             self._heaviest = top, v[:, draws.log_weight.argmax()]
         return draws

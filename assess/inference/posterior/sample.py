@@ -236,8 +236,8 @@ def _gather(
             tally, done, more, revisions = new_tally(), 0, 4 * done, revisions + 1
         if not (more := min(more, int(scenario.sampling.max_draws // sampler.cost) - done)) > 0:
             break
-        for _ in range(more):
-            tally.add(sampler.batch())
+        for draws in sampler.batches(more):
+            tally.add(draws)
         done += more
     return tally
 

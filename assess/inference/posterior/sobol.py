@@ -28,13 +28,17 @@ class SobolStream:
         for bit in range(EACH.bit_length() - 1):
             self._first = np.dstack([self._first, self._first ^ self._directions[..., [bit]]])
 
-    def batch(self) -> np.ndarray:
-        """Uniform on (0, 1), with a row for each dimension. Those too late to gain from Sobol are random."""
+    def batch(self, count: int = 1) -> np.ndarray:
+        """So many as one: uniform on (0, 1), with a row for each dimension."""
+        digits = np.dstack([self._next() for _ in range(count)]).reshape(-1, count * BATCH_SIZE)
+        if late := self._dimension - len(digits):  # too late in the sequence to gain from it
+            digits = np.vstack([digits, self._rng.integers(2**BITS, size=(late, digits.shape[1]))])
+        return (digits + 0.5) / 2**BITS
+
+    def _next(self) -> np.ndarray:
         bits = [bit for bit in range(BITS) if self._made >> bit & 1]
-        digits = self._first ^ np.bitwise_xor.reduce(self._directions[..., bits], axis=2, keepdims=True)
         self._made += EACH
-        rest = self._rng.integers(2**BITS, size=(self._dimension - len(digits), BATCH_SIZE), dtype=np.int32)
-        return (np.vstack([digits.reshape(-1, BATCH_SIZE), rest]) + 0.5) / 2**BITS
+        return self._first ^ np.bitwise_xor.reduce(self._directions[..., bits], axis=2, keepdims=True)
 
 
 @cache

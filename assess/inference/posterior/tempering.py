@@ -5,6 +5,7 @@ by reweighting, resampling and preconditioned Crank-Nicolson moves. A pilot run 
 the runs that count are independent and their evidence is unbiased.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,9 @@ class TemperedSampler:
         self._stages: list[Stage] = []
         self._adapt()
         self.cost = BATCH_SIZE * (2 + sum(len(stage.strides) for stage in self._stages))
+
+    def batches(self, count: int) -> Iterator[Draws]:
+        return (self.batch() for _ in range(count))
 
     def batch(self) -> Draws:
         """One run for each replicate, side by side. A particle's weight is its run's evidence."""
