@@ -76,7 +76,7 @@ def test_sets_may_act_on_calves_alone():
         "juvenile_survival": 0.9,
         "adult_survival": 0.95,
         "sets_effect": 0.1,
-        "maturity_age": 10,
+        "mature": np.arange(41)[:, None] >= 10,
         "K": 1e9,
         "z": 1.0,
     }
