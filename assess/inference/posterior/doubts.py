@@ -110,9 +110,8 @@ def doubts(model: Model, x: Batch, finals: Batch, marginals: Marginals) -> Itera
         if _may_crash_unseen(model, stock):
             text = Text(
                 "K may fall before the stock is first seen, so the priors let a far larger stock crash in "
-                "one "
-                "year to what was seen. Such histories are hard to sample, and the stated errors may be too "
-                "small. Lower the upper bound of K."
+                "one year to what was seen. Such histories are hard to sample, and the stated errors may be "
+                "too small. Lower the upper bound of K."
             )
             yield Caveat("overshoot", text)
 
@@ -129,7 +128,8 @@ def _may_crash_unseen(model: Model, stock: Stock) -> bool:
 
 def open_sml(nmin: float, error: float) -> int | None:
     """The one whole number that the SML lies too near for sampling to say on which side, if there is one."""
-    nearest, gap = round(nmin / NMIN_PER_SML), abs(nmin - round(nmin / NMIN_PER_SML) * NMIN_PER_SML)
+    nearest = round(nmin / NMIN_PER_SML)
+    gap = abs(nmin - nearest * NMIN_PER_SML)
     return nearest if nearest and gap < 2 * error < NMIN_PER_SML - gap else None
 
 
