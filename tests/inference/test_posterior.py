@@ -232,7 +232,7 @@ def test_informative_deviates(write, monkeypatch, tempered):
 def test_a_result_that_is_not_precise_enough_says_so(variant):
     posterior = assess.sample(variant(sampling={"sml_error": 0.001, "max_draws": 2**14}))
     assert "imprecise" in [caveat.code for caveat in posterior.caveats]
-    assert posterior.evaluations == 2**14
+    assert 2**13 < posterior.evaluations <= 2**14
 
 
 def test_constraints_on_the_prior_do_not_dilute_the_evidence(variant):

@@ -15,6 +15,14 @@ def test_the_points_are_scipys_with_a_digital_shift():
     assert np.array_equal(ours[:, ours[0].argsort()], theirs[:, theirs[0].argsort()])
 
 
+def test_each_of_several_sequences_is_complete():
+    stream = SobolStream(3, np.random.default_rng(1), sizes=[1, 16, 4])
+    first_replicate = np.hstack([stream.batch()[:, :21] for _ in range(8)])
+    for i, count in enumerate([8, 128, 32]):
+        points = first_replicate[:, np.tile(stream.sequence, 8) == i]
+        assert np.array_equal(np.sort((points * count).astype(int)), [range(count)] * 3)
+
+
 def test_dimensions_beyond_the_table_are_uniform_and_independent():
     points = SobolStream(len(directions()) + 20, np.random.default_rng(1)).batch()[-20:]
     assert points.mean(axis=1) == pytest.approx(0.5, abs=0.02)

@@ -43,11 +43,11 @@ NO_POSTERIOR = Caveat(
 )
 
 
-def shortfalls(scenario: Scenario, tally: Tally) -> Iterator[Caveat]:
-    """Where sampling has not reached the precision wanted."""
+def shortfalls(scenario: Scenario, tally: Tally, slack: float = 1) -> Iterator[Caveat]:
+    """Where an error is still above `slack` times the one wanted."""
     for stock in scenario.model.stocks:
         nmin, error = tally.quantile((stock.name, "N"), NMIN_PROBABILITY)
-        if error > (wanted := _wanted_error(scenario, nmin, stock.bycatch.reported.max())):
+        if error > slack * (wanted := _wanted_error(scenario, nmin, stock.bycatch.reported.max())):
             text = Text(
                 "Sampling stopped with the SML's Monte Carlo error at {error:.2g}, above the {wanted:.2g} "
                 "wanted. Raise sampling.max_draws.",
@@ -55,7 +55,7 @@ def shortfalls(scenario: Scenario, tally: Tally) -> Iterator[Caveat]:
                 wanted=wanted / NMIN_PER_SML,
             )
             yield Caveat("imprecise", text)
-    if tally.log_evidence_error > EVIDENCE_ERROR:
+    if tally.log_evidence_error > slack * EVIDENCE_ERROR:
         text = Text(
             "Sampling stopped with the log evidence's Monte Carlo error at {error:.2g}. Raise "
             "sampling.max_draws.",

@@ -12,11 +12,12 @@ import numpy as np
 from scipy.special import ndtri
 
 from assess.inference.posterior import modes
-from assess.inference.posterior.proposal import Component, Pilot, Proposal
-from assess.inference.posterior.sobol import SobolStream, normal_scores
+from assess.inference.posterior.component import Component
+from assess.inference.posterior.proposal import Pilot, Proposal
 from assess.inference.posterior.space import Draws, Space
+from assess.inference.posterior.strata import Strata
 from assess.inference.posterior.weights import Spread, efficiency, normalised
-from assess.models.batch import BATCH_SIZE, Batch
+from assess.models.batch import Batch
 from assess.models.survival import has_own_size, size_row
 from assess.text import Text
 
@@ -29,33 +30,36 @@ GOOD_ENOUGH = 0.3  # the efficiency expected of a proposal
 
 class ImportanceSampler:
     name = Text("importance sampling")
-    cost = BATCH_SIZE  # model evaluations in a batch
+    passes = 1  # of the model, for each draw
+    _heaviest: tuple[float, np.ndarray]  # the log weight of that draw, and where it was
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
-        self.space = space
+        self.space, self._rng = space, rng
         self._turn, self.count = np.eye(space.size - space.count), space.count
-        self._points = SobolStream(1 + space.size, rng)
-        self._pilot_points = SobolStream(1 + space.size, rng)
-        self.proposal = self._adapt(self._around_the_modes(rng))
-        self._heaviest = -np.inf, np.zeros(self.count)  # the log weight of that draw, and where it was
+        self._adopt(self._adapt(self._around_the_modes(rng)))
+
+    @property
+    def batch_size(self) -> int:
+        return self._strata.batch_size
 
     def batches(self, count: int) -> Iterator[Draws]:
         """In pairs, which share the last few steps of solving for the size."""
         return (self.batch(min(2, count - done)) for done in range(0, count, 2))
 
     def batch(self, count: int = 1) -> Draws:
-        v, draws, _ = self._draw(self.proposal, self._points.batch(count))
-        if (top := draws.log_weight.max()) > self._heaviest[0]:
-            self._heaviest = top, v[:, draws.log_weight.argmax()]
-        return draws
+        v, density, credit = self._strata.batch(count)
+        draws = self.evaluate(v)
+        log_weight = draws.log_weight + np.log(credit / density)
+        if (top := log_weight.max()) > self._heaviest[0]:
+            self._heaviest = top, v[: self.count, log_weight.argmax()]
+        return draws._replace(log_weight=log_weight)
 
     def revise(self) -> None:
         """Adapt again, with a component at the heaviest draw so far, which shows what the pilots missed."""
         old, smooth, point = self.proposal, self._smooth, self._heaviest[1]
         there = modes.slopes(self.evaluate, point[None], smooth)
         components = [*old.components, Component(Spread.at(point[smooth], there.precision[0]))]
-        self.proposal = self._adapt(Proposal(components, np.append(0.7 * old.shares, 0.3), smooth), 3).wary()
-        self._heaviest = -np.inf, point
+        self._adopt(self._adapt(Proposal(components, np.append(0.7 * old.shares, 0.3), smooth), 3).wary())
 
     def evaluate(self, v: Batch) -> Draws:
         """In its own coordinates, where the deviates are turned. Any that are not given are zero."""
@@ -63,6 +67,10 @@ class ImportanceSampler:
         if self.count > self.space.count or len(v) < self.space.size:
             v = np.vstack([parameters, self._turn[:, : len(deviates)] @ deviates])
         return self.space.evaluate(v)
+
+    def _adopt(self, proposal: Proposal) -> None:
+        self.proposal, self._strata = proposal, Strata(proposal, self.count, self.space.size, self._rng)
+        self._heaviest = -np.inf, np.zeros(self.count)
 
     @property
     def _smooth(self) -> np.ndarray:
@@ -103,6 +111,9 @@ class ImportanceSampler:
         for stock in (each for each in space.model.stocks if has_own_size(space.model, each)):
             if (row := size_row(space.model, stock)) not in anchored:
                 v[row] = np.linspace(-7, 3, SCANNED) if stock in space.survivors else np.sort(v[row])
+        # Anchored sizes are known, so there the bands are of the next parameter, which is most often r.
+        for row in np.setdiff1d(range(self.count), anchored)[: bool(anchored)]:
+            v[row].sort()
         height = self.evaluate(v).log_weight - (v**2).sum(axis=0) / 2
         count = STARTS * (1 if self.space.anchors and not self.space.survivors else 2)
         return v.T[height.reshape(count, -1).argmax(axis=1) + np.arange(0, SCANNED, SCANNED // count)]
@@ -143,10 +154,10 @@ class ImportanceSampler:
     def _adapt(self, proposal: Proposal, least: int = 1) -> Proposal:
         exploring, pilots = proposal, []
         for _ in range(ROUNDS):
-            v, draws, density = self._draw(exploring, self._pilot_points.batch())
-            if not (found := efficiency(draws.log_weight)):
+            pilot = self._pilot(exploring)
+            if not (found := efficiency(pilot.log_weight)):
                 break
-            pilots.append((found, Pilot(v, draws.log_weight, density)))
+            pilots.append((found, pilot))
             pilot = _pooled(pilots[-3:])
             proposal, expected = proposal.refitted(pilot).improved(pilot)
             # A forecast from few effective draws is mostly hope.
@@ -158,13 +169,9 @@ class ImportanceSampler:
             exploring = replace(proposal, shares=shares / shares.sum()).hedged(pilot)
         return (proposal.hedged(_pooled(pilots[-3:])) if pilots else proposal).wary()
 
-    def _draw(self, proposal: Proposal, uniform: Batch) -> tuple[Batch, Draws, np.ndarray]:
-        v = proposal.draw(uniform[: 1 + self.count])
-        draws, density = (
-            self.evaluate(np.vstack([v, normal_scores(uniform[1 + self.count :])])),
-            proposal.over_prior(v),
-        )
-        return v, draws._replace(log_weight=draws.log_weight - np.log(density)), density
+    def _pilot(self, proposal: Proposal) -> Pilot:
+        v, density, _ = Strata(proposal, self.count, self.space.size, self._rng).batch()
+        return Pilot(v[: self.count], self.evaluate(v).log_weight - np.log(density), density)
 
 
 def _pooled(pilots: list[tuple[float, Pilot]]) -> Pilot:

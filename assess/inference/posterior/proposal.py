@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logit, ndtri
 
+from assess.inference.posterior.component import Component
 from assess.inference.posterior.weights import Spread, efficiency, normalised, tempering_power
 from assess.models.batch import Batch
 from assess.models.priors import LOG_SQRT_2PI
@@ -16,14 +17,6 @@ MORE_COMPONENTS = 4
 MANY, HEDGE = 8, 0.2  # dimensions, and the share of the hedge that they need
 SAFEGUARDS = 2  # the first components, which are broad and are never refitted
 SOBOL_GAIN = 0.95  # the share of the variance that it saves
-
-
-class Component(NamedTuple):
-    """Independent logistic variables, moved and turned by a `Spread`."""
-
-    spread: Spread
-    # For one of the whole-number coordinates, the part of its prior that this component keeps to.
-    cell: tuple[int, float, float] | None = None
 
 
 class Pilot(NamedTuple):
@@ -45,21 +38,20 @@ class Proposal:
         """Wider than a standard normal, as far as can be afforded, for smooth weights in the tails."""
         return 0.58 + 0.12 * 3 / max(len(self.smooth), 3)
 
-    def draw(self, uniform: Batch) -> Batch:
-        """The first row chooses the component."""
-        chosen = np.searchsorted(np.cumsum(self.shares)[:-1], uniform[0])
-        v, z = ndtri(uniform[1:]), self.scale * logit(uniform[1 + self.smooth])
-        for i, (spread, cell) in enumerate(self.components):
+    def draw(self, chosen: np.ndarray, uniform: Batch) -> Batch:
+        """From the `chosen` component for each draw."""
+        v, z = ndtri(uniform), self.scale * logit(uniform[self.smooth])
+        for i, component in enumerate(self.components):
             members = np.flatnonzero(chosen == i)
-            v[self.smooth[:, None], members] = spread.restore(z[:, members])
-            if cell:
-                row, low, high = cell
-                v[row, members] = ndtri(low + (high - low) * uniform[1 + row, members])
+            v[self.smooth[:, None], members] = component.restore(z[:, members])
+            if component.cell:
+                row, low, high = component.cell
+                v[row, members] = ndtri(low + (high - low) * uniform[row, members])
         return v
 
     def over_prior(self, v: Batch) -> Batch:
-        """Its density, as a multiple of the standard normal's."""
-        return self.shares @ self._densities(v, self.components)
+        """Each component's part of its density, as a multiple of the standard normal's."""
+        return self.shares[:, None] * self._densities(v, self.components)
 
     def wary(self) -> "Proposal":
         """With much more for the prior, which is its first component, in case it has missed something."""
@@ -93,7 +85,7 @@ class Proposal:
                 + self.shares[:SAFEGUARDS] @ self._densities(v, self.components[:SAFEGUARDS]) / 20
             )
             moved = [
-                component._replace(spread=component.spread.toward(v[self.smooth], part))
+                component.toward(v[self.smooth], part)
                 for component, part in zip(proposal.components[SAFEGUARDS:], parts, strict=True)
             ]
             shares = np.append(self.shares[:SAFEGUARDS], parts.sum(axis=1) + 1e-4)
@@ -112,19 +104,17 @@ class Proposal:
         squares = len(weight) * weight**2 * pilot.density
         # Sobol points take most of the error out of the bulk, and none out of a rare region beside it.
         components, densities = list(self.components), self._densities(v, self.components)
-        bulk = densities[SAFEGUARDS + np.argmax(self.shares[SAFEGUARDS:])]
-        need = squares * (
-            1 - SOBOL_GAIN * bulk / densities.sum(axis=0) * (len(self.smooth) < 6 and not components[-1].cell)
-        )
+        fitted = densities[SAFEGUARDS:]
+        bulk = fitted[np.argmax(self.shares[SAFEGUARDS:])] / (fitted.sum(axis=0) + 1e-300)
+        need = squares * (1 - SOBOL_GAIN * bulk * (len(self.smooth) < 6 and not components[-1].cell))
         shares, variance = _balanced(self.shares, densities, need)
         for _ in range(MORE_COMPONENTS if len(self.smooth) else 0):
             with np.errstate(divide="ignore"):
                 log_excess = np.log(need / (shares @ densities))
             if efficiency(log_excess) > 0.3:
                 break
-            extra = Component(
-                Spread.of(v[self.smooth], tempering_power(log_excess, 10 * len(v) / len(need)) * log_excess)
-            )
+            power = tempering_power(log_excess, 10 * len(v) / len(need))
+            extra = Component(Spread.of(v[self.smooth], power * log_excess))
             more = np.vstack([densities, self._densities(v, [extra])])
             larger, smaller = _balanced(np.append(shares, 0.2), more, need)
             if smaller > 0.97 * variance:
@@ -138,14 +128,12 @@ class Proposal:
         smooth = v[self.smooth]
         log_prior = -(smooth**2).sum(axis=0) / 2 - len(smooth) * LOG_SQRT_2PI
         densities = np.zeros((len(components), v.shape[1]))
-        for density, (spread, cell) in zip(densities, components, strict=True):
+        for density, component in zip(densities, components, strict=True):
             members, width = slice(None), 1.0
-            if cell:
-                row, low, high = cell
+            if component.cell:
+                row, low, high = component.cell
                 members, width = np.flatnonzero((v[row] >= ndtri(low)) & (v[row] < ndtri(high))), high - low  # type: ignore[assignment]
-            z = np.abs(spread.standardise(smooth[:, members])) / self.scale
-            log_scale = np.log(self.scale * np.diag(spread.root)).sum()
-            log_density = -z.sum(axis=0) - 2 * np.log((1 + np.exp(-z)).prod(axis=0)) - log_scale
+            log_density = component.log_density(smooth[:, members], self.scale)
             density[members] = np.exp(np.minimum(log_density - log_prior[members], 300)) / width
         return densities
 

@@ -21,10 +21,10 @@ from assess.inference.posterior.tally import Key, Tally
 from assess.inference.result import Result, single_threaded
 from assess.inputs.scenarios.scenario import Scenario
 from assess.limits import NMIN_PROBABILITY
-from assess.models.batch import BATCH_SIZE
 from assess.models.priors import WholeUniform
 
 REVISIONS = 3  # of the proposal, each of which starts the tally afresh
+NEAR = 1 / 0.6  # times the error wanted: about what one more doubling of the draws makes up
 SUMMARY = {"median": 0.5, "q025": 0.025, "q975": 0.975}
 
 
@@ -211,7 +211,7 @@ def sample(scenario: Scenario, seed: int = 1, draws: int = 4000) -> Posterior:
     return Posterior(
         converged=True,
         doubts=reconciled([*shortfalls(scenario, tally), *doubts(model, x, finals, marginals)]),
-        evaluations=tally.count // BATCH_SIZE * sampler.cost,
+        evaluations=tally.count * sampler.passes,
         effective_size=_effective_size(sampler, tally),
         log_evidence=tally.log_evidence - log_mass,
         log_evidence_mcse=math.hypot(tally.log_evidence_error, mass_error),
@@ -225,16 +225,21 @@ def sample(scenario: Scenario, seed: int = 1, draws: int = 4000) -> Posterior:
 def _gather(
     scenario: Scenario, sampler: Sampler, batches: list[Draws], new_tally: Callable[[], Tally], fewest: float
 ) -> Tally:
-    """Draws until there are enough. Doubling keeps each replicate a power of two, as Sobol points like."""
-    tally, done, revisions = new_tally(), len(batches), 0
+    """Draws until there are enough. Doubling keeps each replicate a power of two, as Sobol points like.
+
+    An error is itself an estimate, and to stop at the first low one would favour those that are too low.
+    So the one before it must have been near enough too.
+    """
+    tally, done, revisions, was_near = new_tally(), len(batches), 0, False
     while batches:
         tally.add(batches.pop(0))
-    while any(shortfalls(scenario, tally)) or _effective_size(sampler, tally) < fewest:
-        more = done
+    while not was_near or any(shortfalls(scenario, tally)) or _effective_size(sampler, tally) < fewest:
+        more, was_near = done, not any(shortfalls(scenario, tally, slack=NEAR))
         if isinstance(sampler, ImportanceSampler) and tally.has_outlier and revisions < REVISIONS:
             sampler.revise()
-            tally, done, more, revisions = new_tally(), 0, 4 * done, revisions + 1
-        if not (more := min(more, int(scenario.sampling.max_draws // sampler.cost) - done)) > 0:
+            tally, done, more, revisions, was_near = new_tally(), 0, 4 * done, revisions + 1, True
+        most = int(scenario.sampling.max_draws // (sampler.batch_size * sampler.passes))
+        if not (more := min(more, most - done)) > 0:
             break
         for draws in sampler.batches(more):
             tally.add(draws)

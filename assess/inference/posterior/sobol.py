@@ -4,6 +4,7 @@ They are the points of `scipy.stats.qmc`, whose import alone takes longer than m
 """
 
 import tomllib
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
@@ -19,26 +20,36 @@ _SCORES = ndtri((np.arange(2**16) + 0.5) / 2**16)
 
 
 class SobolStream:
-    """Each batch continues one sequence. The replicates lie side by side, each with its own digital shift."""
+    """Several sequences, of which a batch takes the next so many points: each of `sizes` is a power of two.
 
-    def __init__(self, dimension: int, rng: np.random.Generator) -> None:
-        self._rng, self._dimension, self._made = rng, dimension, 0
-        self._directions = directions()[:dimension, None]
-        self._first = rng.integers(2**BITS, size=(len(self._directions), REPLICATES, 1), dtype=np.int32)
-        for bit in range(EACH.bit_length() - 1):
-            self._first = np.dstack([self._first, self._first ^ self._directions[..., [bit]]])
+    The replicates lie side by side, and each has its own digital shift of each sequence.
+    """
+
+    def __init__(self, dimension: int, rng: np.random.Generator, sizes: Sequence[int] = (EACH,)) -> None:
+        self._rng, self._dimension, self._sizes, self._batches = rng, dimension, np.array(sizes), 0
+        self._directions = directions()[:dimension]
+        self.sequence = np.repeat(range(len(sizes)), sizes)  # of each of a replicate's points in a batch
+        shifts = rng.integers(2**BITS, size=(len(self._directions), REPLICATES, len(sizes)), dtype=np.int32)
+        numbers = np.concatenate([np.arange(size) for size in sizes])
+        self._first = np.repeat(shifts, sizes, axis=2) ^ self._digits(numbers)[:, None]
 
     def batch(self, count: int = 1) -> np.ndarray:
         """So many as one: uniform on (0, 1), with a row for each dimension."""
-        digits = np.dstack([self._next() for _ in range(count)]).reshape(-1, count * BATCH_SIZE)
+        digits = np.dstack([self._next() for _ in range(count)])
+        digits = digits.reshape(len(digits), REPLICATES * count * len(self.sequence))
         if late := self._dimension - len(digits):  # too late in the sequence to gain from it
             digits = np.vstack([digits, self._rng.integers(2**BITS, size=(late, digits.shape[1]))])
         return (digits + 0.5) / 2**BITS
 
     def _next(self) -> np.ndarray:
-        bits = [bit for bit in range(BITS) if self._made >> bit & 1]
-        self._made += EACH
-        return self._first ^ np.bitwise_xor.reduce(self._directions[..., bits], axis=2, keepdims=True)
+        passed, self._batches = self._batches * self._sizes, self._batches + 1
+        return self._first ^ self._digits(passed)[:, None, self.sequence]
+
+    def _digits(self, numbers: np.ndarray) -> np.ndarray:
+        """Of the points with these numbers, before any shift."""
+        bits = np.arange(int(numbers.max()).bit_length())
+        is_set = (numbers >> bits[:, None] & 1).astype(np.int32)
+        return np.bitwise_xor.reduce(self._directions[:, bits, None] * is_set, axis=1)
 
 
 @cache

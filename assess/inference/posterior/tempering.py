@@ -42,12 +42,13 @@ class Particles(NamedTuple):
 
 class TemperedSampler:
     name = Text("tempered SMC")
+    batch_size = BATCH_SIZE
 
     def __init__(self, start: ImportanceSampler, rng: np.random.Generator) -> None:
         self.space, self._start, self._rng = start.space, start, rng
         self._stages: list[Stage] = []
         self._adapt()
-        self.cost = BATCH_SIZE * (2 + sum(len(stage.strides) for stage in self._stages))
+        self.passes = 2 + sum(len(stage.strides) for stage in self._stages)
 
     def batches(self, count: int) -> Iterator[Draws]:
         return (self.batch() for _ in range(count))
@@ -90,13 +91,15 @@ class TemperedSampler:
             self._stages.append(stage)
 
     def _first(self) -> Particles:
-        drawn = self._start.proposal.draw(self._rng.random((1 + self._start.count, BATCH_SIZE)))
+        proposal = self._start.proposal
+        chosen = self._rng.choice(len(proposal.shares), BATCH_SIZE, p=proposal.shares)
+        drawn = proposal.draw(chosen, self._rng.random((self._start.count, BATCH_SIZE)))
         return self._at(
             np.vstack([drawn, self._rng.standard_normal((self.space.size - len(drawn), BATCH_SIZE))])
         )
 
     def _at(self, v: Batch) -> Particles:
-        log_ratio = np.log(self._start.proposal.over_prior(v[: self._start.count]))
+        log_ratio = np.log(self._start.proposal.over_prior(v[: self._start.count]).sum(axis=0))
         return Particles(
             v, log_ratio - (v**2).sum(axis=0) / 2, self._start.evaluate(v).log_weight - log_ratio
         )

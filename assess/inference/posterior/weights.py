@@ -70,10 +70,7 @@ class Spread(NamedTuple):
         return cls(point[:, None], np.linalg.cholesky(np.linalg.inv(precision) + 1e-12 * np.eye(len(point))))
 
     def toward(self, v: Batch, weight: np.ndarray) -> "Spread":
-        """Moved toward these weighted draws, as far as their number warrants."""
-        if not (total := weight.sum()) > 1e-100:
-            return self
-        weight = weight / total
+        """Moved toward draws whose weights sum to one, as far as their number warrants."""
         trust = 1 / (1 + 2 * (len(v) + 1) * weight @ weight)
         mean = self.mean + trust * (v @ weight[:, None] - self.mean)
         covariance = trust * (v - mean) * weight @ (v - mean).T + (1 - trust) * self.root @ self.root.T
