@@ -4,6 +4,7 @@ As with the lognormal, a penalty is the density on the log scale (for the beta, 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -12,9 +13,24 @@ from scipy import special
 from assess.models.batch import Batch
 from assess.models.priors import Prior
 
+SCORES = np.linspace(-8, 8, 4097)
+
+
+class Tabulated(Prior):
+    """Its quantiles take a search each, so a large batch reads them from a table, by normal score."""
+
+    def quantile(self, probability: Batch) -> Batch:
+        if np.size(probability) < 1000:
+            return super().quantile(probability)
+        return np.interp(special.ndtri(probability), SCORES, self._table)
+
+    @cached_property
+    def _table(self) -> np.ndarray:
+        return super().quantile(special.ndtr(SCORES))
+
 
 @dataclass(frozen=True, kw_only=True)
-class Gamma(Prior):
+class Gamma(Tabulated):
     shape: float
     scale: float
     penalises: ClassVar = True
@@ -59,7 +75,7 @@ class InverseGamma(Gamma):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Beta(Prior):
+class Beta(Tabulated):
     a: float
     b: float
     penalises: ClassVar = True
@@ -87,7 +103,7 @@ class Beta(Prior):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OnVariance(Prior):
+class OnVariance(Tabulated):
     """The prior of an SD whose square has the distribution `of`."""
 
     of: Prior
