@@ -2,7 +2,7 @@
 
 import math
 
-from assess.models.lognormal import log_variance
+from assess.models.lognormal import below, log_variance
 
 NMIN_PROBABILITY = 0.2
 NMIN_Z = 0.842  # the normal deviate for that percentile, as SAB-07-05 rounds it
@@ -35,7 +35,7 @@ def nmin(abundance: float, cv: float) -> float:
         >>> round(assess.nmin(730_900, 0.142))
         648920
     """
-    return abundance / math.exp(NMIN_Z * lognormal_sigma(cv))
+    return float(below(abundance, cv, NMIN_Z))
 
 
 def sml(nmin: float) -> int:

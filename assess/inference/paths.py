@@ -52,8 +52,7 @@ class Paths:
     def __init__(self, model: Model, stock: Stock) -> None:
         from scipy.sparse import csr_array
 
-        # Once a large block has been freed, glibc keeps such arrays on its heap, which saves a fifth of the
-        # time.
+        # Once it has freed a large block, glibc keeps such arrays on its heap, and saves a fifth of the time.
         np.empty(30_000_000, np.uint8)
         self.model, self.stock, bycatch = model, stock, stock.bycatch
         rows = model.deviate_rows(stock)

@@ -87,6 +87,7 @@ def test_priors_against_scipy(spec, law, power):
     x = law.ppf(probabilities)
     value = x ** (1 / power)
     assert prior.quantile(probabilities) == pytest.approx(value, rel=1e-6)
+    assert prior.quantile(np.tile(probabilities, 1000)) == pytest.approx(np.tile(value, 1000), rel=1e-5)
     assert prior.log_density(value) == pytest.approx(law.logpdf(x) + np.log(power * x / value), abs=1e-6)
     on_its_scale = law.logpdf(x) + np.log(x * (1 - x) if spec["prior"] == "beta" else x)
     assert np.ptp(prior.penalty(value) ** 2 / 2 + on_its_scale) < 1e-6

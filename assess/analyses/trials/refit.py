@@ -13,7 +13,7 @@ from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.studies.trial_keys import Rule
 from assess.limits import NMIN_PER_SML, NMIN_PROBABILITY, NMIN_Z
 from assess.models.batch import Batch
-from assess.models.lognormal import log_variance
+from assess.models.lognormal import below
 from assess.models.model import Model
 from assess.models.observations import SURVEYS, Series
 from assess.models.stock import Stock
@@ -21,9 +21,12 @@ from assess.models.stock import Stock
 FEWEST_DRAWS = 25  # effective ones, below which reweighting no longer stands for a refit
 GROUP = 8  # runs whose draws are carried forward together, which keeps them in the cache
 BATCH = 50  # runs that are fitted together
-SETTLED = 1e-6  # in the NLL, which leaves a thousandth of an SD
 ITERATIONS = 500  # a model that is wrong may have far to go along a thin ridge
 TINY = 1e-9  # what a survey finds of a stock that has died out
+
+
+class RoughObjective(ChainedObjective):
+    settled = 1e-6  # which leaves a thousandth of an SD
 
 
 @dataclass(frozen=True)
@@ -80,13 +83,12 @@ class Refit:
         series = [np.outer(np.ones(len(each.years)), ones) for each in stock.series]
         series[0][-len(self.years) :] = self.surveys[:, runs]
         kill = np.vstack([np.outer(np.ones(len(self.stock.bycatch.years)), ones), reported[:, runs]])
-        objective = ChainedObjective(model, Ratios(kill, series))
-        objective.settled = SETTLED
+        objective = RoughObjective(model, Ratios(kill, series))
         optima = optima_together(objective, self.starts[:, runs], ITERATIONS)
         abundance, sd = last_abundances(objective, optima)
         moved = np.isfinite(optima.values)  # a descent that was cut short goes on after the next survey
         self.starts[:, runs[moved]] = objective.outer(optima.points[moved].T)
-        return abundance * np.exp(-NMIN_Z * np.sqrt(log_variance((sd / abundance) ** 2)))
+        return below(abundance, sd / abundance, NMIN_Z)
 
     def _alone(self, run: Batch, reported: np.ndarray, method: str) -> float:
         scenario = self._scenario(self.surveys[:, run], reported[:, run])

@@ -96,8 +96,7 @@ class Verdict:
             if name.startswith(PROCESS_SD) and is_natural_end(name, bound):
                 text = Text(
                     "The process SD goes to zero: {name} is at its lowest, {value:g}. The data show no "
-                    "process "
-                    "error, so the fit and its SDs are those of observation error alone.",
+                    "process error, so the fit and its SDs are those of observation error alone.",
                     name=name,
                     value=round(bound, 9),
                 )

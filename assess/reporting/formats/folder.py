@@ -53,8 +53,7 @@ def save(
         replace_files(spare, contents)
         fault = Text(
             "{file} is open in another program, or read-only, so the earlier report is as it was. The new "
-            "one "
-            "is in {spare}. Close the file before the next run.",
+            "one is in {spare}. Close the file before the next run.",
             file=error.filename,
             spare=spare,
         )

@@ -43,8 +43,7 @@ def status_table(fits: Sequence[Assessment]) -> Table:
     notes = [
         Text(
             "Estimates are posterior medians, or else by maximum likelihood. N/MNPL is B/Bmsy at the start "
-            "of "
-            "the last year, and F is the share taken in the year before. Overfished means N/MNPL below 1."
+            "of the last year, and F is the share taken in the year before. Overfished means N/MNPL below 1."
         )
     ]
     header = ["", Text("Estimate"), "2.5%", "97.5%"]

@@ -11,7 +11,6 @@ from assess.inputs.tables.reader.candidates import choices_of_column, is_counter
 from assess.inputs.tables.reader.headings import PERCENT, UNCERTAINTIES, Heading, Rank
 from assess.inputs.tables.reader.table import Table
 from assess.inputs.tables.reader.times import PIECES
-from assess.inputs.tables.reading import Choice
 from assess.inputs.tables.sheets.sheet import quoted
 from assess.inputs.vocabulary import has_word, key, words
 from assess.text import Text
@@ -103,63 +102,74 @@ def _parts_a_year(table: Table, heading: Heading) -> bool:
 
 
 def _unknown(table: Table, heading: Heading) -> None:
-    columns, request, place = table.columns, table.request, table.place(heading=heading)
-    read = {each.name for each in [*columns.shared, *columns.errors]}
-    absent = [name for name in request.optional if name not in read]
-    near = get_close_matches(key(heading.label), absent, n=1, cutoff=0.8)
-    if "cv" in absent and not set(words(heading.label)).isdisjoint([*UNCERTAINTIES, "sd"]):
-        near = ["cv"]
-    if near:  # a misspelt CV would otherwise pass for an absent one
-        cause = Text('not read. If it is meant as "{name}", rename it.', name=near[0])
-        table.reading.doubt(
-            place, cause, [Choice(near[0], {"read_as": {heading.label: near[0]}}), table.ignoring(heading)]
-        )
+    """A column that says nothing known is suspected of being one more of its neighbours' kind."""
+    columns = table.columns
+    if name := _misspelt(table, heading):
+        cause = Text('not read. If it is meant as "{name}", rename it.', name=name)
+        choices = [table.reading_as(heading, name), table.ignoring(heading)]
+        table.reading.doubt(table.place(heading=heading), cause, choices)
     elif not table.has_numbers(heading):
         return
     elif columns.across("stock"):
-        # Beside known stocks, an unknown column of numbers is a stock too: to skip it would lose animals.
-        if (
-            not request.dolphins
-            or heading.label in (request.own_stocks or ())
-            or _may_be_dolphins(table, heading)
-        ):
-            model = min(columns.counts, key=lambda count: abs(count.position - heading.position + 0.5))
-            about = model.about | {"stock": heading.label}
-            columns.counts.append(replace(heading, name=request.value, about=about))
+        _beside_stocks(table, heading)
     elif columns.across("flag"):
-        choices = [Choice(Text("Add them up"), {"read_as": {table.option_name(heading): "other flags"}})]
-        cause = Text("not read, though it may be of another flag.")
-        table.reading.ask(place, cause, [*choices, table.ignoring(heading)])
+        choices = [table.reading_as(heading, "other flags", Text("Add them up")), table.ignoring(heading)]
+        table.reading.ask(
+            table.place(heading=heading), Text("not read, though it may be of another flag."), choices
+        )
     elif any(map(columns.across, PIECES)):
-        cause = Text("not read. If it holds counts, head it with their year or month alone.")
-        years = re.findall(r"(?:19|2[01])\d\d", heading.label)
-        if not years and (re.search(r"\d\d", heading.label) or heading.says("year")):
-            years = [
-                str(year + 1)
-                for year in sorted(h.about["year"] for h in columns.counts if "year" in h.about)[-1:]
-            ]
-        choices = [
-            Choice(year, {"read_as": {table.option_name(heading): year}})
-            for year in years
-            if int(year) not in {h.about.get("year") for h in columns.counts} or len(years) == 1
-        ]
-        (table.reading.ask if years else table.reading.doubt)(
-            place, cause, [*choices, table.ignoring(heading)]
-        )
-    elif request.dolphins and not is_counter(table.sample(heading)):
-        # Records of sets have many other numbers. A summary has few.
-        is_summary = (
-            _is_long(table) and not columns.named("set", "trip") and not np.any(table.sample(heading) % 1 > 0)
-        )
-        for count in columns.counts:
-            if (is_summary and not count.running) or (
-                not count.says("mortality") and count.rank > Rank.TOTAL
-            ):
-                cause = Text(
-                    'not read, though it could hold the deaths as well as "{other}".',
-                    other=quoted(count.label),
-                )
-                table.reading.doubt(place, cause, choices_of_column(table, [count, heading]))
+        _beside_periods(table, heading)
+    elif table.request.dolphins and not is_counter(table.sample(heading)):
+        _beside_deaths(table, heading)
+
+
+def _misspelt(table: Table, heading: Heading) -> str | None:
+    """The optional column that it may be meant as. A misspelt CV would otherwise pass for an absent one."""
+    read = {each.name for each in [*table.columns.shared, *table.columns.errors]}
+    absent = [name for name in table.request.optional if name not in read]
+    if "cv" in absent and not set(words(heading.label)).isdisjoint([*UNCERTAINTIES, "sd"]):
+        return "cv"
+    return next(iter(get_close_matches(key(heading.label), absent, n=1, cutoff=0.8)), None)
+
+
+def _beside_stocks(table: Table, heading: Heading) -> None:
+    """It is a stock too, since to skip it would lose animals."""
+    request, counts = table.request, table.columns.counts
+    if (
+        not request.dolphins
+        or heading.label in (request.own_stocks or ())
+        or _may_be_dolphins(table, heading)
+    ):
+        model = min(counts, key=lambda count: abs(count.position - heading.position + 0.5))
+        counts.append(replace(heading, name=request.value, about=model.about | {"stock": heading.label}))
+
+
+def _beside_periods(table: Table, heading: Heading) -> None:
+    taken = {count.about["year"] for count in table.columns.counts if "year" in count.about}
+    years = re.findall(r"(?:19|2[01])\d\d", heading.label)
+    if not years and taken and (re.search(r"\d\d", heading.label) or heading.says("year")):
+        years = [str(max(taken) + 1)]
+    choices = [table.reading_as(heading, year) for year in years if int(year) not in taken or len(years) == 1]
+    cause = Text("not read. If it holds counts, head it with their year or month alone.")
+    report = table.reading.ask if years else table.reading.doubt
+    report(table.place(heading=heading), cause, [*choices, table.ignoring(heading)])
+
+
+def _beside_deaths(table: Table, heading: Heading) -> None:
+    # Records of sets have many other numbers. A summary has few.
+    is_summary = (
+        _is_long(table)
+        and not table.columns.named("set", "trip")
+        and not np.any(table.sample(heading) % 1 > 0)
+    )
+    for count in table.columns.counts:
+        if (is_summary and not count.running) or (not count.says("mortality") and count.rank > Rank.TOTAL):
+            cause = Text(
+                'not read, though it could hold the deaths as well as "{other}".', other=quoted(count.label)
+            )
+            table.reading.doubt(
+                table.place(heading=heading), cause, choices_of_column(table, [count, heading])
+            )
 
 
 def _may_be_dolphins(table: Table, heading: Heading) -> bool:

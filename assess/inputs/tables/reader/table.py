@@ -63,6 +63,9 @@ class Table:
         label = heading.label
         return label if can_be_typed(label) and len(alike) == 1 else prefix + column_letter(heading.position)
 
+    def reading_as(self, heading: Heading, meant: str, label: str | None = None) -> Choice:
+        return Choice(label or meant, {"read_as": {self.option_name(heading): meant}})
+
     def ignoring(self, *headings: Heading) -> Choice:
         names = [self.option_name(heading) for heading in headings]
         return ignoring(*names)

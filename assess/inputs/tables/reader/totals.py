@@ -51,8 +51,7 @@ def check_columns(table: Table, body: Body, values: Mapping[Heading, np.ndarray]
 def _as_next_year(table: Table, total: Heading) -> list[Choice]:
     """Beside earlier years, "YTD" is the one in progress."""
     years = [each.about["year"] for each in table.columns.counts if each.about.keys() == {"year"}]
-    year = str(max(years) + 1) if years and total.running else None
-    return [Choice(year, {"read_as": {table.option_name(total): year}})] if year else []
+    return [table.reading_as(total, str(max(years) + 1))] if years and total.running else []
 
 
 def check_rows(table: Table, body: Body, keys: pd.DataFrame, values: Mapping[Heading, np.ndarray]) -> None:
