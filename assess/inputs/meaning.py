@@ -9,7 +9,7 @@ import tomllib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import product
+from itertools import chain, product, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -45,14 +45,26 @@ class Meaning(frozenset[Term]):
 def meaning(text: str) -> Meaning:
     """The terms of the longest phrases that make it up. A word in none is a "number", or "unknown"."""
     left = [word for each in words(text[: 20 * MOST_WORDS])[:MOST_WORDS] for word in _parted(each)]
-    terms: set[Term] = set()
+    phrases: list[Meaning] = []
     while left:
         lengths = range(min(len(left), LONGEST_PHRASE), 0, -1)
         length = next((n for n in lengths if "".join(left[:n]) in _PHRASES), 0)
         other = ("number", int(left[0][:15])) if left[0].isdecimal() else ("unknown", left[0])
-        terms |= _PHRASES["".join(left[:length])] if length else {other}
+        phrases.append(Meaning(_PHRASES["".join(left[:length])] if length else {other}))
         left = left[length or 1 :]
-    return Meaning(terms)
+    return Meaning(chain(*phrases, _last_day(phrases)))
+
+
+def _last_day(phrases: list[Meaning]) -> Iterator[Term]:
+    """The number that goes with the latest month, in "Week 37, to 14 September" or "Sep 29 - Oct 5"."""
+    months = [(month, i) for i, phrase in enumerate(phrases) for month in phrase.of("month")]
+    if not months:
+        return
+    at, days = max(months)[1], [max(each.of("number") & set(range(1, 32)), default=0) for each in phrases]
+    before, after = [*filter(None, days[at - 1 : at])], [*takewhile(bool, days[at + 1 :])]
+    is_taken = at > 1 and (phrases[at - 2].of("month") or "week" in phrases[at - 2].of("quantity"))
+    if found := before + after if is_taken else after + before:
+        yield "day", found[-1]
 
 
 def is_phrase(text: str) -> bool:

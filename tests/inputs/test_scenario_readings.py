@@ -93,10 +93,22 @@ def test_small_units_keep_their_digits_and_the_record_says_what_was_read(trouble
     ("table", "passed_over"),
     [
         ("Year,N,Sightings per 1000 km\n2010,210,1.9\n2011,262,1.7", "Sightings per 1000 km"),
+        ("Year,N (core area),Sightings per set\n2010,210,1.9\n2011,262,1.7", "Sightings per set"),
         ("Year,CPUE,Standardized\n2010,2.1,1.9\n2011,2.0,1.7", "Standardized"),
         ("Year,Month,Stratum,Estimate\n2010,Aug,Core,540\n2010,Oct,Outer,360", "Stratum"),
     ],
 )
 def test_a_column_that_could_change_the_series_is_named(table, passed_over):
     (warning,) = read_abundance(Contents("index.csv", table.encode())).warnings
-    assert f'column "{passed_over}"' in warning
+    assert f'"{passed_over}"' in warning
+
+
+@pytest.mark.parametrize("size", ["n", "N (sets)", "N (lances)", "N (sample size)"])
+@pytest.mark.parametrize(
+    "index", ["Relative abundance", "Índice de abundancia relativa", "Standardized index"]
+)
+def test_a_sample_size_is_not_the_index(size, index):
+    reading = read_abundance(
+        Contents("index.csv", f"Year,{size},{index}\n2010,210,1.9\n2011,262,1.7".encode())
+    )
+    assert (reading.frame["estimate"].tolist(), list(reading.warnings)) == ([1.9, 1.7], [])

@@ -115,6 +115,24 @@ def test_reports_that_are_dated_by_their_titles(check, saved, titles, deaths, is
     assert (eastern(frame), "DOUBT" in err) == (deaths, is_doubted)
 
 
+@pytest.mark.parametrize(
+    ("title", "last_day"),
+    [
+        ("Week 37, ending 14 September 2025", "2025-09-14"),
+        ("Week 12, ending 9 March 2025", "2025-03-09"),
+        ("Week 12, March 9, 2025", "2025-03-09"),
+        ("Deaths, 27 January - 2 February 2025", "2025-02-02"),
+        ("Deaths, Sep 29 - Oct 5, 2025", "2025-10-05"),
+        ("Deaths in the week of September 8-14, 2025", "2025-09-14"),
+        ("Reporte semanal No. 30, del 15 al 21 de julio de 2025", "2025-07-21"),
+        ("Deaths at 20 September 2025", "2025-09-20"),
+    ],
+)
+def test_a_titles_last_day_is_not_its_largest_number(check, saved, title, last_day):
+    frame, _ = check(saved(f'"{title}"\nstock,deaths\nE spinner,30'))
+    assert set(frame["as_of"].dropna()) == {last_day}
+
+
 @pytest.mark.parametrize("rows", [1, 3])
 def test_a_sheet_with_no_header_is_not_passed_over(check, saved, rows):
     later = "\n".join(f"2025-02-0{day + 1}|E spinner|20" for day in range(rows))
@@ -137,6 +155,10 @@ def test_months_that_run_into_a_new_year_are_doubted(check, saved):
 # The file, then eastern spinner deaths under each answer that is offered.
 QUESTIONS = {
     "two columns": ("stock,year,deaths,unreported deaths\nE spinner,2024,300,600", [300, 600, 900]),
+    "gaps": (
+        "date,stock,deaths,late reports\n2024-01-05,E spinner,300,\n2024-02-05,E spinner,9,250",
+        [309, 250, 559],
+    ),
     "tons": ("date,stock,catch (t)\n2024-01-01,E spinner,25", [25]),
     "counter": ("number,date,stock\n" + "".join(f"{i},2024-01-0{i},E spinner\n" for i in (1, 2, 3)), [6]),
     "no heading": ("stock,year,males,females\nE spinner,2024,300,600", [300, 600, 900]),

@@ -36,7 +36,7 @@ def blocks(
         }
         for heading in headings if request.value else []:
             name = "cumulative" if heading.running and request.adds_up else request.value
-            block[name] = block[name] + values[heading] if name in block else values[heading]
+            block[name] = _added(block[name], values[heading]) if name in block else values[heading]
         found = {
             error.name: column for error, column in errors.items() if frozenset(error.about.items()) == about
         }
@@ -50,6 +50,11 @@ def blocks(
                 frame.drop(columns="part", errors="ignore"), [n for n in block if block[n].strides == (0,)]
             )
         yield frame.astype({"origin": int})
+
+
+def _added(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """An empty cell in one column must not lose the deaths in the other."""
+    return np.where(np.isnan(one + other), np.fmax(one, other), one + other)
 
 
 def is_summed_by_day(table: Table, rows: int) -> bool:

@@ -9,11 +9,12 @@ from itertools import accumulate
 
 import numpy as np
 
+from assess.inputs.meaning import meaning
 from assess.inputs.tables.reader.headings import BOOKKEEPING, Heading, Rank
 from assess.inputs.tables.reader.table import Table, can_be_typed
 from assess.inputs.tables.reading import Choice, listed
 from assess.inputs.tables.sheets.sheet import quoted
-from assess.inputs.vocabulary import has_word
+from assess.inputs.vocabulary import has_word, key, without_brackets
 from assess.text import Text
 
 MOST_CHOICES = 6
@@ -49,7 +50,10 @@ def choose_counts(table: Table) -> None:
             continue
         # Counts and running totals are compared once they are read.
         plain, running = ([h for h in group if h.running == side] for side in (False, True))
-        if running and all(heading.rank == Rank.GUESS or _is_suspect(table, heading) for heading in plain):
+        if running and (
+            all(heading.rank == Rank.GUESS or _is_suspect(table, heading) for heading in plain)
+            or any(has_word(part.label, "previous") for part in parts_of(table, running[0]))
+        ):
             plain = []
         columns.counts += [_best(table, rivals) for rivals in (plain, running) if rivals]
 
@@ -102,6 +106,8 @@ def _best(table: Table, group: list[Heading]) -> Heading:
         report(table.place(heading=best), cause, choices_of_column(table, group))
     elif best.rank == Rank.GUESS or (table.request.dolphins and _is_suspect(table, best)):
         cause = Text('this may not be a count of deaths. If it is not, add a column headed "mortality".')
+        if table.request.value == "estimate":
+            cause = Text('this may not be the series. If it is not, add a column headed "estimate".')
         unknown = [
             h for h in table.columns.headings if not h.name and table.has_numbers(h) and not best.about
         ]
@@ -126,7 +132,11 @@ def _is_suspect(table: Table, heading: Heading) -> bool:
 
 
 def _is_sample_size(table: Table, heading: Heading) -> bool:
-    return heading.label == "n" and not np.any(table.sample(heading) % 1 > 0)
+    """As "n" and "N (sets)" are, unless they have decimals."""
+    is_of_effort = key(without_brackets(heading.label)) == "n" and bool(
+        meaning(heading.label).of("quantity") & {"sets", "trips", "days", BOOKKEEPING}
+    )
+    return (heading.label == "n" or is_of_effort) and not np.any(table.sample(heading) % 1 > 0)
 
 
 def _same(table: Table, one: Heading, other: Heading) -> bool:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from assess.inputs.tables.reader import dates
 from assess.inputs.tables.reader.candidates import choices_of_column, choose_counts, is_counter
-from assess.inputs.tables.reader.headings import Heading, Rank
+from assess.inputs.tables.reader.headings import NO_COUNT, Heading, Rank
 from assess.inputs.tables.reader.leftovers import account_for_the_rest
 from assess.inputs.tables.reader.table import Table
 from assess.inputs.tables.reading import Choice, listed
@@ -30,7 +30,9 @@ def refuse_missing(table: Table) -> None:
         unknown = [
             h
             for h in headings
-            if (h.name in ("", request.value, "estimate") or h.rank == Rank.LIKELY)
+            if (
+                h.name in ("", request.value, "estimate", "N") or h.rank == Rank.LIKELY or _speaks_of(h, name)
+            )
             and table.has_numbers(h) == is_value
         ]
         if is_value:
@@ -39,6 +41,10 @@ def refuse_missing(table: Table) -> None:
             names = [table.option_name(heading) for heading in unknown[:3] if heading.label]
             choices = [Choice(f'"{each}"', {"read_as": {each: name}}) for each in names]
         table.reading.refuse(table.place(), cause, choices)
+
+
+def _speaks_of(heading: Heading, name: str) -> bool:
+    return heading.says(name) and not heading.said.of(*NO_COUNT)
 
 
 def missing(table: Table) -> list[str]:

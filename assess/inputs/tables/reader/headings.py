@@ -121,15 +121,15 @@ def _said(text: str) -> Meaning:
         ):  # as in (x100)
             inside = Meaning([("not_count", True)])
         elif inside.of("unknown"):
-            inside = Meaning(term for term in inside if term[0] in (*NO_COUNT, *RUNNING))
+            inside = Meaning(term for term in inside if term[0] in (*NO_COUNT, *RUNNING, "relative"))
         elif inside.of("number") and ("quantity", "sml") in inside and said.of(*NAMING):  # as in (limit 648)
             continue
         elif not said.of("quantity") & set(UNCERTAINTIES) and not inside.only("total"):
             decisive = {("quantity", name) for name in (*UNCERTAINTIES, "sml", "dolphins_per_set")} & inside
             aside = ("quantity", "fallback", "likely", "total", "neutral", "version", "segment")
-            inside = inside.without(*aside, *["number", "month", "as_of"] * (not said.of("number"))).plus(
-                decisive
-            )
+            inside = inside.without(
+                *aside, *["number", "month", "day", "as_of"] * (not said.of("number"))
+            ).plus(decisive)
         said = said.plus(inside)
     return said
 
@@ -142,7 +142,7 @@ def _named(heading: Heading, request: Request) -> Heading:
         others -= {"stock", "species", *PIECES, *PARTS} if about or heading.says(measured) else set(PIECES)
     explained = 1 + any(piece in about for piece in ("week", "day")) if about.keys() & set(PIECES) else 0
     unknown = said.of("unknown") or len(said.of("number")) > explained + 2 * ("day" in about)
-    no_count = said.of(*NO_COUNT) or (request.dolphins and said.of("fish"))
+    no_count = said.of(*NO_COUNT, *["fish"] * request.dolphins, *["relative"] * (request.value != "estimate"))
     if said.of("ignore") or no_count or (said.of("alive") and not heading.says("mortality")):
         return replace(heading, name=BOOKKEEPING)
     if others:
@@ -213,7 +213,7 @@ def _rank_as_value(heading: Heading, unknown: bool, request: Request) -> Rank | 
     if said.of("total"):
         return Rank.TOTAL
     if named or heading.about or said.of(*RUNNING):
-        plainly = not said.of("likely", "neutral", "version", "flag", "month", "as_of")
+        plainly = not said.of("likely", "neutral", "version", "relative", "flag", "month", "as_of")
         return Rank.USUAL if plainly or heading.about else Rank.LIKELY
     if vague:
         return Rank.LIKELY if said.of("neutral", "version") else Rank.FALLBACK

@@ -12,7 +12,7 @@ from assess.inputs.tables.reader.headings import PERCENT, UNCERTAINTIES, Heading
 from assess.inputs.tables.reader.table import Table
 from assess.inputs.tables.reader.times import PIECES
 from assess.inputs.tables.sheets.sheet import quoted
-from assess.inputs.vocabulary import has_word, key, words
+from assess.inputs.vocabulary import has_word, key, without_brackets, words
 from assess.text import Text
 
 
@@ -65,7 +65,7 @@ def _may_add_or_replace(table: Table, heading: Heading) -> bool:
     if not _is_long(table) or heading.name == table.request.value or not np.nansum(table.sample(heading)):
         return False
     (count,), said = table.columns.counts, heading.said
-    if not table.request.adds_up and key(count.label) == "n" and said.of("not_count"):
+    if not table.request.adds_up and key(without_brackets(count.label)) == "n" and said.of("not_count"):
         return (
             bool(np.any(table.sample(heading) % 1 > 0))
             and heading.scale != PERCENT

@@ -80,7 +80,7 @@ def _group(label: Cell) -> dict[str, object] | None:
     said = meaning(with_month_names(as_typed(label)))
     about = {**time_in(said), "flag": said.one("flag"), "species": said.one("species")}
     about = {name: value for name, value in about.items() if value}
-    is_group = said.only("species", "number", "month", "quarter", "flag", "neutral", "quantity")
+    is_group = said.only("species", "number", "month", "day", "quarter", "flag", "neutral", "quantity")
     return about if about and is_group else None
 
 

@@ -47,6 +47,6 @@ def decimal_marks(cells: Iterable[Cell], small: bool = False) -> set[str]:
 
 
 def as_year(cell: Cell) -> int | None:
-    """The year in 2025, "2025*", "2,025" or "2025 (preliminary)"."""
-    values = readings(without_brackets(as_typed(cell))).values()
+    """The year in 2025, "2025*", "2,025", "2025p" or "2025 (preliminary)"."""
+    values = readings(without_brackets(as_typed(cell)).removesuffix("p")).values()
     return next((int(v) for v in values if FIRST_YEAR <= v <= LAST_YEAR and v.is_integer()), None)

@@ -96,7 +96,7 @@ def _meant(table: Table, cell: Cell) -> Cell:
 def _is_no_count(cell: Cell) -> bool:
     """Such as "Average", "Sets", "July (projected)" or "of which calves"."""
     said = said_by(cell)
-    is_other = said.of("not_count") or said.of("quantity") & {"sets", "trips", "days", "estimate"}
+    is_other = said.of("not_count", "relative") or said.of("quantity") & {"sets", "trips", "days", "estimate"}
     return _is_limit(cell) or bool(is_other and not said.of("unknown", *NAMING) and len(as_typed(cell)) > 2)
 
 
@@ -120,6 +120,10 @@ def _total_rows(table: Table, body: Body) -> np.ndarray:
             and (kind(heading.name) != "label" or heading.name == "flag")
         )
         says = labels_that(body.column(heading), partial(says_total, loosely=loosely))
+        others = [each.position for each in keys if each is not heading]
+        if others and table.request.dolphins:  # "Taurus I Total" is no vessel if it has no date or stock
+            alone = (body.sheet.cells[:, others] == "").all(axis=1)
+            says[alone] |= labels_that(body.column(heading)[alone], says_total)
         if (quarters := labels_that(body.column(heading), lambda cell: said_by(cell).of("quarter"))).any():
             months = labels_that(body.column(heading), lambda cell: said_by(cell).of("month"))
             says |= quarters & (months & ~quarters).any()

@@ -136,6 +136,7 @@ def _with_keys_from_cells(headings: list[Heading], cells: np.ndarray, request: R
     for name, test in tests.items():
         for heading in headings[: None if name == "date" else first]:
             is_open = heading.name == "" or (heading.name == BOOKKEEPING and heading.rank == Rank.LIKELY)
+            is_open |= request.dolphins and heading.name == "stratum" and name != "stock"  # "Period"
             is_corner = name == "stock" and across and not heading.label and heading.position == first - 1
             own = cells[:40, heading.position]
             own = own[[not meaning(as_typed(cell)).of("flag") for cell in own]]  # which a pivot table nests

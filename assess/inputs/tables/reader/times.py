@@ -59,7 +59,8 @@ def time_in(said: Meaning, years: range = range(dates.FIRST_YEAR, dates.LAST_YEA
     small = [number for number in numbers if 1 <= number <= 53]
     time = {"year": found[0]} if len(found := [n for n in numbers if n in years]) == 1 else {}
     if months := said.of("month"):
-        return time | {"month": max(months)} | ({"day": max(small)} if small and max(small) <= 31 else {})
+        day = max(said.of("day") or (() if "week" in said.of("quantity") else small), default=0)
+        return time | {"month": max(months)} | ({"day": day} if 1 <= day <= 31 else {})
     return time | ({"week": max(small)} if small and "week" in said.of("quantity") else {})
 
 

@@ -210,7 +210,11 @@ def empty(column: str) -> np.ndarray:
 def _check_range(value: float, text: str, heading: Heading, in_percent: bool) -> None:
     if value < 0 and (value in MISSING_CODES or not COLUMNS[heading.name].get("signed")):
         raise CellError(
-            Text("{text} is negative. If it stands for a missing value, leave the cell empty.", text=text)
+            Text(
+                "{text} is negative. If it stands for a missing value, leave the cell empty. If it corrects "
+                "another, change that one instead.",
+                text=text,
+            )
         )
     if not value <= MAX_NUMBER:
         raise CellError(Text("{text} is too large. Correct it.", text=text))
