@@ -69,7 +69,7 @@ def _may_add_or_replace(table: Table, heading: Heading) -> bool:
         return (
             bool(np.any(table.sample(heading) % 1 > 0))
             and heading.scale != PERCENT
-            and not said.of("quantity")
+            and (not said.of("quantity") or not {"per", "por"}.isdisjoint(words(heading.label)))
         )
     is_other = said.of("alive", "fish", "forecast", "of_which", "other_year") or said.of("quantity") & {
         "year",
