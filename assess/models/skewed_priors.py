@@ -64,7 +64,7 @@ class InverseGamma(Gamma):
             return special.gammaincc(self.shape, np.divide(self.scale, value))
 
     def _quantile(self, probability: Batch) -> Batch:
-        with np.errstate(divide="ignore"):
+        with np.errstate(divide="ignore", over="ignore"):
             return self.scale / special.gammainccinv(self.shape, probability)
 
     def _log_density(self, value: Batch) -> Batch:

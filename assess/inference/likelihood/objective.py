@@ -13,6 +13,7 @@ from assess.models.model import Model, Prediction
 from assess.models.priors import Prior, WholeUniform
 
 VIOLATION_WEIGHT = 1e4
+FARTHEST = 1e15  # that a scan looks, where a vague prior has its quantiles at infinity
 PROBE = 0.003  # the share of a step at which its bend is measured
 RIDGE = 1e5  # the curvature above which a direction runs across a ridge
 
@@ -202,5 +203,5 @@ def _range(prior: Prior) -> tuple[float, float]:
     open_below = prior.lower in (-np.inf, POSITIVE.lower)
     return (
         prior.quantile(1e-5) if open_below else prior.lower,
-        prior.quantile(1 - 1e-5) if prior.upper == np.inf else prior.upper,
+        min(prior.quantile(1 - 1e-5), FARTHEST) if prior.upper == np.inf else prior.upper,
     )

@@ -19,6 +19,7 @@ from assess.inference.posterior.edges import Edge, edges
 from assess.inference.posterior.marginal import Marginal
 from assess.inference.posterior.samplers import allowed_draws
 from assess.inference.posterior.tally import Tally
+from assess.inference.posterior.vagueness import vague_priors
 from assess.inputs.scenarios.scenario import Scenario
 from assess.limits import NMIN_PER_SML, NMIN_PROBABILITY
 from assess.models.batch import Batch
@@ -99,6 +100,7 @@ def doubts(model: Model, x: Batch, finals: Batch, marginals: Marginals) -> Itera
                 edge.quantity: edge.bound
             }
             yield without_widening(edge.caveat) if stock.dynamics.doubts(there) else edge.caveat
+        yield from vague_priors(stock, {name: marginals[stock.name, name] for name in stock.priors})
         if died_out(history.abundance).mean() > 0.025:
             yield EXTINCTION
         if stock.size not in stock.parameters and not np.all(stock.dynamics.monotone(history.values)):

@@ -33,6 +33,12 @@ class Marginal:
         squashed = EDGES[above - 1] + (probability - low) / (high - low) * 2 / BINS
         return self.restored(self.unsquashed(squashed))
 
+    def reported(self, probability: float) -> float:
+        """A quantile, which for a logged quantity is zero or infinite in the end bins."""
+        if self.logged and not self.cumulative[1] < probability <= self.cumulative[-2]:
+            return 0.0 if probability <= self.cumulative[1] else np.inf
+        return float(self.quantile(probability))
+
     def cdf(self, quantity: Batch) -> Batch:
         value = floored_log(quantity) if self.logged else quantity
         return np.interp(squash(value - self.centre, self.scale), EDGES, self.cumulative)

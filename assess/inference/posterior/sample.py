@@ -65,8 +65,7 @@ class Posterior(Result):
         marginal = self.marginals.get((self.stock.name, name), math.nan)
         if not isinstance(marginal, Marginal):
             return marginal
-        value, prior = float(marginal.quantile(probability)), self.stock.priors.get(name)
-        value = math.inf if value > 1e200 else value  # as F/Fmsy is, where there is no surplus
+        value, prior = marginal.reported(probability), self.stock.priors.get(name)
         if isinstance(prior, WholeUniform):
             value = round(value)
         return min(max(value, prior.lower), prior.upper) if prior else value

@@ -14,6 +14,7 @@ from assess.models.priors import WholeUniform
 
 # These are positive, and liable to span orders of magnitude, so their logarithms are binned.
 POSITIVE = re.compile(r"(K|N|q)(2|_.+)?|msy|F_.+")
+VAST = 1e300  # stands for infinity, and its reciprocal for zero
 Key = tuple[str, str]  # a stock and a quantity
 
 
@@ -25,11 +26,8 @@ class Tally:
         self._order = list(quantities)
         self.keys = [key for key in quantities if key not in self._fixed]
         self._logged = np.array([bool(POSITIVE.fullmatch(name)) for _, name in self.keys], bool)
-        typical = np.sort(self._values(pilot)[:, resample(pilot.log_weight, 1000, rng)], axis=1)
-        self._centre = typical[:, 500]
-        # Where most of the mass sits at one value, the tails must set the scale.
-        spreads = (typical[:, 900] - typical[:, 100]) / 2.5, (typical[:, 995] - typical[:, 4]) / 10
-        self._scale = np.maximum(*spreads) + 1e-12 * np.abs(self._centre) + 1e-12
+        typical = self._values(pilot)[:, resample(pilot.log_weight, 1000, rng)]
+        self._centre, self._scale = np.reshape([*map(_centre_and_scale, typical, self._logged)], (-1, 2)).T
         for stock in model.stocks:
             for name, prior in stock.priors.items():
                 if isinstance(prior, WholeUniform):
@@ -121,9 +119,9 @@ class Tally:
         quantities = self._model.quantities(draws.prediction, self._rng)
         values = np.array([quantities[key] for key in self.keys], float)
         for row in np.flatnonzero(self._logged):
-            np.log(np.fmax(values[row], 1e-300, out=values[row]), out=values[row])
+            np.log(np.fmax(values[row], 1 / VAST, out=values[row]), out=values[row])
         # A draw with no weight may be NaN, and a stock may overflow after it was last seen.
-        return np.fmin(np.fmax(values, -1e300, out=values), 1e300, out=values)
+        return np.fmin(np.fmax(values, -VAST, out=values), VAST, out=values)
 
     def _merge(self, rows: Batch, log_weight: np.ndarray) -> None:
         old = self._kept.shape[1]
@@ -135,3 +133,13 @@ class Tally:
         # Most of the earlier draws stay, so only the places of those that go are written over.
         new = chosen[chosen >= old] - old
         self._kept[:, self._rng.choice(old, len(new), replace=False)] = rows[:, new]
+
+
+def _centre_and_scale(values: np.ndarray, is_logged: bool) -> tuple[float, float]:
+    """Without the infinities and zeros, as of a stock with no surplus, which go in the two end bins."""
+    values = np.sort(values[(values < VAST) & (values > (1 - np.log(VAST) if is_logged else -VAST))])
+    if not len(values):
+        return 0.0, 1.0
+    least, low, centre, high, most = values[np.array([4, 100, 500, 900, 995]) * len(values) // 1000]
+    # Where most of the mass sits at one value, the tails must set the scale.
+    return centre, max((high - low) / 2.5, (most - least) / 10) + 1e-12 * abs(centre) + 1e-12

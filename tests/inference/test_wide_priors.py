@@ -1,0 +1,58 @@
+"""Priors that reach where a stock has no surplus, or far beyond anything plausible."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import assess
+
+VAGUE = {"prior": "inverse_gamma", "shape": 0.001, "scale": 0.001}
+TINY = stats.gamma(0.01, scale=100).cdf(1e-12) / stats.gamma(0.01, scale=100).cdf(0.2)
+INDEX = pd.DataFrame({"year": range(2000, 2010), "index": [1, 1.1, 0.9, 1.05, 1, 0.95, 1.1, 1, 0.9, 1]})
+
+
+def scenario(parameters, **index):
+    return assess.load(
+        {
+            "years": [2000, 2010],
+            "mortality": pd.DataFrame({"year": range(2000, 2010), "catch": 100}),
+            "indices": {"i": {"file": INDEX, **index}},
+            "parameters": {"K": 1e6, "r": 0.1, "z": 1} | parameters,
+        }
+    )
+
+
+@pytest.mark.parametrize("sd", [0.018, 0.03, 0.1])
+def test_draws_with_no_surplus_leave_the_other_quantiles_alone(sd):
+    """The kill is too small to tell anything of r, so MSY = r K / 4 has the quantiles of its prior."""
+    prior = {"prior": "normal", "mean": 0.04, "sd": sd}
+    estimates = assess.sample(scenario({"K": 1e9, "r": prior}, sigma=0.1)).estimates
+    r = np.maximum(stats.norm(0.04, sd).ppf([0.5, 0.025, 0.975]), 0)
+    assert estimates.loc["msy"].tolist() == pytest.approx(r * 1e9 / 4, rel=0.03)
+    with np.errstate(divide="ignore"):
+        assert estimates.loc["F_over_Fmsy"].tolist() == pytest.approx(1e-7 / (r[[0, 2, 1]] / 2), rel=0.03)
+
+
+def test_the_vague_prior_of_bugs_gives_the_fit_that_no_prior_does():
+    vague = assess.fit(scenario({"r": [0.05, 0.5]}, sigma=VAGUE | {"on": "variance"}))
+    residuals = np.log(INDEX["index"]) - np.log(INDEX["index"]).mean()
+    assert vague.converged
+    assert vague.value("sigma_i") == pytest.approx(np.sqrt((residuals @ residuals + 0.002) / 10), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "doubt"),
+    [
+        ({"K": VAGUE}, "no upper limit to K"),
+        (
+            {"r": {"prior": "gamma", "shape": 0.01, "rate": 0.01, "bounds": [0, 0.2]}},
+            f"without {TINY:.0%} of its mass",
+        ),
+        ({"K": {"prior": "lognormal", "median": 1e4, "cv": 1}, "r": VAGUE | {"bounds": [0.01, 1]}}, None),
+    ],
+)
+def test_a_vague_prior_is_named(parameters, doubt):
+    posterior = assess.sample(scenario(parameters, sigma=0.1))
+    found = [caveat.text for caveat in posterior.caveats if caveat.code == "vague_prior"]
+    assert [doubt in text for text in found] == [True] * bool(doubt)
