@@ -8,6 +8,7 @@ import pandas as pd
 
 from assess.inputs.data_status import PROVENANCE
 from assess.inputs.tables import running_totals
+from assess.inputs.tables.periods import doubt_periods
 from assess.inputs.tables.read import (
     Records,
     accept,
@@ -68,6 +69,7 @@ def draft_mortality(
         if frame["year"].isna().any() and not reading.faults:
             _ask_year(table)
     _doubt_unlike_titles(found)
+    doubt_periods(found)
     frame = pd.concat([frame.assign(table=i) for i, frame in enumerate(found.values())])
     frame = frame[frame["year"].notna()]
     if frame.empty:
@@ -174,9 +176,8 @@ def _overlap(one: pd.DataFrame, other: pd.DataFrame) -> bool:
 
 
 def _ask_year(table: Table) -> None:
-    cause = NO_YEAR
     table.reading.refuse(
-        table.place(), cause, [Choice(str(year), {"year": year}) for year in table.context.years[-4:]]
+        table.place(), NO_YEAR, [Choice(str(year), {"year": year}) for year in table.context.years[-4:]]
     )
 
 

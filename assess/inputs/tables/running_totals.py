@@ -41,6 +41,7 @@ def settle(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 
 def as_counts(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Running totals as the deaths since the report before. `running` marks where they were."""
+    _doubt_extent(frame.dropna(subset="cumulative").sort_values("date", kind="stable"), reading)
     last = (
         frame["date"]
         .where(frame["cumulative"].notna())
@@ -60,6 +61,24 @@ def as_counts(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
             reading.doubt(Place(reading.place(plain).sheet), cause, CHOICES)
         return plain
     return pd.concat([plain, _increments(frame[is_running].sort_values("date", kind="stable"), reading)])
+
+
+def _doubt_extent(totals: pd.DataFrame, reading: Reading) -> None:
+    """Each is taken to be of one part of the fleet in one year. It may run on through several."""
+    if totals.empty:
+        return
+    years = totals.groupby(["stock", "year"])["cumulative"]
+    dates = totals.dropna(subset="date")
+    in_turn = not dates.duplicated(["stock", "date"]).any() if len(dates) else years.size().max() > 2
+    if totals["part"].nunique() > 1 and in_turn and years.is_monotonic_increasing.all():
+        cause = Text("each running total is of another vessel, trip or flag, and all have been added up.")
+        reading.doubt(Place(reading.place(totals).sheet), cause)
+    before = years.max().groupby("stock").shift()
+    goes_on = (years.min() >= before)[before > 0]
+    is_no_chance = len(goes_on) > 3 or totals["year"].nunique() > 2 or dates["date"].nunique() > 2
+    if len(goes_on) and goes_on.all() and is_no_chance:
+        cause = Text("the running totals do not start again each year, but each is taken as its year's own.")
+        reading.doubt(Place(reading.place(totals).sheet), cause)
 
 
 def _compare(table: Table, frame: pd.DataFrame) -> None:
@@ -136,17 +155,6 @@ def _increments(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if len(mixed := frame[frame["mortality"].notna()]):
         cause = Text("these counts are of a stock and year that has running totals too. Check them apart.")
         reading.refuse(reading.place(mixed), cause)
-    # Where one total runs through the trips or sets of a fleet, they are no parts.
-    by_part = frame.dropna(subset="cumulative").groupby(SERIES).size()
-    whole = frame.dropna(subset="cumulative").groupby(["stock", "year"])["cumulative"]
-    if (
-        frame["part"].nunique() > 1
-        and whole.is_monotonic_increasing.all()
-        and by_part.max() == 1
-        and frame["date"].nunique() > 1
-    ):
-        cause = Text("each running total is of another vessel, trip or flag, and all have been added up.")
-        reading.doubt(Place(reading.place(frame).sheet), cause)
     twice = frame.duplicated([*SERIES, "date"], keep=False) & ~frame.duplicated(
         [*SERIES, "date", "cumulative"], keep=False
     )

@@ -12,6 +12,11 @@ from assess.inputs.tables.reader.times import runs_from_new_year, time_in, with_
 from assess.inputs.vocabulary import as_typed, plain
 
 PERIODS = {"weekly": r"week|seman", "span": r"\b\d\d? *(-|–|to|al?) *\d\d?\b"}
+_NO_YEAR_OF_COUNTS = re.compile(
+    r"(?i)(1999|2009)(?= (limits|SMLs?))|(?:(?<=l[ií]mites de )|(?<=limits of ))(1999|2009)"
+    r"|(?<=\b[A-Z]-)\d{4}-\d\d"  # the number of a resolution
+)
+_UPDATED = re.compile(r"(?i)\b(updated|printed|issued|prepared|actualizad|impres|emitid|elaborad)")
 
 
 @dataclass
@@ -40,7 +45,10 @@ def read_context(header: Header, answers: Answers) -> Context:
     ]
     dating = [said for said in dating if _of_deaths(said) and _years(said)] or dating
     years = sorted({year for said in (*dating, name) for year in _years(said)})
-    if len(years) == 1 and all(_is_dated_early(said) for said in (*dating, name) if _years(said)):
+    is_of_last_year = any(_of_deaths(said) and said.of("other_year") and not _years(said) for said in lines)
+    if len(years) == 1 and (
+        is_of_last_year or all(_is_dated_early(said) for said in (*dating, name) if _years(said))
+    ):
         years.insert(0, years[0] - 1)
     said = Meaning(term for each in (*lines, name) for term in each)
     about: dict[str, Any] = {}
@@ -67,7 +75,9 @@ def read_context(header: Header, answers: Answers) -> Context:
 
 
 def _said(title: str, answers: Answers) -> Meaning:
-    text = with_month_names(title, answers.date_order)
+    text = _NO_YEAR_OF_COUNTS.sub(" ", with_month_names(title, answers.date_order))
+    if (aside := _UPDATED.search(text)) and meaning(text[: aside.start()]).of("month"):
+        text = text[: aside.start()]
     return meaning(text).plus(
         (facet, True) for facet, pattern in PERIODS.items() if re.search(pattern, plain(text))
     )

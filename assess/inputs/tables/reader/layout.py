@@ -1,6 +1,5 @@
 """Where the tables of a sheet are, and their headers of up to four rows."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -12,6 +11,7 @@ from assess.inputs.stocks import STOCKS, stock_id
 from assess.inputs.tables.answers import Answers
 from assess.inputs.tables.reader import dates
 from assess.inputs.tables.reader.headings import Heading, Rank, read_heading, split_units
+from assess.inputs.tables.reader.herds import mixed_herds
 from assess.inputs.tables.reader.numerals import as_year, readings
 from assess.inputs.tables.reader.request import Request
 from assess.inputs.tables.reader.selection import Selection, select
@@ -187,8 +187,8 @@ class Layout:
                 left = np.arange(sheet.cells.shape[1]) < start
                 halves = (replace(sheet, cells=np.where(side, sheet.cells, "")) for side in (left, ~left))
                 return [half.lines((half.cells != "").any(axis=1)) for half in halves]
-        if self.request.adds_up and (numbered := _numbered_stocks(header)):
-            return numbered
+        if self.request.adds_up and (herds := mixed_herds(sheet, header.columns.headings, header.last)):
+            return herds
         cut = self._next_table(header)
         return [sheet.lines(slice(cut)), sheet.lines(slice(cut, None))] if cut else []
 
@@ -239,29 +239,6 @@ class Layout:
         found = (date[0] for cell in lines.flat for date in dates.NUMERIC.finditer(as_typed(cell)))
         orders = dates.orders(found, "")
         return orders.pop() if len(orders) == 1 else self.answers.date_order
-
-
-def _numbered_stocks(header: Header) -> list[Sheet]:
-    """A table for each number, where a set on a mixed herd has "Stock 1", "Dead 1", "Stock 2", "Dead 2"."""
-    sheet, parts = header.sheet, []
-    found = [re.fullmatch(r"(\D+?)[ _#.-]*([1-9])?", as_typed(cell)) for cell in sheet.cells[header.last]]
-    stems, numbers = np.array([each.groups("") if each else ("", "") for each in found], object).T
-    of_stocks = {
-        n
-        for stem, n in zip(stems, numbers, strict=True)
-        if n and meaning(stem).of("quantity") & set(KEYS[:2])
-    }
-    for number in sorted(of_stocks) if len(of_stocks) > 1 else ():
-        cells, is_own = (
-            np.where(np.isin(numbers, list(of_stocks - {number})), "", sheet.cells),
-            numbers == number,
-        )
-        if is_own.sum() < 2:
-            return []
-        cells[header.last, is_own] = stems[is_own]
-        is_used = (cells[:, is_own] != "").any(axis=1) | (np.arange(len(cells)) <= header.last)
-        parts.append(replace(sheet, cells=cells).lines(is_used & (cells != "").any(axis=1)))
-    return parts
 
 
 def _stacks(sheet: Sheet, first: int, last: int) -> Iterator[list[str]]:

@@ -50,6 +50,12 @@ def account_for_the_rest(table: Table) -> None:
                 "not read, so each row is taken for the whole stock. If they are parts of it, add them up."
             )
             table.reading.doubt(table.place(heading=heading), cause)
+        elif _may_be_the_year(table, heading):
+            (year,) = columns.named("year")
+            cause = Text(
+                'not read, though it could be the year as well as "{other}".', other=quoted(year.label)
+            )
+            table.reading.doubt(table.place(heading=heading), cause, [table.ignoring(year)])
         elif not heading.name:
             _unknown(table, heading)
 
@@ -65,12 +71,9 @@ def _may_add_or_replace(table: Table, heading: Heading) -> bool:
     if not _is_long(table) or heading.name == table.request.value or not np.nansum(table.sample(heading)):
         return False
     (count,), said = table.columns.counts, heading.said
-    if not table.request.adds_up and key(without_brackets(count.label)) == "n" and said.of("not_count"):
-        return (
-            bool(np.any(table.sample(heading) % 1 > 0))
-            and heading.scale != PERCENT
-            and (not said.of("quantity") or not {"per", "por"}.isdisjoint(words(heading.label)))
-        )
+    is_rate = {"per", "por"} & set(words(heading.label)) or (said.of("not_count") and not said.of("quantity"))
+    if is_rate and not table.request.adds_up and key(without_brackets(count.label)) == "n":
+        return bool(np.any(table.sample(heading) % 1 > 0)) and heading.scale != PERCENT
     is_other = said.of("alive", "fish", "forecast", "of_which", "other_year") or said.of("quantity") & {
         "year",
         "sml",
@@ -90,6 +93,14 @@ def _is_partial_coverage(table: Table, heading: Heading) -> bool:
         and bool(re.search("coverage|cobertura", key(heading.label)))
         and bool(np.any((shares < 100) & (shares != 1)))
     )
+
+
+def _may_be_the_year(table: Table, heading: Heading) -> bool:
+    """As "Survey year" may beside "Year published", where no column is plainly the year."""
+    years = table.columns.named("year")
+    if not (years and years[0].rank >= Rank.LIKELY and heading.says("year")):
+        return False
+    return bool(0 < np.max(np.abs(table.sample(heading) - table.sample(years[0]))) < 50)
 
 
 def _parts_a_year(table: Table, heading: Heading) -> bool:

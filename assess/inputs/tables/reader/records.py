@@ -81,10 +81,13 @@ def _shared(table: Table, reader: ColumnReader) -> tuple[Columns, pd.DataFrame]:
             given[np.isnan(given)] = (
                 table.context.about.get(name, table.answers.year if name == "year" else None) or np.nan
             )
+        is_wanting = (
+            name == "year" and table.answers.year and any("year" not in h.about for h in table.columns.counts)
+        )
         if (
             name not in shared
             and "date" not in shared
-            and not table.columns.across(name)
+            and (is_wanting or not table.columns.across(name))
             and not np.isnan(given).all()
         ):
             shared[name] = given
@@ -92,7 +95,6 @@ def _shared(table: Table, reader: ColumnReader) -> tuple[Columns, pd.DataFrame]:
                 table.account.remarks.append(
                     Text("The year is not in a column, but in a title, the sheet's name or an answer.")
                 )
-                _doubt_new_year(table, shared.get("month"), given)
     if request.dolphins and "stock" not in shared and not table.columns.across("stock"):
         shared["stock"] = np.full(len(body.counted), table.context.about["stock"], object)
     if request.adds_up and (flags := body.inherited.get("flag", table.context.about.get("flag"))) is not None:
@@ -122,23 +124,6 @@ def _shared(table: Table, reader: ColumnReader) -> tuple[Columns, pd.DataFrame]:
     if parts and not is_summed_by_day(table, len(keys)):
         shared["part"] = pd.util.hash_pandas_object(keys[list(parts)], index=False).to_numpy()
     return shared, keys
-
-
-def _doubt_new_year(table: Table, months: np.ndarray | None, years: np.ndarray) -> None:
-    """As in a season from October to March."""
-    if months is None:
-        months = np.array([h.about.get("month", np.nan) for h in table.columns.counts], float)
-        years = np.zeros(len(months))
-    steps = np.diff(months[is_known := ~np.isnan(months)])
-    if (
-        len(steps) > 1
-        and np.sum(steps < 0) == 1
-        and len(set(years[is_known])) == 1
-        and steps.min() == -11
-        and months[is_known][0] > 1
-    ):
-        cause = Text('January follows December, but both are put in one year. Add a column headed "year".')
-        table.reading.doubt(table.place(), cause)
 
 
 def _amounts(table: Table, reader: ColumnReader) -> dict[Heading, np.ndarray]:

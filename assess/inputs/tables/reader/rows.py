@@ -1,11 +1,12 @@
 """Which of the rows under a header are records, and which are totals."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
+from assess.inputs.meaning import meaning
 from assess.inputs.stocks import NAMING
 from assess.inputs.tables.reader import numerals
 from assess.inputs.tables.reader.body import (
@@ -19,12 +20,12 @@ from assess.inputs.tables.reader.body import (
     said_by,
     says_total,
 )
-from assess.inputs.tables.reader.headings import RUNNING
+from assess.inputs.tables.reader.headings import RUNNING, Heading
 from assess.inputs.tables.reader.notes import MAX_NOTES, check_titles, check_units, without_notes
 from assess.inputs.tables.reader.overflow import check_overflow
 from assess.inputs.tables.reader.remarks import withdrawn_rows
 from assess.inputs.tables.reader.table import Table
-from assess.inputs.tables.reading import MAX_LISTED
+from assess.inputs.tables.reading import MAX_LISTED, Choice
 from assess.inputs.tables.sheets.formulas import is_formula
 from assess.inputs.vocabulary import PARTS, Cell, as_typed, kind
 from assess.text import Text
@@ -75,7 +76,14 @@ def _labelled_as_answered(table: Table, body: Body) -> Body:
     for heading in [*keys.values(), *(h for h in unread if h.position == 0)] if table.request.value else []:
         if heading.name != "stock" or table.request.dolphins:
             test = _is_limit if heading.name in PARTS else _is_no_count
-            other = labels_that(body.column(heading), test) & body.counted & ~dropped
+            other = labels_that(body.column(heading), test)
+            if heading.name in ("flag", "vessel"):
+                other |= _of_another_label(body.column(heading), "not_count")
+            if heading.name == "flag":  # an earlier year, to compare with
+                other |= each(body.column(heading), numerals.as_year)
+            other &= body.counted & ~dropped
+            if heading.name == "vessel":
+                _doubt_among_vessels(table, body, heading, other)
             table.leave_out_rows(sheet.rows[other], Text("not a count of deaths"))
             dropped |= other
     if table.request.dolphins and not keys and unread and not unread[0].position:
@@ -86,6 +94,32 @@ def _labelled_as_answered(table: Table, body: Body) -> Body:
             )
             dropped |= ~to_date & body.counted
     return body.only(~dropped)
+
+
+def _of_another_label(cells: np.ndarray, facet: str) -> np.ndarray:
+    """Excel's subtotals, such as "Taurus Total" or "Promedio Taurus" in a column that has "Taurus"."""
+
+    def is_derived(label: str) -> bool:
+        (first, _, after), (before, _, last) = label.partition(" "), label.rpartition(" ")
+        return any(
+            rest in labels()
+            for word, rest in ((first, after), (last, before))
+            if rest and meaning(word).of(facet)
+        )
+
+    labels = cache(lambda: set(map(as_typed, pd.unique(cells))))
+    return labels_that(cells, is_derived)
+
+
+def _doubt_among_vessels(table: Table, body: Body, heading: Heading, dropped: np.ndarray) -> None:
+    """A vessel may be named "Meta", which as a row above or below all the others is a target."""
+    cells = body.column(heading)
+    kept = np.flatnonzero(body.counted & ~dropped & ~labels_that(cells, says_total))
+    for line in np.flatnonzero(dropped)[:MAX_LISTED] if len(kept) else ():
+        if kept[0] < line < kept[-1] and " " not in (name := as_typed(cells[line])):
+            cause = Text("this was not taken for a vessel, and is not counted.")
+            choice = Choice(Text("Add them up"), {"read_as": {name: "vessel"}})
+            table.reading.doubt(table.place(body.sheet.rows[line], heading), cause, [choice])
 
 
 def _meant(table: Table, cell: Cell) -> Cell:
@@ -104,7 +138,9 @@ def _is_limit(cell: Cell) -> bool:
     """The labels of that kind that no vessel has for its name."""
     said = said_by(cell)
     is_limit = "sml" in said.of("quantity", "likely") or (isinstance(cell, str) and "%" in cell)
-    is_derived = len(as_typed(cell)) > 4 and said.of("not_count") and said.only("not_count", "neutral")
+    is_derived = (
+        len(as_typed(cell)) > 4 and said.of("not_count") and said.only("not_count", "neutral", "quantity")
+    )
     return bool(
         said.of("forecast", "of_which", "other_year") or is_derived or (is_limit and not said.of(*NAMING))
     )
@@ -120,10 +156,8 @@ def _total_rows(table: Table, body: Body) -> np.ndarray:
             and (kind(heading.name) != "label" or heading.name == "flag")
         )
         says = labels_that(body.column(heading), partial(says_total, loosely=loosely))
-        others = [each.position for each in keys if each is not heading]
-        if others and table.request.dolphins:  # "Taurus I Total" is no vessel if it has no date or stock
-            alone = (body.sheet.cells[:, others] == "").all(axis=1)
-            says[alone] |= labels_that(body.column(heading)[alone], says_total)
+        if heading.name in PARTS and table.request.adds_up:
+            says |= _of_another_label(body.column(heading), "total")
         if (quarters := labels_that(body.column(heading), lambda cell: said_by(cell).of("quarter"))).any():
             months = labels_that(body.column(heading), lambda cell: said_by(cell).of("month"))
             says |= quarters & (months & ~quarters).any()

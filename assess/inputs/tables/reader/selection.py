@@ -19,9 +19,9 @@ from assess.inputs.tables.reader.headings import (
     read_heading,
 )
 from assess.inputs.tables.reader.request import Request
-from assess.inputs.tables.reader.times import PIECES, time_in, with_month_names
+from assess.inputs.tables.reader.times import PIECES, quarter_of, time_in, with_month_names
 from assess.inputs.tables.sheets.sheet import column_letter
-from assess.inputs.vocabulary import PARTS, Cell, as_typed, is_missing, key
+from assess.inputs.vocabulary import PARTS, Cell, as_typed, has_word, is_missing, key
 
 SERIES = ("mortality", "estimate")
 
@@ -49,6 +49,15 @@ def select(headings: list[Heading], cells: np.ndarray, request: Request, answers
         [_as_its_cells_are(h, cells[:, h.position]) for h in headings], cells, request
     )
     headings = _with_rest_of_fleet(headings, request)
+    if request.dolphins and not any({h.name, *h.about} & {"date", *PIECES[1:]} for h in headings):
+        headings = [
+            replace(h, name="month")
+            if has_word(h.label, "quarter")
+            and h.name == "group"
+            and _mostly(cells[:, h.position], quarter_of)
+            else h
+            for h in headings
+        ]
     wanted = [*request.wanted, *PARTS * request.adds_up]
     errors = [h for h in _of_this_series(headings, request) if h.name in UNCERTAINTIES and h.name in wanted]
     shared = [
@@ -191,9 +200,9 @@ def _without(heading: Heading, down: set[str], request: Request) -> Heading:
     return replace(heading, about=about, rank=rank)
 
 
-def _mostly(cells: np.ndarray, test: Callable[[Cell], bool]) -> bool:
+def _mostly(cells: np.ndarray, test: Callable[[Cell], object]) -> bool:
     filled = [cell for cell in cells[:40] if not is_missing(cell)]
-    return bool(filled) and sum(map(test, filled)) >= len(filled) / 2
+    return bool(filled) and sum(bool(test(cell)) for cell in filled) >= len(filled) / 2
 
 
 def _is_text(cell: Cell) -> bool:

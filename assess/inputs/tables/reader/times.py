@@ -5,11 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from assess.inputs.meaning import Meaning
+from assess.inputs.meaning import Meaning, meaning
 from assess.inputs.tables.reader import dates
-from assess.inputs.vocabulary import MONTHS, WORDS, plain
+from assess.inputs.vocabulary import MONTHS, WORDS, Cell, as_typed, plain
 
 PIECES = ("year", "month", "week", "day")
+_ROMAN = ("", "i", "ii", "iii", "iv")
 _NAMES = [names.split()[0] for names in WORDS["months"]]
 
 
@@ -45,6 +46,13 @@ def spelt_out(labels: list[str]) -> list[str]:
             for each, label in zip(found, labels, strict=True)
         ]
     return labels
+
+
+def quarter_of(cell: Cell) -> int:
+    """Under a heading that says "Quarter", where 2 and II are enough. Otherwise 0."""
+    text = plain(as_typed(cell))
+    bare = (q for q, names in enumerate(WORDS["ordinals"], 1) if text in (str(q), *names.split(), _ROMAN[q]))
+    return next(bare, 0) or meaning(text).one("quarter") or 0
 
 
 def runs_from_new_year(said: Meaning) -> bool:

@@ -226,6 +226,11 @@ def _report(
     place = table.place(row, heading)
     if round(abs(total - parts) / last_digit) <= terms / 2:
         table.reading.doubt(place, join([cause, Text("It may be from rounding. The parts are used.")], " "))
+    elif (
+        parts == 2 * total and terms > 2 and not heading.running
+    ):  # to leave the total out would hide that each death is there twice
+        remedy = Text("Some rows or columns seem to be the sums of others. Remove those.")
+        table.reading.refuse(place, join([cause, remedy], " "))
     else:
         was_read = heading not in table.totals or heading.rank < Rank.FALLBACK
         report = (

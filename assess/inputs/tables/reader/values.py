@@ -15,7 +15,7 @@ from assess.inputs.tables.reader import dates, numerals
 from assess.inputs.tables.reader.body import Body
 from assess.inputs.tables.reader.headings import PERCENT, Heading
 from assess.inputs.tables.reader.table import Table, ignoring
-from assess.inputs.tables.reader.times import last_days, time_in, with_month_names
+from assess.inputs.tables.reader.times import last_days, quarter_of, time_in, with_month_names
 from assess.inputs.tables.reading import Choice
 from assess.inputs.tables.sheets.formulas import MARK, STORED_ZERO, is_formula
 from assess.inputs.tables.sheets.sheet import quoted
@@ -81,6 +81,8 @@ class ColumnReader:
                 return as_typed
             case "year":
                 return _year
+            case "month" if has_word(heading.label, "quarter"):
+                return lambda cell: 3 * quarter_of(cell) or _piece("month", True, cell)
             case "month" | "week" | "day" as piece:
                 return partial(_piece, piece, self.table.request.adds_up)
             case "date":

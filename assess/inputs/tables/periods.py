@@ -1,0 +1,72 @@
+"""Doubts about the periods that counts are of: their years, and whether two tables cover the same days."""
+
+import re
+from collections.abc import Mapping
+from itertools import combinations
+
+import pandas as pd
+
+from assess.inputs.tables.reader.table import Table
+from assess.inputs.tables.reading import Place
+from assess.inputs.vocabulary import plain
+from assess.text import Text
+
+WEEK, MONTH = 7, 28  # days that a count of one surely covers
+SPANS = {"week": r"week|seman", "month": r"month|\bmes\b"}  # as a column of dates may be headed
+FISCAL = re.compile(r"fiscal|financial year|\bfy(?![a-z])")
+
+
+def doubt_periods(found: Mapping[Table, pd.DataFrame]) -> None:
+    for table in found:
+        labels = [*table.context.titles, *(heading.label for heading in table.columns.headings)]
+        if (
+            table.request.dolphins
+            and not table.columns.named("date")
+            and FISCAL.search(plain(" ".join(labels)))
+        ):
+            cause = Text("it speaks of a fiscal year, but has been read as of the calendar year.")
+            table.reading.doubt(Place(table.sheet), cause)
+    counts = {table: frame[frame["mortality"] > 0] for table, frame in found.items()}
+    for one, other in combinations(found, 2):
+        if _days(one) != _days(other) and _overlap(*((counts[each], _days(each)) for each in (one, other))):
+            cause = Text(
+                "this covers some of the same days as another table, of {other}, and both have been counted.",
+                other=one.sheet.place,
+            )
+            other.reading.doubt(other.place(), cause)
+    if found and _runs_into_new_year(pd.concat(found.values())):
+        table = next(iter(found))
+        cause = Text('January follows December, but both are put in one year. Add a column headed "year".')
+        table.reading.doubt(table.place(), cause)
+
+
+def _days(table: Table) -> int:
+    """That each of its counts covers, up to its date."""
+    headings = table.columns.named("date", "month", "week", "day")
+    pieces = {h.name for h in headings} | {name for h in table.columns.counts for name in h.about}
+    pieces |= {piece for piece, said in SPANS.items() for h in headings if re.search(said, plain(h.label))}
+    pieces = pieces & {"date", "month", "week", "day"} or set(table.context.about)
+    return WEEK if "week" in pieces else MONTH if "month" in pieces and "day" not in pieces else 1
+
+
+def _overlap(one: tuple[pd.DataFrame, int], other: tuple[pd.DataFrame, int]) -> bool:
+    keys = ["stock", *["part"] * bool(one[0]["part"].any() and other[0]["part"].any())]
+    first, second = (
+        counts.assign(start=counts["date"] - pd.Timedelta(days=days - 1))
+        .groupby(keys)
+        .agg(start=("start", "min"), end=("date", "max"))
+        .reset_index()
+        for counts, days in (one, other)
+    )
+    both = first.merge(second, on=keys)
+    return bool(((both["start_x"] <= both["end_y"]) & (both["start_y"] <= both["end_x"])).any())
+
+
+def _runs_into_new_year(records: pd.DataFrame) -> bool:
+    """Whether dates that are otherwise in order drop from December to January, and stay before the first."""
+    dates = records.dropna(subset="date").drop_duplicates(["year", "date"])
+    for _, each in dates.groupby("year")["date"]:
+        steps = each.diff().dt.days
+        if (steps < 0).sum() == 1 and steps.min() < -325 and each.iloc[-1] < each.iloc[0]:
+            return True
+    return False
