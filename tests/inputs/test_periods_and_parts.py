@@ -40,6 +40,7 @@ def checked(*texts, **options):
         ("Deaths 2025|Vessel,E spinner|Ana,9|Total Fisher,4|Mar Azul,3", 16),
         ("Deaths in 2025 against the 2009 limits|Stock,Deaths|E spinner,600", 600),
         (HERD.format("Stock,Dead,Stock 2,Dead 2"), 13),
+        ("Date,Stock 1,Dead 1,Stock 2,Dead 2,Total dead|2025-03-14,NE spotted,5,E spinner,9,14", 9),
         (HERD.format("Stock A,Dead A,Stock B,Dead B"), 13),
         (HERD.format("Primary stock,Dead,Secondary stock,Dead"), 13),
         (HERD.format("Stock,Deaths,Second stock,Deaths (second stock)"), 13),

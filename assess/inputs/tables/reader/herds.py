@@ -3,21 +3,23 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from assess.inputs.stocks import STOCKS, stock_id
 from assess.inputs.tables.reader.headings import Heading
 from assess.inputs.tables.sheets.sheet import Sheet
-from assess.inputs.vocabulary import as_typed, key
+from assess.inputs.vocabulary import Cell, as_typed, key
 
-SAMPLE = 200
+SAMPLE = 5000
 _FIRST = re.compile(r"(?<=[^\W\d])[ _#.-]*1$| A$")
 
 
 def mixed_herds(sheet: Sheet, headings: Sequence[Heading], line: int) -> list[Sheet]:
     """A table for each stock of a row, all under the headings of the first, which are on `line`."""
-    stocks = np.vectorize(_stock, otypes=[object])(sheet.cells[line + 1 : line + 1 + SAMPLE])
+    sample = sheet.cells[line + 1 : line + 1 + SAMPLE]
+    stocks = np.array(list(map(cache(_stock), sample.flat)), object).reshape(sample.shape)
     starts = np.flatnonzero((stocks != "").any(axis=0))
     if len(starts) < 2 or len(set(np.diff(starts))) > 1 or any(heading.about for heading in headings):
         return []
@@ -29,15 +31,15 @@ def mixed_herds(sheet: Sheet, headings: Sequence[Heading], line: int) -> list[Sh
     first, second = stocks[:, starts[:2]].T
     if not are_alike or np.all((first == second) | (second == "")):
         return []
-    tables = []
+    tables, totals = [], [h.position for h in headings if h.said.of("total") and h.says("mortality")]
     for group in groups:
         cells = sheet.cells.copy()
-        cells[line:, np.setdiff1d(groups, group)] = ""
+        cells[line:, np.setdiff1d([*groups.flat, *totals], group)] = ""
         cells[line, group] = labels
         is_used = ~np.isin(cells[:, group], np.array(["", "0", 0.0], object)).all(axis=1)
         tables.append(replace(sheet, cells=cells).lines(is_used | (np.arange(len(cells)) <= line)))
     return tables
 
 
-def _stock(cell: object) -> str:
+def _stock(cell: Cell) -> str:
     return stock if isinstance(cell, str) and (stock := stock_id(cell)) in STOCKS else ""
