@@ -83,12 +83,9 @@ def _futures(posterior: Posterior, count: int, nmin: float) -> Iterator[Values]:
                 state = stock.advance(state, p, year, taken, deviate)
                 path.append(stock.dynamics.abundance(state))
             abundance = floor_at_extinction(np.array(path))
-        yield {
-            "kill": kill,
-            "extinct": is_extinct(abundance)[1:],
-            "N": abundance[1:],
-            **status(abundance[1:], points),
-        }
+        extinct = is_extinct(abundance)[1:]
+        left = np.where(extinct, 0, abundance[1:])
+        yield {"kill": kill, "extinct": extinct, "N": left, **status(left, points)}
 
 
 def _summarise(

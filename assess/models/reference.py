@@ -18,9 +18,14 @@ def reference_points(dynamics: Dynamics, p: Values, year: int) -> Values:
 
 
 def status(abundance: Batch, points: Values, kill_rate: Batch = None) -> Values:
-    """N/K, N/MNPL (which is B/Bmsy) and F/Fmsy. That is infinite for a stock with no surplus."""
+    """N/K, N/MNPL (which is B/Bmsy) and F/Fmsy. That is infinite for any kill with no surplus."""
     against = {"N_over_K": "K", "N_over_mnpl": "N_msy"}
     found = {name: abundance / points[point] for name, point in against.items() if point in points}
     if kill_rate is not None and "F_msy" in points:
-        found["F_over_Fmsy"] = np.where(np.real(points["F_msy"]) > 0, kill_rate / points["F_msy"], np.inf)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio, beyond = (
+                kill_rate / points["F_msy"],
+                np.where(np.real(kill_rate) > 0, np.inf, 0 * kill_rate),
+            )
+        found["F_over_Fmsy"] = np.where(np.real(points["F_msy"]) > 0, ratio, beyond)
     return found

@@ -56,3 +56,36 @@ def test_a_vague_prior_is_named(parameters, doubt):
     posterior = assess.sample(scenario(parameters, sigma=0.1))
     found = [caveat.text for caveat in posterior.caveats if caveat.code == "vague_prior"]
     assert [doubt in text for text in found] == [True] * bool(doubt)
+
+
+def status_of(changed, folder, **options):
+    assess.run(changed.vary(units="tonnes"), folder, jobs=1, **options)
+    return (folder / "tables.md").read_text("utf-8").split("Stock status")[1][:900]
+
+
+@pytest.mark.parametrize("ml_only", [False, True])
+@pytest.mark.parametrize(("last_catch", "verdict"), [(100, ", and overfishing"), (0, "no overfishing")])
+def test_with_no_surplus_any_kill_is_overfishing_and_none_is_not(tmp_path, ml_only, last_catch, verdict):
+    catches = pd.DataFrame({"year": range(2000, 2010), "catch": [100] * 9 + [last_catch]})
+    falling = scenario({"K": [2e3, 3e3], "r": 0, "initial_depletion": 0.8}, sigma=1).vary(mortality=catches)
+    shown = status_of(falling, tmp_path, ml_only=ml_only)
+    assert (verdict in shown, "∞" in shown) == (True, bool(last_catch))
+    assert (tmp_path / "kobe.png").exists()
+
+
+def test_a_stock_that_has_died_out_is_shown_as_none(tmp_path):
+    catches = pd.DataFrame({"year": range(2000, 2012), "catch": [1] * 10 + [5000] * 2})
+    shown = status_of(
+        scenario({"K": [2e3, 3e3]}, sigma=0.1).vary(years=[2000, 2012], mortality=catches), tmp_path
+    )
+    assert ("died out" in shown, "0.0000" in shown) == (True, False)
+
+
+def test_a_users_stock_that_declines_at_any_size_is_below_mnpl():
+    def step(N, kill, r, K, loss):
+        return N * np.exp(r * (1 - N / K) - loss) - kill
+
+    own = scenario({}, sigma=5).vary(model=step, parameters={"z": None, "loss": [0, 0.3]})
+    posterior = assess.sample(own)
+    ratios = posterior.stock.status_by_year(own.model.history(posterior.x, posterior.stock))["N_over_mnpl"]
+    assert ratios[-1, posterior.draws["loss"] > 0.1].max() < 1

@@ -52,6 +52,7 @@ def profiles(fit: Fit) -> Finding:
         results |= {f"{name}_profile_{part}": end for part, end in ends.items()}
     table, detail, final = pd.DataFrame(rows), pd.concat(curves), rows[-1]
     split = "; ".join(f"{row.quantity} {row.pieces}" for row in rows if row.pieces)
+    lost = ", ".join(row.quantity for row in rows if np.isnan(row.profile_lower + row.profile_upper))
     better = detail["rise"].min() < -10 * SAME_OPTIMUM
     gap = max(abs(final.hessian_lower - final.profile_lower), abs(final.hessian_upper - final.profile_upper))
     close = fit.stock.has_states or gap <= AGREEMENT * (final.profile_upper - final.profile_lower)
@@ -60,6 +61,8 @@ def profiles(fit: Fit) -> Finding:
         text = Text("No profile finds a better optimum, and each interval is in one piece.")
     if better:
         text = Text("A profile found a better optimum than the fit's. Give a start there, and fit again.")
+    elif lost:
+        text = Text("The profile of {names} could not be followed to its end. Use the posterior.", names=lost)
     elif split:
         text = Text(
             "The values that fit within the 95% level come in separate pieces: {pieces}. The Hessian sees "
@@ -71,7 +74,7 @@ def profiles(fit: Fit) -> Finding:
             "The profile interval for the last abundance differs from the Hessian's. Use the profile or "
             "the posterior."
         )
-    return Finding("profiles", bool(close and not better and not split), text, table, results, detail)
+    return Finding("profiles", bool(close and not (better or lost or split)), text, table, results, detail)
 
 
 def _rivals(fit: Fit) -> list[np.ndarray]:
@@ -86,14 +89,20 @@ def _rivals(fit: Fit) -> list[np.ndarray]:
 
 def _around(fit: Fit, name: str, optima: list[np.ndarray]) -> tuple[pd.DataFrame, Pieces]:
     """The least of the profiles through these optima, and the intervals that lie within the 95% level."""
-    branches, pieces = [], []
+    branches, pieces, unknown = [], [], set()
     for x in optima:
-        down, up = (list(_trace(fit, name, x, direction)) for direction in (-1, 1))
-        branches.append(np.array(down[:0:-1] + up).T)
+        down, up = (np.array([*_trace(fit, name, x, direction)]) for direction in (-1, 1))
+        unknown |= {side[-2, 0] for side in (down, up) if np.isnan(side[-1, 0])}
+        branch = np.vstack([down[:0:-1], up])
+        branches.append(branch[~np.isnan(branch[:, 0])].T)
         pieces += _within(*branches[-1])
     values = np.unique(np.concatenate([branch[0] for branch in branches]))
     rise = np.min([np.interp(values, at, rises, np.inf, np.inf) for at, rises in branches], axis=0)
-    return pd.DataFrame({"value": values, "rise": rise}), _merged(pieces)
+    pieces = [
+        (np.nan if low in unknown else low, np.nan if high in unknown else high)
+        for low, high in _merged(pieces)
+    ]
+    return pd.DataFrame({"value": values, "rise": rise}), pieces
 
 
 def _merged(pieces: Pieces, gap: float = 0) -> Pieces:
@@ -114,9 +123,11 @@ def _trace(fit: Fit, name: str, x: np.ndarray, direction: int) -> Iterator[tuple
     """Values and the objective's rise at each, from the optimum `x` outward until past 95% or at a bound.
 
     A step is halved until the root of the rise goes on nearly straight, so that none leaps a bend or a ridge.
+    If the steps run out first, it ends with NaN.
     """
     model, prior, plain = fit.scenario.model, fit.stock.priors.get(name), objective_of(fit.scenario.model)
     is_logged = prior is None or prior.spans_magnitudes
+    restored = np.exp if is_logged else np.positive
 
     def quantity(prediction: Prediction) -> Batch:
         history = prediction.histories[model.stocks.index(fit.stock)]
@@ -128,7 +139,7 @@ def _trace(fit: Fit, name: str, x: np.ndarray, direction: int) -> Iterator[tuple
         return float(np.mean(value)), float(plain.value(plain.point(x[:, None]).T)[0] - fit.optima.values[0])
 
     value, rise = reached(x)
-    yield np.exp(value) if is_logged else value, rise
+    yield restored(value), rise
     width = 5 if is_logged or not prior else float(np.ptp(prior.quantile(np.array([0.01, 0.99]))))
     sd = fit.sd(name) / (fit.value(name) if is_logged else 1)
     step = float(np.fmin(sd or np.nan, width / 10)) / 3
@@ -147,10 +158,11 @@ def _trace(fit: Fit, name: str, x: np.ndarray, direction: int) -> Iterator[tuple
         if not moved > step / 100:
             return
         x, value, rise, slope = new_x, new_value, new_rise, climb / moved
-        yield np.exp(value) if is_logged else value, rise
+        yield restored(value), rise
         if rise > RISE_95 + 1:
             return
         step = min(step * (1.5 if bend < BEND / 3 and abs(climb) < 0.2 else 1), width / 10)
+    yield np.nan, np.nan
 
 
 def _root(rise: Batch) -> Batch:

@@ -21,6 +21,7 @@ from assess.inference.result import Result, single_threaded
 from assess.inputs.scenarios.scenario import Scenario
 from assess.models.anchor import catchabilities
 from assess.models.batch import Batch
+from assess.models.lognormal import below
 from assess.models.model import Model, Prediction
 from assess.models.priors import FlatLogarithm
 
@@ -227,7 +228,7 @@ def start_vector(model: Model, start: Mapping[str, float]) -> np.ndarray:
 
 
 def lognormal_interval(value: Batch, sd: Batch) -> tuple[Batch, Batch]:
-    """The 95% interval of a positive quantity, by the delta method on its logarithm."""
+    """The 95% interval of a lognormal estimate with this SD."""
     with np.errstate(all="ignore"):
-        factor = np.exp(np.minimum(Z95 * np.divide(sd, value), 20))
-    return value / factor, value * factor
+        cv = np.divide(sd, value)
+        return below(value, cv, Z95), below(value, cv, -Z95)

@@ -99,7 +99,9 @@ class Own(Dynamics):
             best = np.minimum(at_least(best + move, 0.011), 0.989)
         if np.any(has_corner := np.abs(move.real) > SETTLED):
             best = np.where(has_corner, self._corner(first, p, year), best)
-        return best, self.surplus(best, p, year)
+        # A stock that declines at any size must not pass for one above a very low MNPL.
+        surplus = self.surplus(best, p, year)
+        return np.where(np.real(surplus) > 0, best, 1), surplus
 
     def changes(self, p: Values) -> bool:
         return super().changes(p) or "year" in self.functions["step"].arguments

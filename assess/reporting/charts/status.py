@@ -15,10 +15,11 @@ from assess.reporting.charts.style import BLUE, GREEN, GREY, VERMILION, legend
 from assess.reporting.footnotes import spelt_out
 from assess.reporting.labels import LABELS, full_name
 from assess.reporting.report import Chart
-from assess.text import Text
+from assess.text import Text, join
 
 AXES = ("N_over_mnpl", "F_over_Fmsy")
 YELLOW, DRAWS_SHOWN = "#F0E442", 600
+HIGHEST = 10  # F/Fmsy, which is infinite where there is no surplus
 
 
 def kobe_chart(name: str, assessment: Assessment) -> Chart | None:
@@ -26,21 +27,26 @@ def kobe_chart(name: str, assessment: Assessment) -> Chart | None:
     result = next((each for each in reversed(assessment.estimators) if each.converged), None)
     if not result or not any(str(name).startswith(AXES[1]) for name in result.status):
         return None
-    status, cloud = result.status.replace(np.inf, np.nan), None
+    status, cloud = result.status, None
     if result is assessment.posterior:
         bands = [status[[f"{n}_{part}" for part in ("median", "q025", "q975")]] for n in AXES]
         with np.errstate(all="ignore"):
             history = result.scenario.model.history(result.x[:, :DRAWS_SHOWN], result.stock)
-            cloud = [result.stock.status_by_year(history)[n][-2] for n in AXES]
+            N, F = (result.stock.status_by_year(history)[n][-2] for n in AXES)
+        cloud = [N, np.minimum(F, HIGHEST)]
     else:
         bands = [
             pd.concat([status[n], *lognormal_interval(status[n], status[f"{n}_sd"])], axis=1) for n in AXES
         ]
-    if bands[1].iloc[:, 0].isna().all():
-        return None
-    caption = Text(
+    caption: str = Text(
         "The Kobe plot, up to the last year with a kill, and the status by year with its 95% interval."
     )
+    # A fit leaves F/Fmsy empty in a year with no surplus.
+    bands[1].iloc[:-1, 0] = bands[1].iloc[:-1, 0].fillna(np.inf)
+    if bands[1].iloc[:, 0].max() > HIGHEST:
+        caption = join([caption, Text("An F/Fmsy above {most} is drawn at {most}.", most=HIGHEST)], " ")
+    bands[1] = bands[1].clip(upper=10 * HIGHEST)
+    bands[1].iloc[:, 0] = bands[1].iloc[:, 0].clip(upper=HIGHEST)
     draw = partial(_draw, bands, cloud, full_name(assessment))
     return Chart(name, caption, draw, (8, 4.4), spelt_out(result.caveats))
 

@@ -8,12 +8,14 @@ from assess.analyses.assessment import Assessment
 from assess.inference.likelihood.fit import lognormal_interval
 from assess.inference.posterior.sample import SUMMARY
 from assess.inputs.stocks import stock_name
+from assess.models.stock import EXTINCT
 from assess.reporting.footnotes import named
 from assess.reporting.labels import label, number
-from assess.reporting.report import Cell, Number, Table
+from assess.reporting.report import Cell, Table
 from assess.text import Text, join
 
 QUANTITIES = ("N", "N_over_mnpl", "F_over_Fmsy", "msy")
+GONE = 100 * EXTINCT  # of K
 QUADRANTS = {
     (True, True): Text("not overfished, and no overfishing"),
     (True, False): Text("not overfished, but overfishing"),
@@ -31,13 +33,12 @@ def status_table(fits: Sequence[Assessment]) -> Table:
         titles |= {
             name: join([titles[name], each.scenario.units], ", ") for name in titles.keys() & {"N", "msy"}
         }
-        body: list[list[Cell]] = [
-            [title, number(name, results[name + suffix]), *_interval(name, results)]
-            for name, title in titles.items()
-        ]
+        values = {name: _estimate_and_interval(name, results) for name in titles}
+        body: list[list[Cell]] = [[titles[name], *(number(name, v) for v in values[name])] for name in titles]
         verdict = None
         if "F_over_Fmsy" in titles and not each.failed:
-            verdict = QUADRANTS[results[f"N_over_mnpl{suffix}"] >= 1, results[f"F_over_Fmsy{suffix}"] <= 1]
+            left, taken = values["N_over_mnpl"][0], values["F_over_Fmsy"][0]
+            verdict = QUADRANTS[left >= 1, taken <= 1] if left else Text("died out")
         name = named(stock_name(each.stock.name), each)
         rows += [[join([name, verdict], ": ") if verdict else name, None, None, None], *body]
     notes = [
@@ -50,8 +51,17 @@ def status_table(fits: Sequence[Assessment]) -> Table:
     return Table(Text("Status"), Text("Stock status"), header, rows, [*notes])
 
 
-def _interval(name: str, results: dict[str, float]) -> list[Number]:
+def _estimate_and_interval(name: str, results: dict[str, float]) -> list[float]:
+    """A stock that has died out is held just above zero, which is shown as zero."""
     if "N_median" in results:
-        return [number(name, results[f"{name}_{part}"]) for part in list(SUMMARY)[1:]]
-    sd = results.get("sd" if name == "N" else f"{name}_sd", np.nan)
-    return [number(name, float(end)) for end in lognormal_interval(results[name], sd)]
+        values, left = ([results.get(f"{n}_{part}", 1) for part in SUMMARY] for n in (name, "N_over_K"))
+    else:
+        sd = results.get("sd" if name == "N" else f"{name}_sd", np.nan)
+        values, left = (
+            [results[name], *lognormal_interval(results[name], sd)],
+            [results.get("N_over_K", 1)] * 3,
+        )
+    if name == "F_over_Fmsy":
+        is_beyond = np.isnan(values[0]) and results.get("F_msy") == 0
+        return [np.inf, np.nan, np.nan] if is_beyond else [np.inf if v > 1 / GONE else v for v in values]
+    return [0.0 if share < GONE and name != "msy" else v for v, share in zip(values, left, strict=True)]
