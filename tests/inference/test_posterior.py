@@ -125,7 +125,9 @@ def test_a_large_stock_that_crashed_to_k2_before_the_surveys_is_not_missed(varia
 
 
 def test_a_fall_in_k_between_surveys_hides_no_crash(variant):
-    posterior = assess.sample(variant(parameters={"r": [0, 0.08], "K2": [1e5, 5e6], "change_year": 1990}))
+    scenario = variant(parameters={"r": [0, 0.08], "K2": [1e5, 5e6], "change_year": 1990})
+    posterior = assess.sample(scenario.with_low_precision(2**14))
+    assert posterior.converged
     assert "overshoot" not in [caveat.code for caveat in posterior.caveats]
 
 

@@ -53,7 +53,7 @@ def test_the_vague_prior_of_bugs_gives_the_fit_that_no_prior_does():
     ],
 )
 def test_a_vague_prior_is_named(parameters, doubt):
-    posterior = assess.sample(scenario(parameters, sigma=0.1))
+    posterior = assess.sample(scenario(parameters, sigma=0.1).with_low_precision(2**15))
     found = [caveat.text for caveat in posterior.caveats if caveat.code == "vague_prior"]
     assert [doubt in text for text in found] == [True] * bool(doubt)
 

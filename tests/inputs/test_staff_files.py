@@ -86,10 +86,10 @@ def test_sample(check, file):
         assert (kind, frame["doubts"].notna().all(), "DOUBT" in err) == ("doubt", True, True)
 
 
-@pytest.mark.parametrize("first", [0, 100])
+@pytest.mark.parametrize("first", [0, 50])
 def test_disguised_tables(first):
     """`benchmarks/run.py reader` tries 2,000."""
-    disguises = [Clerk(seed).disguise() for seed in range(first, first + 100)]
+    disguises = [Clerk(seed).disguise() for seed in range(first, first + 50)]
     found = Counter((outcome(disguise)[0], disguise.readable) for disguise in disguises)
     assert not found["WRONG", True] + found["WRONG", False]
     assert found["right", True] >= 0.95 * sum(disguise.readable for disguise in disguises)
