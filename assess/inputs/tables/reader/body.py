@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -46,7 +47,10 @@ def each(cells: np.ndarray, function: Callable[[Any], object], dtype: type = boo
 
 def labels_that(cells: np.ndarray, test: Callable[[str], object]) -> np.ndarray:
     """Which cells pass a test of their words. A million distinct numbers are not put to it."""
-    passing = set(filter(test, {cell for cell in cells if type(cell) is str and not cell.isdigit()}))
+    listed = cells.tolist()
+    with suppress(TypeError):  # not all are text
+        listed = [] if "".join(listed).isdigit() else listed
+    passing = {cell for cell in set(listed) if type(cell) is str and not cell.isdigit() and test(cell)}
     return np.fromiter(map(passing.__contains__, cells), bool) if passing else np.zeros(len(cells), bool)
 
 

@@ -42,4 +42,6 @@ def mixed_herds(sheet: Sheet, headings: Sequence[Heading], line: int) -> list[Sh
 
 
 def _stock(cell: Cell) -> str:
-    return stock if isinstance(cell, str) and (stock := stock_id(cell)) in STOCKS else ""
+    return (
+        stock if isinstance(cell, str) and cell[:1].isalpha() and (stock := stock_id(cell)) in STOCKS else ""
+    )
