@@ -164,3 +164,10 @@ def test_the_end_of_a_beta_prior_is_no_bound_to_widen(variant):
     depletion = {"prior": "beta", "mean": 0.8, "cv": 0.1}
     scenario = variant("northeastern_spotted/bycatch_known", parameters={"initial_depletion": depletion})
     assert not [each for each in assess.sample(scenario).caveats if "initial_depletion" in each.text]
+
+
+def test_a_profile_that_runs_out_of_steps_has_no_false_end(standard, monkeypatch):
+    monkeypatch.setattr("assess.analyses.diagnostics.profiles.MAX_STEPS", 2)
+    finding = profiles(assess.fit(standard))
+    assert np.isnan([finding.results["N_profile_lower"], finding.results["N_profile_upper"]]).all()
+    assert "could not be followed" in finding.text
