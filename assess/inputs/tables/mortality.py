@@ -8,7 +8,7 @@ import pandas as pd
 
 from assess.inputs.data_status import PROVENANCE
 from assess.inputs.tables import running_totals
-from assess.inputs.tables.periods import doubt_periods
+from assess.inputs.tables.periods import doubt_periods, parts_of_both, share_days
 from assess.inputs.tables.read import (
     Records,
     accept,
@@ -168,11 +168,8 @@ def _overlap(one: pd.DataFrame, other: pd.DataFrame) -> bool:
     """Whether they could hold the same deaths."""
     if one["year"].isna().any() != other["year"].isna().any():
         return True
-    keys = ["stock", "year", *["part"] * bool(one["part"].any() and other["part"].any())]
-    counted = (each.dropna(subset=["mortality", "cumulative"], how="all") for each in (one, other))
-    first, second = (each.groupby(keys)["date"].agg(["min", "max"]).reset_index() for each in counted)
-    both = first.merge(second, on=keys)
-    return not ((both["max_x"] < both["min_y"]) | (both["max_y"] < both["min_x"])).all()
+    counted = [each.dropna(subset=["mortality", "cumulative"], how="all") for each in (one, other)]
+    return share_days(counted, ["stock", "year", *parts_of_both(one, other)])
 
 
 def _ask_year(table: Table) -> None:

@@ -1,18 +1,19 @@
 """Doubts about the periods that counts are of: their years, and whether two tables cover the same days."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 import pandas as pd
 
+from assess.inputs.tables.reader.context import PERIODS
 from assess.inputs.tables.reader.table import Table
 from assess.inputs.tables.reading import Place
 from assess.inputs.vocabulary import plain
 from assess.text import Text
 
 WEEK, MONTH = 7, 28  # days that a count of one surely covers
-SPANS = {"week": r"week|seman", "month": r"month|\bmes\b"}  # as a column of dates may be headed
+SPANS = {"week": PERIODS["weekly"], "month": r"month|\bmes\b"}  # as a column of dates may be headed
 FISCAL = re.compile(r"fiscal|financial year|\bfy(?![a-z])")
 
 
@@ -26,9 +27,11 @@ def doubt_periods(found: Mapping[Table, pd.DataFrame]) -> None:
         ):
             cause = Text("it speaks of a fiscal year, but has been read as of the calendar year.")
             table.reading.doubt(Place(table.sheet), cause)
-    counts = {table: frame[frame["mortality"] > 0] for table, frame in found.items()}
-    for one, other in combinations(found, 2):
-        if _days(one) != _days(other) and _overlap(*((counts[each], _days(each)) for each in (one, other))):
+    days = {table: _days(table) for table in found}
+    for one, other in (pair for pair in combinations(found, 2) if days[pair[0]] != days[pair[1]]):
+        counts = [found[each][found[each]["mortality"] > 0] for each in (one, other)]
+        keys = ["stock", *parts_of_both(*counts)]
+        if share_days([each.dropna(subset="date") for each in counts], keys, (days[one], days[other])):
             cause = Text(
                 "this covers some of the same days as another table, of {other}, and both have been counted.",
                 other=one.sheet.place,
@@ -49,17 +52,18 @@ def _days(table: Table) -> int:
     return WEEK if "week" in pieces else MONTH if "month" in pieces and "day" not in pieces else 1
 
 
-def _overlap(one: tuple[pd.DataFrame, int], other: tuple[pd.DataFrame, int]) -> bool:
-    keys = ["stock", *["part"] * bool(one[0]["part"].any() and other[0]["part"].any())]
-    first, second = (
-        counts.assign(start=counts["date"] - pd.Timedelta(days=days - 1))
-        .groupby(keys)
-        .agg(start=("start", "min"), end=("date", "max"))
-        .reset_index()
-        for counts, days in (one, other)
-    )
+def parts_of_both(one: pd.DataFrame, other: pd.DataFrame) -> list[str]:
+    """The key of the part of the fleet, if both have it to be told apart by."""
+    return ["part"] if one["part"].any() and other["part"].any() else []
+
+
+def share_days(pair: Sequence[pd.DataFrame], keys: list[str], days: tuple[int, int] = (1, 1)) -> bool:
+    """Whether records with the same `keys` could be of the same days. Each covers so many, up to its date."""
+    first, second = (each.groupby(keys)["date"].agg(["min", "max"]).reset_index() for each in pair)
+    for span, length in zip((first, second), days, strict=True):
+        span["min"] -= pd.Timedelta(days=length - 1)
     both = first.merge(second, on=keys)
-    return bool(((both["start_x"] <= both["end_y"]) & (both["start_y"] <= both["end_x"])).any())
+    return not ((both["max_x"] < both["min_y"]) | (both["max_y"] < both["min_x"])).all()
 
 
 def _runs_into_new_year(records: pd.DataFrame) -> bool:

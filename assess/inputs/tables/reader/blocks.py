@@ -54,7 +54,8 @@ def blocks(
 
 def _added(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     """An empty cell in one column must not lose the deaths in the other."""
-    return np.where(np.isnan(one + other), np.fmax(one, other), one + other)
+    both = one + other
+    return np.where(np.isnan(both), np.fmax(one, other), both)
 
 
 def is_summed_by_day(table: Table, rows: int) -> bool:

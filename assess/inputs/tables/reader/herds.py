@@ -18,10 +18,12 @@ _FIRST = re.compile(r"(?<=[^\W\d])[ _#.-]*1$| A$")
 
 def mixed_herds(sheet: Sheet, headings: Sequence[Heading], line: int) -> list[Sheet]:
     """A table for each stock of a row, all under the headings of the first, which are on `line`."""
+    if any(heading.about for heading in headings):
+        return []
     sample = sheet.cells[line + 1 : line + 1 + SAMPLE]
     stocks = np.array(list(map(cache(_stock), sample.flat)), object).reshape(sample.shape)
     starts = np.flatnonzero((stocks != "").any(axis=0))
-    if len(starts) < 2 or len(set(np.diff(starts))) > 1 or any(heading.about for heading in headings):
+    if len(starts) < 2 or len(set(np.diff(starts))) > 1:
         return []
     groups = starts[:, None] + np.arange(starts[1] - starts[0])
     if groups.shape[1] < 2 or groups.max() >= len(headings):
