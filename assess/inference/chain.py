@@ -47,16 +47,16 @@ class Guide(NamedTuple):
     def log_determinant(self) -> Batch:
         return sum(np.log(precision) for *_, precision in self.d.values()) - np.log(self.shrink).sum(axis=0)
 
-    def deviate(self, t: int, before: Batch, z: Batch) -> Batch:
-        """Year t's d, at the normal score `z`, where the year before had the offset `before`."""
+    def deviate(self, t: int, before: Batch) -> tuple[Batch, Batch]:
+        """The mean and SD of year t's d, where the year before had the offset `before`."""
         mean, slope, precision = self.d[t]
-        return mean + slope * before + z / np.sqrt(precision)
+        return mean + slope * before, 1 / np.sqrt(precision)
 
-    def error(self, t: int, before: Batch, expected: Batch, z: Batch) -> Batch:
-        """And its e, where the dynamics lead to the ln N `expected`."""
+    def error(self, t: int, before: Batch, expected: Batch) -> tuple[Batch, Batch]:
+        """And of its e, where the dynamics lead to the ln N `expected`."""
         pull = self.P[t] * (expected - self.path.x[t]) + self.G[t]
         pull = pull if self.chain.coupling is None else pull + self.chain.coupling[t] * before
-        return z * np.sqrt(self.shrink[t]) - self.chain.sd * self.shrink[t] * pull
+        return -self.chain.sd * self.shrink[t] * pull, np.sqrt(self.shrink[t])
 
 
 def backward(chain: Chain) -> Guide:

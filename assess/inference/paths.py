@@ -10,6 +10,7 @@ be zero.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from assess.inference.chain import Chain, Guide, Path, backward, forward
 from assess.models.batch import Batch, Values
@@ -20,6 +21,7 @@ from assess.models.stock import PROCESS_SD, Stock
 ROUGH, EXACT = 0.08, 1e-5  # the last step in ln N: enough to guide draws, and for Laplace's approximation
 MAX_STEPS = {ROUGH: 8, EXACT: 30}
 FLOOR = 1e-300
+SIGHT, STRAYS = 3, 5  # years before an observation; and odd, so that a path of zeros is guided
 
 
 class Given(NamedTuple):
@@ -68,6 +70,9 @@ class Paths:
         self._before, self._timing = times.astype(int), times[:, None] % 1
         self._after = np.ceil(times).astype(int)
         self.length = max(self._after.max() + 1, 2)  # later years tell the fit nothing
+        row_years = np.append(self._uncertain, range(len(stock.years)))
+        ahead = self._after - row_years[:, None]
+        self._is_blind = (ahead > SIGHT).any(axis=1) & ~((ahead >= 0) & (ahead <= SIGHT)).any(axis=1)
         self._to_before, self._to_after = (
             csr_array((np.ones(len(times)), (at, np.arange(len(times)))), (self.length, len(times)))
             for at in (self._before, self._after)
@@ -92,33 +97,52 @@ class Paths:
                 polish -= 1
         return Mode(given, guide, path, size <= tolerance)
 
-    def draw(self, mode: Mode, x: Batch, z: Batch) -> tuple[Batch, Batch]:
+    def sample(self, mode: Mode, x: Batch, z: Batch) -> tuple[Batch, Batch]:
         """Writes a path into `x`, from a standard normal `z` for each of `rows`.
 
         Returns the errors that it took, and the log of their density over that of the draw.
+
+        Long before an observation the guide may know only one way to reach it, such as a deep fall and a
+        recovery, where a shallow fall would do as well. So one path in `STRAYS` goes unguided in those years.
         """
+        if not self._is_blind.any():
+            errors, log_ratios = self.draw(mode, x, z)
+            return errors, log_ratios.sum(axis=0)
+        lot, rest = np.divmod(STRAYS * ndtr(z[-1]), 1)  # one normal score serves for two
+        errors, log_ratios = self.draw(mode, x, np.vstack([z[:-1], ndtri(rest)]), strays=lot == 0)
+        guided = np.log1p(-1 / STRAYS) - log_ratios[self._is_blind].sum(axis=0)
+        return errors, log_ratios[~self._is_blind].sum(axis=0) - np.logaddexp(guided, -np.log(STRAYS))
+
+    def draw(self, mode: Mode, x: Batch, z: Batch, strays: Batch = None) -> tuple[Batch, Batch]:
+        """The same, with all but the `strays` guided, and for each error its density over the guide's."""
         (p, kill, first, *_), guide, stock = mode.given, mode.guide, self.stock
-        sd, states = p[PROCESS_SD], x[self.state_rows]
-        deviates = dict(zip(self._uncertain, z[: len(self._uncertain)].copy(), strict=True))
-        errors = z[len(deviates) :].copy()
+        states, errors, log_ratios = x[self.state_rows], z.copy(), np.zeros_like(z)
+
+        def steer(row: int, mean: Batch, sd: Batch) -> None:
+            errors[row], score = mean + sd * z[row], z[row]
+            if strays is not None and self._is_blind[row]:
+                errors[row] = np.where(strays, z[row], errors[row])
+                score = (errors[row] - mean) / sd
+            log_ratios[row] = (score * score - errors[row] * errors[row]) / 2 + np.log(sd)
+
+        deviate_rows, count = {t: row for row, t in enumerate(self._uncertain)}, len(self._uncertain)
         for t, year in enumerate(stock.years):
-            is_guided = t < self.length
+            is_guided, expected = t < self.length, first
             offset = states[t - 1] - guide.path.x[t - 1] if t and is_guided else 0.0
-            if t in deviates and is_guided:
-                deviates[t] = guide.deviate(t, offset, deviates[t])
-            expected = first
             if t:
-                taken = kill[t - 1] * np.exp(self._sigma[t] * deviates[t]) if t in deviates else kill[t - 1]
-                expected = np.log(
-                    np.fmax(stock.dynamics.advance(np.exp(states[t - 1]), p, year - 1, taken), FLOOR)
-                )
+                taken = kill[t - 1]
+                if (row := deviate_rows.get(t)) is not None:
+                    if is_guided:
+                        steer(row, *guide.deviate(t, offset))
+                    taken = taken * np.exp(self._sigma[t] * errors[row])
+                after = stock.dynamics.advance(np.exp(states[t - 1]), p, year - 1, taken)
+                expected = np.log(np.fmax(after, FLOOR))
             expected = expected + stock.drift(p, 0.0)
             if is_guided:
-                errors[t] = guide.error(t, offset, expected, errors[t])
-            states[t] = expected + sd * errors[t]
-        latent = np.vstack([*deviates.values(), errors])
-        x[self.state_rows], x[self.bycatch_rows] = states, latent[: len(deviates)]
-        return latent, ((z * z - latent * latent).sum(axis=0) - guide.log_determinant) / 2
+                steer(count + t, *guide.error(t, offset, expected))
+            states[t] = expected + p[PROCESS_SD] * errors[count + t]
+        x[self.state_rows], x[self.bycatch_rows] = states, errors[:count]
+        return errors, log_ratios
 
     def place(self, mode: Mode, x: Batch) -> None:
         """Writes the mode into `x`, as far as the observations go."""

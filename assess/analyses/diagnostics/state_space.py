@@ -66,7 +66,7 @@ def laplace(fit: Fit, paths: Paths, mode: Mode, seed: int) -> Finding:
     """The same integral by importance sampling, at the estimates."""
     model, x = fit.scenario.model, np.repeat(fit.x[:, None], 4 * BATCH_SIZE, axis=1)
     z = np.random.default_rng(seed).standard_normal((len(paths.rows), x.shape[1]))
-    log_weight = paths.draw(mode, x, z)[1] + model.log_likelihood(model.predict(x))
+    log_weight = paths.sample(mode, x, z)[1] + model.log_likelihood(model.predict(x))
     log_weight = np.where(np.isfinite(log_weight), log_weight, -np.inf)
     approximate = model.log_likelihood(model.predict(fit.x[:, None]))[0] - mode.laplace[0]
     gap = float(approximate - logsumexp(log_weight) + np.log(len(log_weight)))

@@ -107,12 +107,14 @@ class ImportanceSampler:
         """The best of each of several scans, which are more varied than the best few of one."""
         v = rng.standard_normal((self.count, SCANNED))
         space, anchored = self.space, [anchor.row for anchor in self.space.anchors]
+        with_paths = [space.model.label(each.stock, each.stock.size) for each in space.paths]
         # Each scan takes its own band of sizes. A mode may lie far out, just above the least that survives.
         for stock in (each for each in space.model.stocks if has_own_size(space.model, each)):
             if (row := size_row(space.model, stock)) not in anchored:
                 v[row] = np.linspace(-7, 3, SCANNED) if stock in space.survivors else np.sort(v[row])
-        # Anchored sizes are known, so there the bands are of the next parameter, which is most often r.
-        for row in np.setdiff1d(range(self.count), anchored)[: bool(anchored)]:
+        # An anchor or a path makes up for the size, so there the bands are of the next parameter, often r.
+        sizes = anchored + [row for row, name in enumerate(space.model.names) if name in with_paths]
+        for row in np.setdiff1d(range(self.count), sizes)[: bool(sizes)]:
             v[row].sort()
         height = self.evaluate(v).log_weight - (v**2).sum(axis=0) / 2
         count = STARTS * (1 if self.space.anchors and not self.space.survivors else 2)

@@ -69,7 +69,7 @@ class Space:
                 log_weight += prior.log_density(x[row]) + np.log(x[row]) + v[row] ** 2 / 2 + LOG_SQRT_2PI
             errors = [x[:0]]
             for each in self.paths:
-                drawn, log_ratio = each.draw(each.mode(x, ROUGH), x, v[each.rows])
+                drawn, log_ratio = each.sample(each.mode(x, ROUGH), x, v[each.rows])
                 errors, log_weight = [*errors, drawn], log_weight + log_ratio
             prediction = model.predict(x)
             log_weight += log_jacobian + sum(priors[row].log_density(x[row]) for row in guesses)
