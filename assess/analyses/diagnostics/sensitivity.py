@@ -35,17 +35,11 @@ def leave_one_out(posterior: Posterior) -> Finding:
     table, name, change = _changes(posterior, variants, "left_out")
     if math.isnan(change):
         return _unfinished("leave_one_out", table, name)
-    passed = abs(change) < SURVEY_LEVEL
-    text = Text(
-        "No one survey decides the SML: without {year}, it changes by {change:+.1f}%.",
-        year=name,
-        change=change,
-    )
+    passed, figures = abs(change) < SURVEY_LEVEL, {"limit": _limit(scenario), "year": name, "change": change}
+    text = Text("No one survey decides {limit}: without {year}, it changes by {change:+.1f}%.", **figures)
     if not passed:
         text = Text(
-            "The SML leans on the survey of {year}: without it, it changes by {change:+.1f}%.",
-            year=name,
-            change=change,
+            "Much leans on the survey of {year}: without it, {limit} changes by {change:+.1f}%.", **figures
         )
     results = {f"sml_without_{year}": sml for year, sml in zip(table["left_out"], table["sml"], strict=True)}
     return Finding("leave_one_out", passed, text, table, results)
@@ -66,13 +60,15 @@ def other_priors(posterior: Posterior) -> Finding:
     table, name, change = _changes(posterior, variants, "prior")
     if math.isnan(change):
         return _unfinished("other_priors", table, name)
-    passed = abs(change) < PRIOR_LEVEL
-    text = Text("Other priors change the SML by {change:+.1f}% at most.", change=change)
+    passed, figures = abs(change) < PRIOR_LEVEL, {"limit": _limit(scenario), "change": change}
+    text = Text("Other priors change {limit} by {change:+.1f}% at most.", **figures)
     if not passed:
-        text = Text(
-            "The SML depends on the priors: {prior} changes it by {change:+.1f}%.", prior=name, change=change
-        )
+        text = Text("The priors matter: {prior} changes {limit} by {change:+.1f}%.", prior=name, **figures)
     return Finding("other_priors", passed, text, table, {"prior_percent_change": change})
+
+
+def _limit(scenario: Scenario) -> str:
+    return Text("the SML") if scenario.counts_animals else "Nmin"
 
 
 def _alternatives(prior: Prior, domain: Domain | None) -> Iterator[Prior]:

@@ -59,6 +59,8 @@ def process_errors(fit: Fit, mode: Mode) -> Finding:
         change=np.expm1(error),
         year=year,
     )
+    if abs(error) < 0.0005:
+        text = Text("The process SD is zero, or too small to move abundance.")
     return Finding("process_errors", None, text, table, {"largest_process_error": float(error)})
 
 

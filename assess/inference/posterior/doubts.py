@@ -55,6 +55,12 @@ def shortfalls(scenario: Scenario, tally: Tally, slack: float = 1) -> Iterator[C
                 error=error / NMIN_PER_SML,
                 wanted=wanted / NMIN_PER_SML,
             )
+            if not scenario.counts_animals:
+                text = Text(
+                    "Sampling stopped with Nmin's Monte Carlo error at {error:.2%}. Raise "
+                    "sampling.max_draws.",
+                    error=error / nmin,
+                )
             yield Caveat("imprecise", text)
     if tally.log_evidence_error > slack * EVIDENCE_ERROR:
         text = Text(

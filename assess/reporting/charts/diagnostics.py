@@ -148,7 +148,7 @@ def _changes(axes: Axes, finding: Finding, lang: str) -> None:
     axes.barh(finding.table.iloc[:, 0], finding.table["percent_change"], color=BLUE)
     axes.axvline(0, color=GREY, lw=0.8)
     axes.invert_yaxis()
-    axes.set_xlabel(show(Text("Change in the SML (%)"), lang))
+    axes.set_xlabel(show(Text("Change in Nmin (%)"), lang))
 
 
 def _bounds(axes: Axes, finding: Finding, lang: str) -> None:

@@ -67,9 +67,11 @@ def diagnostic_sections(checklists: Sequence[tuple[Assessment, list[Finding]]]) 
         rows = [[TITLES[finding.name], VERDICTS[finding.passed], finding.text] for finding in findings]
         header = [Text("Diagnostic"), Text("Verdict"), Text("Finding")]
         lists.append(Table(Text("Checklist"), Text("Checklist. {name}", name=name), header, rows))
+        meaningless = [] if assessment.scenario.counts_animals else ["sml", "sml_mcse"]
         for finding in (finding for finding in findings if len(finding.table)):
             title = Text("{diagnostic}. {name}", diagnostic=TITLES[finding.name], name=full_name(assessment))
-            notes = [finding.text, *[NOT_OFFICIAL] * ("sml" in finding.table), *spelt_out(finding.caveats)]
-            table = frame_table(TITLES[finding.name], title, finding.table, COLUMNS, notes)
+            frame = finding.table.drop(columns=meaningless, errors="ignore")
+            notes = [finding.text, *[NOT_OFFICIAL] * ("sml" in frame), *spelt_out(finding.caveats)]
+            table = frame_table(TITLES[finding.name], title, frame, COLUMNS, notes)
             details += [table, diagnostic_chart(finding, finding.name + suffix)]
     return [Section(Text("Checklist"), lists), Section(Text("Diagnostics"), details, printed=False)]

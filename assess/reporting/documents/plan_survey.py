@@ -9,7 +9,7 @@ from assess.inputs.stocks import stock_name
 from assess.inputs.studies.study import Study
 from assess.reporting.charts.survey_plan import survey_chart
 from assess.reporting.documents.provenance import provenance, reproduction
-from assess.reporting.footnotes import NOT_OFFICIAL, spelt_out
+from assess.reporting.footnotes import NOT_OFFICIAL, sml_of_weight, spelt_out
 from assess.reporting.formats.plain import as_csv
 from assess.reporting.report import Report, Section
 from assess.reporting.tables.frames import Columns, frame_table
@@ -44,7 +44,7 @@ def survey_report(study: Study, plans: Sequence[SurveyPlan], options: Mapping[st
                 Section(stock, [Text("{fit} FAILED. {cause}", fit=stock, cause=plan.caveats[0].text)])
             )
             continue
-        notes = [NOT_OFFICIAL, *spelt_out(plan.caveats)]
+        notes = [NOT_OFFICIAL, *sml_of_weight(posterior.scenario), *spelt_out(plan.caveats)]
         title = Text("{stock}: the SML as the data age, with no new survey", stock=stock)
         drift = frame_table(Text("No survey"), title, plan.drift.reset_index()[list(DRIFT)], DRIFT, notes)
         title = Text(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from assess.analyses.assessment import Assessment
 from assess.reporting.cells import file_name
+from assess.reporting.footnotes import sml_of_weight
 from assess.reporting.formats.plain import as_csv
 
 LATER_COLUMNS = {
@@ -57,7 +58,7 @@ def limits_file(fits: Sequence[Assessment]) -> dict[str, str]:
             each.results["nmin_bayes"],
             each.results["sml"],
             "recomputed",
-            " ".join(caveat.text for caveat in each.caveats),
+            " ".join([*sml_of_weight(each.scenario), *(caveat.text for caveat in each.caveats)]),
         )
         for each in fits
         if each.posterior and not each.failed
