@@ -47,6 +47,22 @@ class Guide(NamedTuple):
     def log_determinant(self) -> Batch:
         return sum(np.log(precision) for *_, precision in self.d.values()) - np.log(self.shrink).sum(axis=0)
 
+    def take(self, members: Batch, other: "Guide") -> None:
+        """For these members, all of another guide that draws need."""
+        for own, theirs in zip(self._for_draws(), other._for_draws(), strict=True):
+            own[..., members] = theirs
+
+    def _for_draws(self) -> list[Batch]:
+        coupling = [] if self.chain.coupling is None else [self.chain.coupling]
+        return [
+            self.path.x,
+            self.P,
+            self.G,
+            self.shrink,
+            *coupling,
+            *(part for d in self.d.values() for part in d),
+        ]
+
     def deviate(self, t: int, before: Batch) -> tuple[Batch, Batch]:
         """The mean and SD of year t's d, where the year before had the offset `before`."""
         mean, slope, precision = self.d[t]

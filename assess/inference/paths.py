@@ -1,4 +1,4 @@
-"""The path of ln N under process error on abundance: its mode, and draws from near it.
+"""The path of ln N under process error on abundance: its mode, and the quadratics around that.
 
 Given the parameters, the path is a chain, ln N' = f(ln N, d) + sigma e, where d is the year's bycatch
 deviate. Around any path it is nearly linear and Gaussian. One pass backward then gives each year a quadratic
@@ -10,18 +10,15 @@ be zero.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from assess.inference.chain import Chain, Guide, Path, backward, forward
-from assess.models.batch import Batch, Values
+from assess.models.batch import Batch, Values, select
 from assess.models.dynamics import Forcing, first_abundance
 from assess.models.model import Model
 from assess.models.stock import PROCESS_SD, Stock
 
 ROUGH, EXACT = 0.08, 1e-5  # the last step in ln N: enough to guide draws, and for Laplace's approximation
-MAX_STEPS = {ROUGH: 8, EXACT: 30}
-FLOOR = 1e-300
-SIGHT, STRAYS = 3, 5  # years before an observation; and odd, so that a path of zeros is guided
+ROUGH_STEPS, MAX_STEPS = 8, 30
 
 
 class Given(NamedTuple):
@@ -32,6 +29,10 @@ class Given(NamedTuple):
     first: Batch  # ln N before its error
     implied: Batch  # the ln N that each observation points to
     precision: Batch  # of each
+
+    def of(self, members: Batch) -> "Given":
+        p = {name: select(value, members) for name, value in self.p.items()}
+        return Given(p, *(select(part, members) for part in self[1:]))
 
 
 class Mode(NamedTuple):
@@ -60,19 +61,19 @@ class Paths:
         rows = model.deviate_rows(stock)
         self.state_rows = rows[-len(stock.years) :]
         own = [year for year in bycatch.years if f"bycatch_{year}" in bycatch.deviates]
-        self._uncertain = np.array(own, int) - stock.years[0] + 1
+        self.uncertain = np.array(own, int) - stock.years[0] + 1
         self.bycatch_rows = rows[[bycatch.deviates.index(f"bycatch_{year}") for year in own]]
         self.rows = np.append(self.bycatch_rows, self.state_rows)  # all that are integrated out
-        self._sigma = np.zeros((len(stock.years), 1))
-        self._sigma[self._uncertain, 0] = bycatch.sigma[self._uncertain - 1]
+        self.sigma = np.zeros((len(stock.years), 1))
+        self.sigma[self.uncertain, 0] = bycatch.sigma[self.uncertain - 1]
 
         times = np.concatenate([series.times for series in stock.series]) - stock.years[0]
         self._before, self._timing = times.astype(int), times[:, None] % 1
         self._after = np.ceil(times).astype(int)
         self.length = max(self._after.max() + 1, 2)  # later years tell the fit nothing
-        row_years = np.append(self._uncertain, range(len(stock.years)))
-        ahead = self._after - row_years[:, None]
-        self._is_blind = (ahead > SIGHT).any(axis=1) & ~((ahead >= 0) & (ahead <= SIGHT)).any(axis=1)
+        ahead = self._after - np.append(self.uncertain, range(len(stock.years)))[:, None]
+        # From each of `rows` to the next observation, which is negative after the last.
+        self.years_to_wait = np.where(ahead >= 0, ahead, ahead.max(axis=1, keepdims=True)).min(axis=1)
         self._to_before, self._to_after = (
             csr_array((np.ones(len(times)), (at, np.arange(len(times)))), (self.length, len(times)))
             for at in (self._before, self._after)
@@ -83,76 +84,39 @@ class Paths:
             np.transpose([np.interp(range(self.length), seen, unit) for unit in np.eye(len(seen))]),
         )
 
-    def mode(self, x: Batch, tolerance: float, start: Path | None = None, polish: int = 2) -> Mode:
-        """For the parameters in `x`, by Newton's method. An exact one is polished by so many more steps."""
-        given = self._given(x)
+    def mode(self, x: Batch, start: Path | None = None, polish: int = 2) -> Mode:
+        """For the parameters in `x`, by Newton's method, and polished by so many more steps."""
+        given = self.given(x)
         path, size = (self._moved(start, given), 0.0) if start else (self._guess(given), np.inf)
-        for _ in range(MAX_STEPS[tolerance]):
-            guide = backward(self.chain(given, path, bends=(size < ROUGH) if tolerance == EXACT else None))
+        for _ in range(MAX_STEPS):
+            guide = backward(self.chain(given, path, bends=size < ROUGH))
             path, size = forward(guide)
-            # A few wild members must not hold up a batch of draws, whose weights allow for any guide.
-            if np.mean(size > tolerance) <= (0.3 if tolerance == ROUGH else 0):
-                if tolerance == ROUGH or not polish:
+            if not np.any(size > EXACT):
+                if not polish:
                     break
                 polish -= 1
-        return Mode(given, guide, path, size <= tolerance)
+        return Mode(given, guide, path, size <= EXACT)
 
-    def sample(self, mode: Mode, x: Batch, z: Batch) -> tuple[Batch, Batch]:
-        """Writes a path into `x`, from a standard normal `z` for each of `rows`.
-
-        Returns the errors that it took, and the log of their density over that of the draw.
-
-        Long before an observation the guide may know only one way to reach it, such as a deep fall and a
-        recovery, where a shallow fall would do as well. So one path in `STRAYS` goes unguided in those years.
-        """
-        if not self._is_blind.any():
-            errors, log_ratios = self.draw(mode, x, z)
-            return errors, log_ratios.sum(axis=0)
-        lot, rest = np.divmod(STRAYS * ndtr(z[-1]), 1)  # one normal score serves for two
-        errors, log_ratios = self.draw(mode, x, np.vstack([z[:-1], ndtri(rest)]), strays=lot == 0)
-        guided = np.log1p(-1 / STRAYS) - log_ratios[self._is_blind].sum(axis=0)
-        return errors, log_ratios[~self._is_blind].sum(axis=0) - np.logaddexp(guided, -np.log(STRAYS))
-
-    def draw(self, mode: Mode, x: Batch, z: Batch, strays: Batch = None) -> tuple[Batch, Batch]:
-        """The same, with all but the `strays` guided, and for each error its density over the guide's."""
-        (p, kill, first, *_), guide, stock = mode.given, mode.guide, self.stock
-        states, errors, log_ratios = x[self.state_rows], z.copy(), np.zeros_like(z)
-
-        def steer(row: int, mean: Batch, sd: Batch) -> None:
-            errors[row], score = mean + sd * z[row], z[row]
-            if strays is not None and self._is_blind[row]:
-                errors[row] = np.where(strays, z[row], errors[row])
-                score = (errors[row] - mean) / sd
-            log_ratios[row] = (score * score - errors[row] * errors[row]) / 2 + np.log(sd)
-
-        deviate_rows, count = {t: row for row, t in enumerate(self._uncertain)}, len(self._uncertain)
-        for t, year in enumerate(stock.years):
-            is_guided, expected = t < self.length, first
-            offset = states[t - 1] - guide.path.x[t - 1] if t and is_guided else 0.0
-            if t:
-                taken = kill[t - 1]
-                if (row := deviate_rows.get(t)) is not None:
-                    if is_guided:
-                        steer(row, *guide.deviate(t, offset))
-                    taken = taken * np.exp(self._sigma[t] * errors[row])
-                after = stock.dynamics.advance(np.exp(states[t - 1]), p, year - 1, taken)
-                expected = np.log(np.fmax(after, FLOOR))
-            expected = expected + stock.drift(p, 0.0)
-            if is_guided:
-                steer(count + t, *guide.error(t, offset, expected))
-            states[t] = expected + p[PROCESS_SD] * errors[count + t]
-        x[self.state_rows], x[self.bycatch_rows] = states, errors[:count]
-        return errors, log_ratios
+    def rough_guide(self, given: Given, path: Path | None = None, steps: int = ROUGH_STEPS) -> Guide:
+        """Near enough to the mode for draws. Slow members go on alone: they may be a tail that matters."""
+        guide = backward(self.chain(given, path or self._guess(given)))
+        path, size = forward(guide)
+        if steps == 1 or not (slow := size > ROUGH).any():
+            return guide
+        if slow.mean() > 0.7:  # too many to be worth picking out
+            return self.rough_guide(given, path, steps - 1)
+        guide.take(slow, self.rough_guide(given.of(slow), Path(*(part[:, slow] for part in path)), steps - 1))
+        return guide
 
     def place(self, mode: Mode, x: Batch) -> None:
         """Writes the mode into `x`, as far as the observations go."""
         x[self.state_rows] = mode.path.x[np.minimum(range(len(self.state_rows)), self.length - 1)]
-        early = self._uncertain < self.length
-        x[self.bycatch_rows[early]] = mode.path.d[self._uncertain[early]]
+        early = self.uncertain < self.length
+        x[self.bycatch_rows[early]] = mode.path.d[self.uncertain[early]]
 
     def chain(self, given: Given, path: Path, bends: Batch | None = None) -> Chain:
         """The model around a path. It has second derivatives for the members that `bends` marks."""
-        p, sigma, stock = given.p, self._sigma[1 : self.length], self.stock
+        p, sigma, stock = given.p, self.sigma[1 : self.length], self.stock
         abundance, kill = np.exp(path.x[:-1]), given.kill[: self.length - 1]
         has_deviates, h = bool(sigma.any()), 1e-6 if bends is None else 1e-3
         if has_deviates:  # draws meet the mean of the lognormal kill, which is above its value at the mode
@@ -188,7 +152,7 @@ class Paths:
             path, p[PROCESS_SD], expected - path.x, slopes, curves, *self._observed(given, path, bends)
         )
 
-    def _given(self, x: Batch) -> Given:
+    def given(self, x: Batch) -> Given:
         stock, x = self.stock, x.copy()
         x[self.bycatch_rows] = 0
         estimated, deviates = self.model.unpack(x, stock)
@@ -211,11 +175,22 @@ class Paths:
         return path._replace(x=path.x + np.where(np.abs(shift) > ROUGH, shift, 0))
 
     def _guess(self, given: Given) -> Path:
-        """Straight lines from the start through the observations."""
-        weights = (self._to_before @ given.precision)[self._seen]
-        knots = (self._to_before @ (given.precision * given.implied))[self._seen] / weights
+        """Each year's step, moved toward its observations as far as the errors allow, as a filter would.
+
+        From the observations alone, Newton's method can wander among paths that overshoot K and crash. A step
+        that the kill would all but empty is held up by straight lines between the observations.
+        """
+        p, precision = given.p, self._to_before @ given.precision
+        knots = (self._to_before @ (given.precision * given.implied))[self._seen] / precision[self._seen]
         knots[0] = given.first
-        x = self._between @ knots
+        x, variance = self._between @ knots, p[PROCESS_SD] ** 2
+        least = np.exp(np.minimum(x, x[0])) / 2
+        for t, year in enumerate(self.stock.years[: self.length - 1], 1):
+            after = self.stock.dynamics.advance(np.exp(x[t - 1]), p, year, given.kill[t - 1])
+            variance = variance + p[PROCESS_SD] ** 2
+            kept = 1 / (1 + variance * precision[t])
+            x[t] += kept * (np.log(np.fmax(after, least[t])) - x[t])
+            variance = variance * kept
         return Path(x, np.zeros_like(x), np.zeros_like(x))
 
     def _observed(self, given: Given, path: Path, bends: Batch | None) -> tuple[Batch, Batch, Batch | None]:

@@ -7,7 +7,8 @@ from scipy.special import logsumexp
 from assess.analyses.diagnostics.finding import Finding
 from assess.analyses.diagnostics.residuals import observed, runs_finding
 from assess.inference.likelihood.fit import Fit
-from assess.inference.paths import EXACT, Mode, Paths
+from assess.inference.path_draws import sample_path
+from assess.inference.paths import Mode, Paths
 from assess.inference.posterior.weights import normalised
 from assess.models.batch import BATCH_SIZE
 from assess.models.stock import PROCESS_SD
@@ -19,7 +20,7 @@ TOLERANCE = 0.5  # in the NLL, which is 1 in AIC
 def state_space(fit: Fit, seed: int) -> list[Finding]:
     paths = Paths(fit.scenario.model, fit.stock)
     with np.errstate(all="ignore"):
-        mode = paths.mode(fit.x[:, None], EXACT)
+        mode = paths.mode(fit.x[:, None])
         return [one_step_ahead(fit, paths, mode), process_errors(fit, mode), laplace(fit, paths, mode, seed)]
 
 
@@ -68,7 +69,8 @@ def laplace(fit: Fit, paths: Paths, mode: Mode, seed: int) -> Finding:
     """The same integral by importance sampling, at the estimates."""
     model, x = fit.scenario.model, np.repeat(fit.x[:, None], 4 * BATCH_SIZE, axis=1)
     z = np.random.default_rng(seed).standard_normal((len(paths.rows), x.shape[1]))
-    log_weight = paths.sample(mode, x, z)[1] + model.log_likelihood(model.predict(x))
+    _, log_ratio = sample_path(paths, mode.given, mode.guide, x, z)
+    log_weight = log_ratio + model.log_likelihood(model.predict(x))
     log_weight = np.where(np.isfinite(log_weight), log_weight, -np.inf)
     approximate = model.log_likelihood(model.predict(fit.x[:, None]))[0] - mode.laplace[0]
     gap = float(approximate - logsumexp(log_weight) + np.log(len(log_weight)))

@@ -11,7 +11,8 @@ import numpy as np
 from assess.inference.advice import is_spread
 from assess.inference.chain import Path
 from assess.inference.likelihood.objective import Linear, Objective, Quadratic
-from assess.inference.paths import EXACT, Mode, paths_of
+from assess.inference.path_draws import draw_path
+from assess.inference.paths import Mode, paths_of
 from assess.models.batch import Batch
 from assess.models.model import Model, Prediction
 
@@ -52,7 +53,7 @@ class MarginalObjective(Objective):
     def modes(self, u: Batch, starts: list[Path] | None = None, polish: int = 1) -> list[Mode]:
         x = self.outer(u)
         with np.errstate(all="ignore"):
-            return [each.mode(x, EXACT, starts and starts[i], polish) for i, each in enumerate(self.paths)]  # type: ignore[arg-type]
+            return [each.mode(x, starts and starts[i], polish) for i, each in enumerate(self.paths)]  # type: ignore[arg-type]
 
     def value(self, u: Batch) -> Batch:
         return self._value(u, self.modes(u))
@@ -98,7 +99,9 @@ class MarginalObjective(Objective):
         x, found = self.outer(point[:, None]), [point[self.count :]]
         for each, mode in zip(self.paths, self._modes_near(point[None]), strict=True):
             with np.errstate(all="ignore"):
-                found.append(each.draw(mode, x, np.zeros((len(each.rows), 1)))[0][:, 0])
+                found.append(
+                    draw_path(each, mode.given, mode.guide, x, np.zeros((len(each.rows), 1)))[0][:, 0]
+                )
         return np.concatenate(found)
 
     def added_to_misfit(self, point: np.ndarray, hessian: np.ndarray) -> float:
@@ -127,7 +130,7 @@ class MarginalObjective(Objective):
         for each, mode in zip(self.paths, modes, strict=True):
             own = np.zeros((len(each.rows), x.shape[1])) if z is None else z[first : first + len(each.rows)]
             with np.errstate(all="ignore"):
-                each.draw(mode, x, own)
+                draw_path(each, mode.given, mode.guide, x, own)
             first += len(own)
         return x
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from assess.inference.paths import ROUGH, paths_of
+from assess.inference.path_draws import sample_path
+from assess.inference.paths import paths_of
 from assess.models.anchor import Anchor, catchabilities, sizes_from_anchors
 from assess.models.batch import Batch
 from assess.models.model import Model, Prediction
@@ -69,7 +70,8 @@ class Space:
                 log_weight += prior.log_density(x[row]) + np.log(x[row]) + v[row] ** 2 / 2 + LOG_SQRT_2PI
             errors = [x[:0]]
             for each in self.paths:
-                drawn, log_ratio = each.sample(each.mode(x, ROUGH), x, v[each.rows])
+                given = each.given(x)
+                drawn, log_ratio = sample_path(each, given, each.rough_guide(given), x, v[each.rows])
                 errors, log_weight = [*errors, drawn], log_weight + log_ratio
             prediction = model.predict(x)
             log_weight += log_jacobian + sum(priors[row].log_density(x[row]) for row in guesses)
