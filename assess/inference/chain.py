@@ -109,7 +109,7 @@ def backward(chain: Chain) -> Guide:
     return Guide(chain, P, G, shrink, deviates)
 
 
-def forward(guide: Guide) -> tuple[Path, Batch]:
+def forward(guide: Guide, damping: float = 1) -> tuple[Path, Batch]:
     """The path after Newton's step, and the size of that step. One that is too long is cut short."""
     (x, d, _), sd, gap, slopes, *_, coupling = guide.chain
     # Before its error, each year's offset is `free` plus `carried` times the last year's.
@@ -128,5 +128,5 @@ def forward(guide: Guide) -> tuple[Path, Batch]:
     if guide.d:
         moved[1:] += turned[1, 1:] * step[:-1]
         size = np.maximum(size, np.abs(moved).max(axis=0) / 4)
-    share = LONGEST / np.maximum(size, LONGEST)
+    share = damping * LONGEST / np.maximum(size, LONGEST)
     return Path(x + share * step, d + share * moved, pull), size

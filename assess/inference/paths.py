@@ -100,7 +100,7 @@ class Paths:
     def rough_guide(self, given: Given, path: Path | None = None, steps: int = ROUGH_STEPS) -> Guide:
         """Near enough to the mode for draws. Slow members go on alone: they may be a tail that matters."""
         guide = backward(self.chain(given, path or self._guess(given)))
-        path, size = forward(guide)
+        path, size = forward(guide, 1 if steps > ROUGH_STEPS - 3 else 0.5)  # whole steps can cycle
         if steps == 1 or not (slow := size > ROUGH).any():
             return guide
         if slow.mean() > 0.7:  # too many to be worth picking out
@@ -175,7 +175,7 @@ class Paths:
         return path._replace(x=path.x + np.where(np.abs(shift) > ROUGH, shift, 0))
 
     def _guess(self, given: Given) -> Path:
-        """Each year's step, moved toward its observations as far as the errors allow, as a filter would.
+        """Each year's step, moved toward its observations as far as one year's error allows.
 
         From the observations alone, Newton's method can wander among paths that overshoot K and crash. A step
         that the kill would all but empty is held up by straight lines between the observations.
@@ -183,14 +183,11 @@ class Paths:
         p, precision = given.p, self._to_before @ given.precision
         knots = (self._to_before @ (given.precision * given.implied))[self._seen] / precision[self._seen]
         knots[0] = given.first
-        x, variance = self._between @ knots, p[PROCESS_SD] ** 2
+        x, kept = self._between @ knots, 1 / (1 + p[PROCESS_SD] ** 2 * precision)
         least = np.exp(np.minimum(x, x[0])) / 2
         for t, year in enumerate(self.stock.years[: self.length - 1], 1):
             after = self.stock.dynamics.advance(np.exp(x[t - 1]), p, year, given.kill[t - 1])
-            variance = variance + p[PROCESS_SD] ** 2
-            kept = 1 / (1 + variance * precision[t])
-            x[t] += kept * (np.log(np.fmax(after, least[t])) - x[t])
-            variance = variance * kept
+            x[t] += kept[t] * (np.log(np.fmax(after, least[t])) - x[t])
         return Path(x, np.zeros_like(x), np.zeros_like(x))
 
     def _observed(self, given: Given, path: Path, bends: Batch | None) -> tuple[Batch, Batch, Batch | None]:
