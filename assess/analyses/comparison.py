@@ -9,7 +9,7 @@ import pandas as pd
 from assess.errors import InputError
 from assess.inference.posterior.marginal import Marginal
 from assess.inference.posterior.sample import Posterior
-from assess.inference.posterior.weights import normalised
+from assess.inference.weights import normalised
 from assess.inputs.scenarios.comparable import difference
 from assess.limits import NMIN_PROBABILITY
 from assess.text import Text

@@ -109,7 +109,7 @@ def backward(chain: Chain) -> Guide:
     return Guide(chain, P, G, shrink, deviates)
 
 
-def forward(guide: Guide, damping: float = 1) -> tuple[Path, Batch]:
+def forward(guide: Guide, damping: Batch = 1) -> tuple[Path, Batch]:
     """The path after Newton's step, and the size of that step. One that is too long is cut short."""
     (x, d, _), sd, gap, slopes, *_, coupling = guide.chain
     # Before its error, each year's offset is `free` plus `carried` times the last year's.

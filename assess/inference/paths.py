@@ -19,6 +19,7 @@ from assess.models.stock import PROCESS_SD, Stock
 
 ROUGH, EXACT = 0.08, 1e-5  # the last step in ln N: enough to guide draws, and for Laplace's approximation
 ROUGH_STEPS, MAX_STEPS = 8, 30
+WHOLE_STEPS = 3  # after which rough ones are halved, since they can cycle
 
 
 class Given(NamedTuple):
@@ -87,10 +88,15 @@ class Paths:
     def mode(self, x: Batch, start: Path | None = None, polish: int = 2) -> Mode:
         """For the parameters in `x`, by Newton's method, and polished by so many more steps."""
         given = self.given(x)
-        path, size = (self._moved(start, given), 0.0) if start else (self._guess(given), np.inf)
-        for _ in range(MAX_STEPS):
+        path = self._moved(start, given) if start else self._guess(given)
+        size: Batch = 0.0 if start else np.inf
+        for step in range(MAX_STEPS):
             guide = backward(self.chain(given, path, bends=size < ROUGH))
-            path, size = forward(guide)
+            path, size = forward(guide, np.where((step >= WHOLE_STEPS) & (size > ROUGH), 0.5, 1))
+            # The path of other parameters may lead nowhere.
+            if start and (lost := np.isnan(size) | (step >= ROUGH_STEPS) & (size > ROUGH)).any():
+                path = Path(*(np.where(lost, *pair) for pair in zip(self._guess(given), path, strict=True)))
+                size, start = np.where(lost, np.inf, size), None
             if not np.any(size > EXACT):
                 if not polish:
                     break
@@ -100,7 +106,7 @@ class Paths:
     def rough_guide(self, given: Given, path: Path | None = None, steps: int = ROUGH_STEPS) -> Guide:
         """Near enough to the mode for draws. Slow members go on alone: they may be a tail that matters."""
         guide = backward(self.chain(given, path or self._guess(given)))
-        path, size = forward(guide, 1 if steps > ROUGH_STEPS - 3 else 0.5)  # whole steps can cycle
+        path, size = forward(guide, 1 if ROUGH_STEPS - steps < WHOLE_STEPS else 0.5)
         if steps == 1 or not (slow := size > ROUGH).any():
             return guide
         if slow.mean() > 0.7:  # too many to be worth picking out

@@ -4,7 +4,7 @@ from scipy import stats
 
 import assess
 from assess.inference.posterior import samplers, tempering
-from assess.inference.posterior.weights import pareto_k
+from assess.inference.weights import pareto_k
 from assess.models.anchor import anchors, finds_every_size
 
 YEARS, ESTIMATES = np.array([2000, 2003, 2007, 2010]), np.array([100e3, 140e3, 130e3, 190e3])

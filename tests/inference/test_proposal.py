@@ -7,7 +7,7 @@ from scipy import stats
 from assess.inference.posterior.component import Component
 from assess.inference.posterior.proposal import Proposal
 from assess.inference.posterior.strata import Strata
-from assess.inference.posterior.weights import Spread
+from assess.inference.weights import Spread
 
 PRIOR = Component(Spread(np.zeros((2, 1)), np.eye(2)))
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
-from assess.inference.likelihood.choice import objective_of
 from assess.inference.likelihood.descent import SAME_OPTIMUM
 from assess.inference.likelihood.fit import Z95, Fit
 from assess.inference.likelihood.search import explore, search
@@ -79,7 +78,7 @@ def profiles(fit: Fit) -> Finding:
 
 def _rivals(fit: Fit) -> list[np.ndarray]:
     """The other optima within the 95% level, around each of which there is more of the interval."""
-    objective = objective_of(fit.scenario.model)
+    objective = fit.verdict.objective.fresh()
     optima, kept = fit.optima.joined(explore(objective)), [fit.optima.points[0]]
     for point in optima.points[optima.settled & (optima.values < fit.optima.values[0] + RISE_95)]:
         if np.abs(point - kept)[:, : objective.count].max(axis=1, initial=0).min() > 0.02:
@@ -125,7 +124,7 @@ def _trace(fit: Fit, name: str, x: np.ndarray, direction: int) -> Iterator[tuple
     A step is halved until the root of the rise goes on nearly straight, so that none leaps a bend or a ridge.
     If the steps run out first, it ends with NaN.
     """
-    model, prior, plain = fit.scenario.model, fit.stock.priors.get(name), objective_of(fit.scenario.model)
+    model, prior, plain = fit.scenario.model, fit.stock.priors.get(name), fit.verdict.objective.fresh()
     is_logged = prior is None or prior.spans_magnitudes
     restored = np.exp if is_logged else np.positive
 
@@ -144,7 +143,7 @@ def _trace(fit: Fit, name: str, x: np.ndarray, direction: int) -> Iterator[tuple
     sd = fit.sd(name) / (fit.value(name) if is_logged else 1)
     step = float(np.fmin(sd or np.nan, width / 10)) / 3
     # A steep penalty holds the quantity near its target. Wherever it settles, that point is on the profile.
-    profile, shortest, slope, target = objective_of(model), step / 100, None, value
+    profile, shortest, slope, target = plain.fresh(), step / 100, None, value
     profile.holds = [lambda prediction: (quantity(prediction) - target) / (step / 30)]
     for _ in range(MAX_STEPS):
         target = value + direction * step

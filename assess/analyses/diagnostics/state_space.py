@@ -2,26 +2,22 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import logsumexp
 
 from assess.analyses.diagnostics.finding import Finding
 from assess.analyses.diagnostics.residuals import observed, runs_finding
 from assess.inference.likelihood.fit import Fit
-from assess.inference.path_draws import sample_path
+from assess.inference.likelihood.marginal import LARGEST_GAP
 from assess.inference.paths import Mode, Paths
-from assess.inference.posterior.weights import normalised
 from assess.models.batch import BATCH_SIZE
 from assess.models.stock import PROCESS_SD
 from assess.text import Text
-
-TOLERANCE = 0.5  # in the NLL, which is 1 in AIC
 
 
 def state_space(fit: Fit, seed: int) -> list[Finding]:
     paths = Paths(fit.scenario.model, fit.stock)
     with np.errstate(all="ignore"):
         mode = paths.mode(fit.x[:, None])
-        return [one_step_ahead(fit, paths, mode), process_errors(fit, mode), laplace(fit, paths, mode, seed)]
+        return [one_step_ahead(fit, paths, mode), process_errors(fit, mode), laplace(fit, seed)]
 
 
 def one_step_ahead(fit: Fit, paths: Paths, mode: Mode) -> Finding:
@@ -65,20 +61,13 @@ def process_errors(fit: Fit, mode: Mode) -> Finding:
     return Finding("process_errors", None, text, table, {"largest_process_error": float(error)})
 
 
-def laplace(fit: Fit, paths: Paths, mode: Mode, seed: int) -> Finding:
+def laplace(fit: Fit, seed: int) -> Finding:
     """The same integral by importance sampling, at the estimates."""
-    model, x = fit.scenario.model, np.repeat(fit.x[:, None], 4 * BATCH_SIZE, axis=1)
-    z = np.random.default_rng(seed).standard_normal((len(paths.rows), x.shape[1]))
-    _, log_ratio = sample_path(paths, mode.given, mode.guide, x, z)
-    log_weight = log_ratio + model.log_likelihood(model.predict(x))
-    log_weight = np.where(np.isfinite(log_weight), log_weight, -np.inf)
-    approximate = model.log_likelihood(model.predict(fit.x[:, None]))[0] - mode.laplace[0]
-    gap = float(approximate - logsumexp(log_weight) + np.log(len(log_weight)))
-    error = float(normalised(log_weight).std() * np.sqrt(len(log_weight)))
+    gap, error = fit.verdict.objective.gap(fit.optima.points[0], 4 * BATCH_SIZE, seed)
     figures = Text(
         "Importance sampling puts the NLL {gap:+.3f} ± {error:.3f} from Laplace's", gap=gap, error=error
     )
-    passed, text = abs(gap) < TOLERANCE, Text("{figures}.", figures=figures)
+    passed, text = abs(gap) < LARGEST_GAP, Text("{figures}.", figures=figures)
     if not passed:
         text = Text("{figures}: distrust AIC and the SDs, and use the posterior.", figures=figures)
     results = {"nll_sampled": fit.nll + gap, "nll_sampled_mcse": error}

@@ -13,6 +13,7 @@ from assess.inference.advice import reconciled
 from assess.inference.likelihood.choice import objective_of
 from assess.inference.likelihood.curvature import Curvature
 from assess.inference.likelihood.descent import Optima
+from assess.inference.likelihood.marginal import SmoothObjective
 from assess.inference.likelihood.objective import Objective
 from assess.inference.likelihood.search import search
 from assess.inference.likelihood.verdict import Verdict
@@ -150,9 +151,15 @@ def fit(scenario: Scenario, start: Mapping[str, float] | None = None) -> Fit:
         (True, 5.27, 729000.0)
     """
     model = scenario.model
-    objective = objective_of(model)
-    optima = search(objective, None if start is None else start_vector(model, start))
-    return concluded(scenario, objective, optima, searched=start is None)
+    point = None if start is None else start_vector(model, start)
+
+    def by(objective: Objective) -> Fit:
+        return concluded(scenario, objective, search(objective, point), searched=start is None)
+
+    if not (found := by(objective_of(model))).verdict.is_inexact:
+        return found
+    smooth = by(SmoothObjective(model))
+    return smooth if smooth.converged and not (found.converged and smooth.verdict.is_inexact) else found
 
 
 def concluded(scenario: Scenario, objective: Objective, optima: Optima, searched: bool) -> Fit:

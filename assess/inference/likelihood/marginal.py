@@ -7,16 +7,19 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logsumexp
 
 from assess.inference.advice import is_spread
-from assess.inference.chain import Path
+from assess.inference.chain import Path, backward
 from assess.inference.likelihood.objective import Linear, Objective, Quadratic
-from assess.inference.path_draws import draw_path
+from assess.inference.path_draws import draw_path, sample_path
 from assess.inference.paths import Mode, paths_of
+from assess.inference.weights import normalised
 from assess.models.batch import Batch
 from assess.models.model import Model, Prediction
 
 STEP, LONGEST_STEP = 0.003, 3e-4  # in SDs, and in the prior's range
+LARGEST_GAP = 0.5  # from the exact NLL, which is 1 in AIC
 
 
 class Stencil(NamedTuple):
@@ -110,6 +113,21 @@ class MarginalObjective(Objective):
         with np.errstate(all="ignore"):
             return float(shared / 2 + sum(mode.laplace[0] for mode in self._modes_near(point[None])))
 
+    def gap(self, point: np.ndarray, draws: int = 512, seed: int = 0) -> tuple[float, float]:
+        """By importance sampling of the paths."""
+        model, rng, x = self.model, np.random.default_rng(seed), self.outer(point[:, None])
+        with np.errstate(all="ignore"):
+            drawn, log_weight, approximate = np.repeat(x, draws, axis=1), 0.0, 0.0
+            for each, mode in zip(self.paths, self._modes_near(point[None]), strict=True):
+                z = rng.standard_normal((len(each.rows), draws))
+                log_weight += sample_path(each, mode.given, each.rough_guide(mode.given), drawn, z)[1]
+                approximate -= mode.laplace[0]
+                each.place(mode, x)
+            approximate += model.log_likelihood(model.predict(x))[0]
+            log_weights = np.nan_to_num(log_weight + model.log_likelihood(model.predict(drawn)), nan=-np.inf)
+            error = normalised(log_weights).std() * np.sqrt(draws)
+            return float(approximate - logsumexp(log_weights) + np.log(draws)), float(error)
+
     def linearize(self, function: Callable[[Batch, Prediction], Batch], point: np.ndarray) -> Linear:
         """As TMB's sdreport has it: the mode moves with the parameters, and the path varies around it."""
         steps = self._differences(point[None])[3][0]
@@ -190,6 +208,20 @@ class MarginalObjective(Objective):
             paths = [Path(*(part[:, centres] for part in mode.path)) for mode in modes]
             self._last = Stencil(points[works], axes * lengths[:, None], paths)
         return centre, gradient, hessian, steps
+
+
+class SmoothObjective(MarginalObjective):
+    """With Gauss-Newton's curvature of each path, which is cruder but never vanishes.
+
+    Where two modes of a path meet, the exact curvature does, and Laplace's NLL falls into a false well.
+    """
+
+    def modes(self, u: Batch, starts: list[Path] | None = None, polish: int = 1) -> list[Mode]:
+        with np.errstate(all="ignore"):
+            return [
+                mode._replace(guide=backward(each.chain(mode.given, mode.path, bends=False)))
+                for each, mode in zip(self.paths, super().modes(u, starts, polish), strict=True)
+            ]
 
 
 def _root(hessians: np.ndarray) -> np.ndarray:

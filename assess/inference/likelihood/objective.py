@@ -67,6 +67,14 @@ class Objective:
         self.deviates = self.size - self.count
         self._penalised = [(row, prior) for row, prior in enumerate(priors) if prior.penalises]
 
+    def gap(self, point: np.ndarray, draws: int = 512, seed: int = 0) -> tuple[float, float]:
+        """How far above this value the exact one lies, and the error of that. Here it is exact."""
+        return 0.0, 0.0
+
+    def fresh(self) -> "Objective":
+        """Another of its kind, with no holds and no memory of where a search has been."""
+        return type(self)(self.model)
+
     @property
     def squared(self) -> int:
         """How many of the terms are residuals."""

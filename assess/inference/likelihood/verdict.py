@@ -10,6 +10,7 @@ from assess.errors import Caveat
 from assess.inference.advice import is_natural_end, is_spread, with_advice
 from assess.inference.likelihood.curvature import FLAT, Curvature
 from assess.inference.likelihood.descent import SAME_OPTIMUM, Optima
+from assess.inference.likelihood.marginal import LARGEST_GAP, SmoothObjective
 from assess.inference.likelihood.objective import Objective
 from assess.inference.misfit import EXTINCTION, ChiSquare, few_points, impossible, poor_fit, starved_sigmas
 from assess.models.model import Prediction
@@ -32,6 +33,16 @@ class Verdict:
 
     def failure(self, final_sd: np.ndarray) -> Caveat | None:
         """Why the estimates cannot be used, if they cannot. `final_sd` is of each stock's last abundance."""
+        fault = self._fault(final_sd)
+        if (fault or not np.isfinite(self.gap)) and np.isfinite(self.optima.values[0]) and self.is_inexact:
+            text = Text(
+                "Laplace's approximation breaks down here, where quite different paths fit about as well. "
+                "Use the posterior, which does not rest on it."
+            )
+            return Caveat("laplace", text)
+        return fault
+
+    def _fault(self, final_sd: np.ndarray) -> Caveat | None:
         curvature = self.curvature
         if not (np.isfinite(self.optima.values[0]) and self.prediction.violation[0] < PRESSED):
             return impossible(self.objective.model, self.prediction)
@@ -55,7 +66,16 @@ class Verdict:
         """What to bear in mind about a fit that converged. `searched` says that it had several starts."""
         starts = self._starts() if searched else ()
         estimation = [*self._priors(), *few_points(self.starved), *self._uninformed(), *self._joint_mode()]
-        return [*estimation, *starts, *self._biology()]
+        return [*estimation, *self._laplace(), *starts, *self._biology()]
+
+    @cached_property
+    def gap(self) -> float:
+        """Of the exact NLL above the one minimised, which differ only by Laplace's approximation."""
+        return self.objective.gap(self.optima.points[0])[0]
+
+    @property
+    def is_inexact(self) -> bool:
+        return not abs(self.gap) < LARGEST_GAP
 
     @cached_property
     def chi_square(self) -> ChiSquare:
@@ -132,6 +152,21 @@ class Verdict:
                 names=", ".join(names),
             )
             yield Caveat("ill_posed", text)
+
+    def _laplace(self) -> Iterator[Caveat]:
+        if isinstance(self.objective, SmoothObjective):
+            text = Text(
+                "Laplace's approximation breaks down near this fit, where quite different paths fit about as "
+                "well. Gauss-Newton's curvature stands in for the exact one, so TMB would not agree."
+            )
+            yield Caveat("laplace", text)
+        if self.is_inexact:
+            text = Text(
+                "Laplace's approximation is off by about {gap:.1f} in the NLL: distrust AIC and the SDs, and "
+                "use the posterior.",
+                gap=abs(self.gap),
+            )
+            yield Caveat("laplace", text)
 
     def _joint_mode(self) -> Iterator[Caveat]:
         """Integrating process errors out would add half the log determinant of their curvature to the NLL."""

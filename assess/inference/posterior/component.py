@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assess.inference.posterior.weights import Spread
+from assess.inference.weights import Spread
 from assess.models.batch import Batch
 
 SKEW, MOST_SKEW = 0.4, 0.7  # for each unit of the draws' skewness, and at most

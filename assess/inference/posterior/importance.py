@@ -16,7 +16,7 @@ from assess.inference.posterior.component import Component
 from assess.inference.posterior.proposal import Pilot, Proposal
 from assess.inference.posterior.space import Draws, Space
 from assess.inference.posterior.strata import Strata
-from assess.inference.posterior.weights import Spread, efficiency, normalised
+from assess.inference.weights import Spread, efficiency, normalised
 from assess.models.batch import Batch
 from assess.models.survival import has_own_size, size_row
 from assess.text import Text

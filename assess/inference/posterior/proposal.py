@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import logit, ndtri
 
 from assess.inference.posterior.component import Component
-from assess.inference.posterior.weights import Spread, efficiency, normalised, tempering_power
+from assess.inference.weights import Spread, efficiency, normalised, tempering_power
 from assess.models.batch import Batch
 from assess.models.priors import LOG_SQRT_2PI
 

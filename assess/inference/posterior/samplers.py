@@ -10,7 +10,7 @@ from assess.inference.posterior.marginal import standard_error
 from assess.inference.posterior.sobol import REPLICATES, SobolStream
 from assess.inference.posterior.space import Draws, Space
 from assess.inference.posterior.tempering import TemperedSampler
-from assess.inference.posterior.weights import efficiency, pareto_k
+from assess.inference.weights import efficiency, pareto_k
 from assess.models.anchor import Anchor, anchors, finds_every_size
 from assess.models.batch import BATCH_SIZE, Batch
 from assess.models.dynamics import Dynamics

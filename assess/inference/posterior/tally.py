@@ -7,7 +7,7 @@ import numpy as np
 from assess.inference.posterior.marginal import BINS, Marginal, smoothed_quantile, standard_error
 from assess.inference.posterior.sobol import REPLICATES
 from assess.inference.posterior.space import Draws
-from assess.inference.posterior.weights import resample
+from assess.inference.weights import resample
 from assess.models.batch import Batch
 from assess.models.model import Model
 from assess.models.priors import WholeUniform

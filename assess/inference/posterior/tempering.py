@@ -14,7 +14,7 @@ from scipy.special import logsumexp
 from assess.inference.posterior.importance import ImportanceSampler
 from assess.inference.posterior.sobol import REPLICATES
 from assess.inference.posterior.space import Draws
-from assess.inference.posterior.weights import Spread, resample, tempering_power
+from assess.inference.weights import Spread, resample, tempering_power
 from assess.models.batch import BATCH_SIZE, Batch
 from assess.text import Text
 
