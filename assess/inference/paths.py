@@ -85,9 +85,9 @@ class Paths:
             np.transpose([np.interp(range(self.length), seen, unit) for unit in np.eye(len(seen))]),
         )
 
-    def mode(self, x: Batch, start: Path | None = None, polish: int = 2) -> Mode:
-        """For the parameters in `x`, by Newton's method, and polished by so many more steps."""
-        given = self.given(x)
+    def mode(self, x: Batch, start: Path | None = None) -> Mode:
+        """For the parameters in `x`, by Newton's method. A step beyond the last keeps differences smooth."""
+        given, was_settled = self.given(x), False
         path = self._moved(start, given) if start else self._guess(given)
         size: Batch = 0.0 if start else np.inf
         for step in range(MAX_STEPS):
@@ -97,10 +97,9 @@ class Paths:
             if start and (lost := np.isnan(size) | (step >= ROUGH_STEPS) & (size > ROUGH)).any():
                 path = Path(*(np.where(lost, *pair) for pair in zip(self._guess(given), path, strict=True)))
                 size, start = np.where(lost, np.inf, size), None
-            if not np.any(size > EXACT):
-                if not polish:
-                    break
-                polish -= 1
+            if was_settled:
+                break
+            was_settled = not np.any(size > EXACT)
         return Mode(given, guide, path, size <= EXACT)
 
     def rough_guide(self, given: Given, path: Path | None = None, steps: int = ROUGH_STEPS) -> Guide:

@@ -53,10 +53,10 @@ class MarginalObjective(Objective):
         """With each path at its mode."""
         return self._filled(u, self.modes(u))
 
-    def modes(self, u: Batch, starts: list[Path] | None = None, polish: int = 1) -> list[Mode]:
+    def modes(self, u: Batch, starts: list[Path] | None = None) -> list[Mode]:
         x = self.outer(u)
         with np.errstate(all="ignore"):
-            return [each.mode(x, starts and starts[i], polish) for i, each in enumerate(self.paths)]  # type: ignore[arg-type]
+            return [each.mode(x, starts[i] if starts else None) for i, each in enumerate(self.paths)]
 
     def value(self, u: Batch) -> Batch:
         return self._value(u, self.modes(u))
@@ -86,7 +86,7 @@ class MarginalObjective(Objective):
 
     def remainder(self, point: np.ndarray, weights: np.ndarray, steps: np.ndarray) -> np.ndarray:
         (root,) = _root(self._differences(point[None])[2])
-        hessian = self._differenced(point[None], polish=2)[2]  # which a descent can do without
+        hessian = self._differenced(point[None])[2]  # afresh, in steps scaled at the optimum itself
         return steps.T @ (hessian[0] - root.T @ root) @ steps
 
     def leverage(self, here: Quadratic, free: np.ndarray) -> np.ndarray:
@@ -166,14 +166,12 @@ class MarginalObjective(Objective):
         assert self._last
         return ((points[:, None] - self._last.points) ** 2).sum(axis=2).argmin(axis=1)
 
-    def _modes_near(self, points: np.ndarray, polish: int = 1) -> list[Mode]:
+    def _modes_near(self, points: np.ndarray) -> list[Mode]:
         """Starting from the nearest paths that are known."""
         if not self._last:
             return self.modes(points.T)
         nearest = self._nearest(points)
-        return self.modes(
-            points.T, [Path(*(part[:, nearest] for part in path)) for path in self._last.paths], polish
-        )
+        return self.modes(points.T, [Path(*(part[:, nearest] for part in path)) for path in self._last.paths])
 
     def _differences(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """The value, gradient and Hessian at each point, and the steps that gave them."""
@@ -181,7 +179,7 @@ class MarginalObjective(Objective):
             self._found = points.copy(), self._differenced(points)
         return tuple(part.copy() for part in self._found[1])  # type: ignore[return-value]
 
-    def _differenced(self, points: np.ndarray, polish: int = 0) -> tuple[np.ndarray, ...]:
+    def _differenced(self, points: np.ndarray) -> tuple[np.ndarray, ...]:
         count, size, (i, j) = len(points), self.size, self._pairs
         steps = (
             self._last.steps[self._nearest(points)]
@@ -191,7 +189,7 @@ class MarginalObjective(Objective):
         around = (points[:, None] + self._offsets @ steps.swapaxes(1, 2)).reshape(
             count * len(self._offsets), size
         )
-        modes = self._modes_near(around, polish)
+        modes = self._modes_near(around)
         values = self._value(around.T, modes).reshape(count, -1)
         works = np.isfinite(values).all(axis=1)
         centre = np.where(works, values[:, 0], np.inf)
@@ -216,11 +214,11 @@ class SmoothObjective(MarginalObjective):
     Where two modes of a path meet, the exact curvature does, and Laplace's NLL falls into a false well.
     """
 
-    def modes(self, u: Batch, starts: list[Path] | None = None, polish: int = 1) -> list[Mode]:
+    def modes(self, u: Batch, starts: list[Path] | None = None) -> list[Mode]:
         with np.errstate(all="ignore"):
             return [
                 mode._replace(guide=backward(each.chain(mode.given, mode.path, bends=False)))
-                for each, mode in zip(self.paths, super().modes(u, starts, polish), strict=True)
+                for each, mode in zip(self.paths, super().modes(u, starts), strict=True)
             ]
 
 
