@@ -14,6 +14,7 @@ PARTS = (
     "stocks",
     "calibration",
     "state_space",
+    "paths",
     "commands",
     "trials",
     "growth",

@@ -13,20 +13,25 @@ from benchmarks.table import Row, figure
 SEEDS = 5
 
 
-def measure() -> Iterator[Row]:
-    folder = cases.folder() / "european_stocks"
-    answers, runs = pd.read_csv(folder / "expected.csv", index_col="stock")["nmin_bayes"], []
-    for name, rows in pd.read_csv(folder / "stocks.csv").groupby("stock"):
+def european(seen_from: float = 0) -> Iterator[tuple[str, assess.Scenario]]:
+    """Each stock's scenario. Its index starts `seen_from` of the way through its catches."""
+    for name, rows in pd.read_csv(cases.folder() / "european_stocks" / "stocks.csv").groupby("stock"):
         K = {"prior": "loguniform", "bounds": rows["catch"].max() * np.array([1, 200])}
         settings = {
             "years": rows["year"].agg(["min", "max"]).tolist(),
             "lognormal": "median",
             "mortality": rows,
+            "indices": {"i": rows[int(seen_from * len(rows)) :]},
+            "parameters": {"K": K, "r": [0.01, 1.5], "z": 1},
         }
-        scenario = assess.load(
-            settings | {"indices": {"i": rows}, "parameters": {"K": K, "r": [0.01, 1.5], "z": 1}}
-        )
-        runs += [(*_timed(scenario, seed), answers[name]) for seed in range(SEEDS)]
+        yield str(name), assess.load(settings)
+
+
+def measure() -> Iterator[Row]:
+    answers = pd.read_csv(cases.folder() / "european_stocks" / "expected.csv", index_col="stock")[
+        "nmin_bayes"
+    ]
+    runs = [(*_timed(each, seed), answers[name]) for name, each in european() for seed in range(SEEDS)]
     seconds, nmin, _, precise, answer = np.transpose(runs)
     worst, middle = np.abs(nmin / answer - 1).max(), np.median(seconds)
     yield Row(

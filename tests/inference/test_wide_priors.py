@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import assess
+from assess.analyses.diagnostics.sensitivity import other_priors
 
 VAGUE = {"prior": "inverse_gamma", "shape": 0.001, "scale": 0.001}
 TINY = stats.gamma(0.01, scale=100).cdf(1e-12) / stats.gamma(0.01, scale=100).cdf(0.2)
@@ -71,6 +72,14 @@ def test_with_no_surplus_any_kill_is_overfishing_and_none_is_not(tmp_path, ml_on
     shown = status_of(falling, tmp_path, ml_only=ml_only)
     assert (verdict in shown, "∞" in shown) == (True, bool(last_catch))
     assert (tmp_path / "kobe.png").exists()
+
+
+def test_a_stock_that_is_weighed_is_told_of_nmin_and_not_of_an_sml(tmp_path):
+    weighed = scenario({"K": [2e3, 3e3]}, sigma=0.1).vary(units="tonnes")
+    status_of(weighed, tmp_path)
+    assert "means nothing in tonnes" in pd.read_csv(tmp_path / "limits.csv")["caveats"][0]
+    text = other_priors(assess.sample(weighed)).text
+    assert ("Nmin" in text, "SML" in text) == (True, False)
 
 
 def test_a_stock_that_has_died_out_is_shown_as_none(tmp_path):
