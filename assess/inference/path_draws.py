@@ -35,15 +35,14 @@ def draw_path(
 ) -> tuple[Batch, Batch]:
     """With all but the `strays` guided. Returns each error, and the log of its density over the guide's."""
     (p, kill, first, *_), stock = given, paths.stock
-    states, errors, log_ratios = x[paths.state_rows], z.copy(), np.zeros_like(z)
+    states, errors, scores, sds = x[paths.state_rows], z.copy(), z.copy(), np.ones_like(z)
     deviate_rows, count = {t: row for row, t in enumerate(paths.uncertain)}, len(paths.uncertain)
 
     def steer(row: int, mean: Batch, sd: Batch) -> None:
-        errors[row], score = mean + sd * z[row], z[row]
+        errors[row], sds[row] = mean + sd * z[row], sd
         if strays is not None and paths.years_to_wait[row] > SIGHT:
             errors[row] = np.where(strays, z[row], errors[row])
-            score = (errors[row] - mean) / sd
-        log_ratios[row] = (score * score - errors[row] * errors[row]) / 2 + np.log(sd)
+            scores[row] = (errors[row] - mean) / sd
 
     for t, year in enumerate(stock.years):
         is_guided, expected = t < paths.length, first
@@ -61,4 +60,4 @@ def draw_path(
             steer(count + t, *guide.error(t, offset, expected))
         states[t] = expected + p[PROCESS_SD] * errors[count + t]
     x[paths.state_rows], x[paths.bycatch_rows] = states, errors[:count]
-    return errors, log_ratios
+    return errors, (scores * scores - errors * errors) / 2 + np.log(sds)

@@ -30,6 +30,8 @@ class Given(NamedTuple):
     first: Batch  # ln N before its error
     implied: Batch  # the ln N that each observation points to
     precision: Batch  # of each
+    weight: Batch  # by year, the sum of those precisions
+    weighted: Batch  # and of each times its ln N
 
     def of(self, members: Batch) -> "Given":
         p = {name: select(value, members) for name, value in self.p.items()}
@@ -171,7 +173,9 @@ class Paths:
                 *((each.residual * each.sigma, each.sigma**-2.0) for each in expected), strict=True
             )
         )
-        return Given(p, forcing.kill, np.log(first_abundance(p, stock.years[0])), implied, precision)
+        first = np.log(first_abundance(p, stock.years[0]))
+        by_year = self._to_before @ precision, self._to_before @ (precision * implied)
+        return Given(p, forcing.kill, first, implied, precision, *by_year)
 
     def _moved(self, path: Path, given: Given) -> Path:
         """The path of other parameters, raised or lowered to suit these."""
@@ -185,10 +189,9 @@ class Paths:
         From the observations alone, Newton's method can wander among paths that overshoot K and crash. A step
         that the kill would all but empty is held up by straight lines between the observations.
         """
-        p, precision = given.p, self._to_before @ given.precision
-        knots = (self._to_before @ (given.precision * given.implied))[self._seen] / precision[self._seen]
+        p, knots = given.p, given.weighted[self._seen] / given.weight[self._seen]
         knots[0] = given.first
-        x, kept = self._between @ knots, 1 / (1 + p[PROCESS_SD] ** 2 * precision)
+        x, kept = self._between @ knots, 1 / (1 + p[PROCESS_SD] ** 2 * given.weight)
         least = np.exp(np.minimum(x, x[0])) / 2
         for t, year in enumerate(self.stock.years[: self.length - 1], 1):
             after = self.stock.dynamics.advance(np.exp(x[t - 1]), p, year, given.kill[t - 1])
@@ -197,9 +200,9 @@ class Paths:
 
     def _observed(self, given: Given, path: Path, bends: Batch | None) -> tuple[Batch, Batch, Batch | None]:
         """The gradient and curvature of the observations' misfit in each ln N, and between neighbours."""
-        precision, before = given.precision, path.x[self._before]
         if not self._timing.any():
-            return self._to_before @ (precision * (before - given.implied)), self._to_before @ precision, None
+            return given.weight * path.x - given.weighted, given.weight.copy(), None
+        precision, before = given.precision, path.x[self._before]
         later = self._timing * np.exp(path.x[self._after] - before)
         total = 1 - self._timing + later
         share, slope = later / total, precision * (before + np.log(total) - given.implied)
