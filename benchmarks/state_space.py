@@ -18,7 +18,9 @@ START = {"r": 0.2, "K": 100_000, "q_cpue": 3e-5, "sigma_cpue": 0.2, "process_sd"
 def measure() -> Iterator[Row]:
     yield from _laplace()
     yield from _own_model()
-    yield from _posterior("albacore", cases.load("albacore_bayes"), seeds=(200, 60), draws=20_000, target=3000)
+    yield from _posterior(
+        "albacore", cases.load("albacore_bayes"), seeds=(200, 60), draws=20_000, target=3000
+    )
     yield from _posterior("swordfish", cases.load("swordfish"), seeds=(8, 10), draws=3000, target=100)
 
 

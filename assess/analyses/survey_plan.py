@@ -24,7 +24,7 @@ QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 class SurveyPlan:
     year: int  # of the new survey
     drift: pd.DataFrame  # by year, with no new survey: abundance, Nmin and the SML
-    outcomes: pd.DataFrame  # by CV: the distribution of the SML for the survey's year
+    outcomes: pd.DataFrame  # by CV: the distributions of the SML and of Nmin for the survey's year
     caveats: tuple[Caveat, ...]
     posterior: Posterior  # carried on to that year
 
@@ -84,7 +84,8 @@ def plan_survey(
         nmins = _nmin_after_surveys(posterior, year, cv, np.random.default_rng(seed))
         smls = np.fromiter(map(sml, nmins), float)
         row = {f"sml_{name}": np.quantile(smls, p, method="inverted_cdf") for name, p in QUANTILES.items()}
-        rows.append(row | {"mean_change": smls.mean() - without, "p_lower": np.mean(smls < without)})
+        row |= {"mean_change": smls.mean() - without, "p_lower": np.mean(smls < without)}
+        rows.append(row | {f"nmin_{name}": np.quantile(nmins, p) for name, p in QUANTILES.items()})
     original = next(each for each in scenario.model.stocks if each.name == posterior.stock.name)
     caveats = [caveat for caveat in posterior.caveats if caveat.code != "sml_borderline"] + _assumptions(
         original, year

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 from assess.analyses.assessment import Assessment
 from assess.errors import Caveat
-from assess.inputs.scenarios.scenario import Scenario
 from assess.reporting.marks import SYMBOLS, Noted
 from assess.text import Text, join
 
@@ -33,11 +32,3 @@ def spelt_out(caveats: Iterable[Caveat]) -> list[str]:
     """For a chart or table that is about one fit, and so needs no marks."""
     kept = (caveat for caveat in dict.fromkeys(caveats) if caveat.code != "sml_borderline")
     return [join([SYMBOLS[code], text], " ") if code in SYMBOLS else text for code, text in kept]
-
-
-def sml_of_weight(scenario: Scenario) -> list[str]:
-    """A warning, for an output that has an SML whatever the units."""
-    text = Text(
-        "An SML is for animals counted one by one, so it means nothing in {units}.", units=scenario.units
-    )
-    return [] if scenario.counts_animals else [text]

@@ -85,7 +85,11 @@ def number(
         size = abs(value) if value and math.isfinite(value) else 1
         if is_abundance(quantity):
             decimals = 0 if size >= (1 if thousands else 100) else max(2, significant_decimals(size, 2))
-        elif decimals == 3 and 1e-9 < size < 1e-3 and quantity not in ("r", "r2", "r_drop", "r_at_mnpl"):
+        elif (
+            decimals == 3
+            and 1e-9 < size < (1e-2 if quantity.startswith("q") else 1e-3)
+            and quantity not in ("r", "r2", "r_drop", "r_at_mnpl")
+        ):
             decimals = significant_decimals(size, 3)
     return Number(value, decimals, grouped=quantity not in ("change_year", "unreported_from"))
 

@@ -60,7 +60,8 @@ def plot(
         case _:
             chart = None
     if not chart:
-        raise ValueError(f"This {type(result).__name__} has nothing to plot.")
+        why = f' "{kind}" needs a fit that converged, of a model with an MSY.' if kind else ""
+        raise ValueError(f"This {type(result).__name__} has nothing to plot.{why}")
     return as_figure(chart, lang)
 
 

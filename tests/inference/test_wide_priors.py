@@ -7,6 +7,7 @@ from scipy import stats
 
 import assess
 from assess.analyses.diagnostics.sensitivity import other_priors
+from assess.bundle import SCENARIOS
 
 VAGUE = {"prior": "inverse_gamma", "shape": 0.001, "scale": 0.001}
 TINY = stats.gamma(0.01, scale=100).cdf(1e-12) / stats.gamma(0.01, scale=100).cdf(0.2)
@@ -80,6 +81,14 @@ def test_a_stock_that_is_weighed_is_told_of_nmin_and_not_of_an_sml(tmp_path):
     assert "means nothing in tonnes" in pd.read_csv(tmp_path / "limits.csv")["caveats"][0]
     text = other_priors(assess.sample(weighed)).text
     assert ("Nmin" in text, "SML" in text) == (True, False)
+
+
+def test_its_survey_plan_is_of_nmin(command, write, tmp_path):
+    file = write(extends=SCENARIOS / "northeastern_spotted" / "bycatch_known.yaml", units="tonnes")
+    shown = command("plan-survey", file, "--year", 2015, "--cv", 0.2, "--out", tmp_path / "out").out
+    assert ("Nmin, 5%" in shown, "SML" in shown) == (True, False)
+    row = pd.read_csv(tmp_path / "out" / "outcomes.csv").iloc[0]
+    assert row["nmin_median"] / 1000 == pytest.approx(row["sml_median"], abs=2)
 
 
 def test_a_stock_that_has_died_out_is_shown_as_none(tmp_path):

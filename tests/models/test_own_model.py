@@ -86,6 +86,12 @@ def test_and_the_built_in_posterior_and_projections(own, changes):
         (HEAD + "    return N * np.random.lognormal(0, 0.05) - kill", "line 4: it gives different results"),
         (HEAD + "    return N - kill\ndef report(N, kill):\n    pass", "line 6: only `step` is given"),
         (HEAD + "    return np.round(N + r * N * (1 - N / K) - kill)", "line 4: it moves in jumps"),
+        (HEAD + "    return N - kill\ndef report(K):\n    return {'K_sd': K}", '"K_sd" is already a result'),
+        ("def step(N, kill, r, K, z, r_sd): pass", '"r_sd" is the name of a result'),
+        (
+            HEAD + "    return N\ndef start(N):\n    return {'young': N}",
+            "line 6: .*parts of the state in order",
+        ),
         ("def grow(N): pass", "defines no `step`"),
         ("def step(B, kill, r, K, z): pass", "an argument called N"),
         ("def step(N, r, K, z): pass", "takes no `kill`"),
@@ -206,3 +212,40 @@ def test_the_record_keeps_its_checksum_and_workers_can_run_it(command, tmp_path,
 def test_a_report_of_fixed_parameters_alone(own):
     code = HEAD + SPELLINGS["numpy"][0] + "\ndef report(z):\n    return {'half': z / 2}"
     assert assess.fit(own(code)).estimates.loc["half", "value"] == pytest.approx(2.39 / 2)
+
+
+@pytest.mark.parametrize("year", [1960, 1983])
+def test_abs_in_one_year_alone_is_found(own, year):
+    head = HEAD.replace("z)", "z, year)")
+    code = head + "    return np.where(year == {}, {}, N) + r * N * (1 - (N / K) ** z) - kill"
+    plain, tricky = (own(code.format(year, each)) for each in ("N", "abs(N)"))
+    assert (len(plain.warnings), len(tricky.warnings)) == (0, 1)
+    assert assess.fit(tricky).sd("N") == pytest.approx(assess.fit(plain).sd("N"), rel=1e-3)
+
+
+def test_corners_keep_the_fast_route(own):
+    steps = " + ".join(f"np.maximum(N - {share / 20} * K, 0)" for share in range(1, 20))
+    assert not own(HEAD + f"    return N + r * N * (1 - (N / K) ** z) - kill - ({steps}) / 1000").warnings
+
+
+def test_a_dataclass_and_a_report_of_true_or_false(own):
+    scenario = own(
+        "from __future__ import annotations\nfrom dataclasses import dataclass\n"
+        + HEAD
+        + SPELLINGS["numpy"][0]
+        + "\n@dataclass\nclass Rule:\n    share: float = 0.5"
+        + "\ndef report(N, K):\n    return {'depleted': N < Rule().share * K, 'gone': N < 1}"
+    )
+    fit, posterior = assess.fit(scenario), assess.sample(scenario.with_low_precision(2**14))
+    assert (fit.value("depleted"), fit.value("gone")) == (1, 0)
+    assert posterior.quantile("depleted", 0.5) == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize(("parts", "differs"), [("0.3 * N, 0.7 * N", True), ("0.4 * N, N", False)])
+def test_a_start_that_does_not_count_as_k_says_so(own, parts, differs):
+    scenario = own(
+        HEAD
+        + "    return N[0], N[1] + r * N[1] * (1 - (N[1] / K) ** z) - kill\n"
+        + f"def start(N):\n    return {parts}\ndef abundance(N):\n    return N[1]"
+    )
+    assert any(caveat.code == "start_differs" for caveat in assess.fit(scenario).caveats) == differs

@@ -1,14 +1,16 @@
 """A user's own model: its file is run, its arguments become parameters, and it is tried before use."""
 
+import sys
 import traceback
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from inspect import CO_VARARGS, CO_VARKEYWORDS
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from assess.errors import InputError, suggestion
+from assess.errors import Caveat, InputError, suggestion
 from assess.inputs.decoding import decode
 from assess.inputs.scenarios.data_files import Data
 from assess.inputs.scenarios.scenario_keys import ScenarioFile
@@ -23,21 +25,13 @@ from assess.models.stock import Stock
 from assess.text import Text
 
 NAMES = ("step", "start", "abundance", "report")
-MEMBERS, YEARS_PROBED = 48, 6
+MEMBERS, FEW = 48, 6  # in a probe, and the probes of each function but `step`
 RESERVED = {
-    "msy",
-    "N_msy",
-    "F_msy",
-    "F_over_Fmsy",
-    "N_over_K",
-    "N_over_mnpl",
-    "nll",
-    "aic",
-    "sd",
-    "cv",
-    "nmin",
-    "sml",
+    *("msy", "N_msy", "F_msy", "F_over_Fmsy", "N_over_K", "N_over_mnpl"),
+    *("converged", "nll", "aic", "sd", "cv", "nmin", "sml", "nmin_bayes", "nmin_bayes_mcse"),
+    *("log_evidence", "log_evidence_mcse", "effective_draws", "evaluations"),
 }
+SUMMARIES = ("_sd", "_median", "_q025", "_q975")  # which each quantity's rows of results end with
 
 
 def read_own(data: Data, spec: ScenarioFile) -> Own:
@@ -60,7 +54,7 @@ def read_own(data: Data, spec: ScenarioFile) -> Own:
         raise document.error(
             ("covariates", name), f"the model takes no such argument. {suggestion(name, arguments)}"
         )
-    for name in arguments & RESERVED - spec.covariates.keys():
+    for name in _clashes(arguments - spec.covariates.keys(), RESERVED):
         raise document.error(
             ("model",), f'"{name}" is the name of a result. Call that argument something else.'
         )
@@ -84,24 +78,24 @@ def tried(own: Own, stock: Stock, data: Data, needs_slopes: bool) -> Own:
         for n, v in stock.parameters.items()
     }
     p.setdefault(stock.size, next((v for n, v in p.items() if n.startswith("N_") and n[2:].isdigit()), 1.0))
-    years = np.unique(np.linspace(bycatch.years[0], bycatch.years[-1], YEARS_PROBED).round().astype(int))
-    sizes = first_abundance(p, stock.years[0]) * rng.uniform(0.1, 1.15, (len(years), MEMBERS)) ** 2
-    kills = np.minimum(
-        bycatch.reported[years - years[0], None] * rng.uniform(0.5, 1.5, sizes.shape), sizes / 3
-    )
+    years = np.array(bycatch.years)  # all, since a covariate or a date may open a branch in one alone
+    sizes = first_abundance(p, stock.years[0]) * rng.uniform(0.05, 1.2, (len(years), MEMBERS)) ** 2
+    kills = np.minimum(bycatch.reported[:, None] * rng.uniform(0.5, 1.5, sizes.shape), sizes / 3)
 
     def with_probed(own: Own, name: str, states: Any) -> Own:
         if name not in own.functions:
             return own
-        rows = zip(states, years.tolist(), kills, strict=True)
+        rows = zip(states, years.tolist(), kills, strict=False)
         function = probed(own.functions[name], [own.given(name, N, p, year, kill) for N, year, kill in rows])
         return replace(own, functions={**own.functions, name: function})
 
-    own = with_probed(with_probed(own, "report", sizes), "start", sizes)
+    own = with_probed(with_probed(own, "report", sizes[:FEW]), "start", sizes[:FEW])
     with np.errstate(all="ignore"):
+        _check_parts(own)
         states = [own.start(size, p) for size in sizes]
-        own = with_probed(with_probed(own, "abundance", states), "step", states)
+        own = with_probed(with_probed(own, "abundance", states[:FEW]), "step", states)
         _check_outputs(own, stock)
+        data.caveats += _start_differs(own, states[0], sizes[0])
         _check_kill_counts(own, zip(states, sizes, years.tolist(), strict=True), p)
 
         def stepped(p: Values) -> Batch:
@@ -109,7 +103,7 @@ def tried(own: Own, stock: Stock, data: Data, needs_slopes: bool) -> Own:
             return np.array([own.step(N, p, year, kill, 1.0) for N, year, kill in rows])
 
         by_year = stepped(p)
-        own = replace(own, fingerprint=" ".join(f"{each:.8g}" for each in by_year.ravel()[::7]))
+        own = replace(own, fingerprint=" ".join(f"{each:.8g}" for each in by_year.ravel()[::47]))
         for name in stock.priors if needs_slopes else ():
             nudged, moved = (stepped(p | {name: p[name] * factor}) != by_year for factor in (1 + 1e-10, 1.2))
             if moved.mean() > 0.3 and not nudged[np.isfinite(by_year)].any():
@@ -129,8 +123,10 @@ def tried(own: Own, stock: Stock, data: Data, needs_slopes: bool) -> Own:
 
 def _run(data: Data, written: str) -> dict[str, Any]:
     path = data.document.path(("model",), written)
-    namespace = {"__name__": "own_model", "__file__": str(path)}
-    source = decode(data.read(("model",), path), path)
+    source, module = decode(data.read(("model",), path), path), ModuleType("own_model")
+    module.__file__, namespace = str(path), vars(module)
+    # A dataclass looks up its module as it is made. Once that is gone, workers are sent the code itself.
+    sys.modules[module.__name__] = module
     try:
         exec(compile(source, str(path), "exec", dont_inherit=True), namespace)
     except (Exception, SystemExit) as error:
@@ -143,6 +139,8 @@ def _run(data: Data, written: str) -> dict[str, Any]:
         raise InputError(
             f"{path}, line {line}: {type(error).__name__}: {cause}. Correct the model's code there."
         ) from None
+    finally:
+        sys.modules.pop(module.__name__, None)
     return {name: namespace[name] for name in NAMES if callable(namespace.get(name))}
 
 
@@ -164,11 +162,34 @@ def _check_signature(name: str, function: Function, has_parts: bool) -> None:
         raise InputError(f"{function.where}: {cause}")
 
 
+def _clashes(names: Collection[str], taken: set[str]) -> list[str]:
+    """Those that would take the place of another row of the results."""
+    rows = taken | {name + end for name in (*names, *taken, STATE) for end in SUMMARIES}
+    return sorted(rows.intersection(names))
+
+
+def _check_parts(own: Own) -> None:
+    if (start := own.functions.get("start")) and start.outputs[:1] != ("0",):
+        raise InputError(
+            f"{start.where}: it must return the parts of the state in order, such as (juveniles, adults). "
+            "Correct its last line."
+        )
+
+
+def _start_differs(own: Own, state: Batch, size: Batch) -> Iterator[Caveat]:
+    if abs((share := np.nanmedian(own.abundance(state) / size)) - 1) > 1e-3:
+        text = Text(
+            "The model's first state counts as {share:.3g} times the N that `start` is given, so N/K is that "
+            "and not 1 in a stock that starts at K. If this is not meant, scale the parts in `start`.",
+            share=share,
+        )
+        yield Caveat("start_differs", text)
+
+
 def _check_outputs(own: Own, stock: Stock) -> None:
     functions = own.functions
     parts = len(functions["start"].outputs) if "start" in functions else 0
     causes = {
-        "start": not parts and "it must return the parts of the state, such as (juveniles, adults).",
         "step": len(functions["step"].outputs) != parts
         and "it must return one number or, if there is a `start`, as many parts as that does.",
         "abundance": "abundance" in functions
@@ -177,8 +198,10 @@ def _check_outputs(own: Own, stock: Stock) -> None:
     }
     if report := functions.get("report"):
         taken = RESERVED.union(stock.parameters, [STATE], (f"N_{year}" for year in stock.years))
-        if not report.outputs or not all(str(n).isidentifier() and n not in taken for n in report.outputs):
+        if not report.outputs or not all(str(name).isidentifier() for name in report.outputs):
             causes["report"] = 'it must return new quantities by name, such as {"growth": ...}.'
+        elif clashes := _clashes(report.outputs, taken):
+            causes["report"] = f'it must return new quantities, and "{clashes[0]}" is already a result.'
     for name in (name for name in functions if causes.get(name)):
         raise InputError(f"{functions[name].where}: {causes[name]} Correct its last line.")
 

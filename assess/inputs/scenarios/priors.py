@@ -38,9 +38,12 @@ def value_or_prior(spec: Parameter, domain: Domain) -> float | Prior:
         return float(spec.value)
 
     kind = spec.prior or "uniform"
-    if spec.model_fields_set - {"prior", "bounds", "start", "on"} not in SETTINGS[kind]:
+    if (given := spec.model_fields_set - {"prior", "bounds", "start", "on"}) not in SETTINGS[kind]:
         wanted = "; or ".join(" and ".join(sorted(keys)) or "only bounds" for keys in SETTINGS[kind])
-        raise ValueError(f"a {kind} prior takes {wanted}. Add what is missing, and remove the rest.")
+        raise ValueError(
+            f"a {kind} prior takes {wanted}. It has {', '.join(sorted(given)) or 'none of them'}. Add what "
+            "is missing, and remove the rest: a key that it inherits is removed by setting it to null."
+        )
     if domain.whole and kind != "uniform":
         raise ValueError("a year or an age takes only a uniform prior. Write [first, last].")
     lower, upper = _bounds(spec, kind, domain)

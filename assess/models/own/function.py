@@ -58,7 +58,8 @@ class Function:
         result = self.function(**given)
         if not self.outputs:
             return result
-        return np.array(np.broadcast_arrays(*self._parts(result), np.empty(self._shape(given)))[:-1])
+        # The empty row gives the shape of the batch, and turns true and false into numbers.
+        return np.array(np.broadcast_arrays(*self._parts(result), np.empty(self._shape(given))))[:-1]
 
     def on_copies(self, given: Values) -> Batch:
         return self.direct(

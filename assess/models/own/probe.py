@@ -71,7 +71,8 @@ def _outputs(function: Function, probes: Sequence[Values]) -> tuple[str, ...]:
                 continue
             numbers = np.asarray(list(result.values()) if isinstance(result, Mapping) else result, object)
             if numbers.ndim > 1 or not all(
-                isinstance(each, int | float | complex | np.number | np.ndarray) for each in numbers.flat
+                isinstance(each, int | float | complex | np.number | np.bool_ | np.ndarray)
+                for each in numbers.flat
             ):
                 raise InputError(
                     f"{function.where}: it returns {result!r:.60}, and not numbers. End it with `return ...`."
@@ -104,11 +105,13 @@ def _has_complex_step(function: Function, probe: Values) -> bool:
         np.zeros(value.size)
     )
     slope = np.where(np.isfinite(value), slope.reshape(value.shape), np.nan)
+    # Now and then its steps straddle a corner, which a far shorter one shows.
+    doubt = np.abs((along(1e-8) - along(-1e-8)) / 2e-8 - slope)
     # Only some arguments are complex in a fit, and a real array cannot take a complex number in place.
     alone = [probe | {name: probe[name] + 0j} for name in moves]
     return all(agrees(function.direct, each, value) for each in alone) and agrees(
         lambda given: np.imag(along(1j * COMPLEX_STEP, given)) / COMPLEX_STEP,
         probe,
         slope,
-        1e-6 * (np.abs(value) + np.abs(slope)),
+        1e-6 * (np.abs(value) + np.abs(slope)) + doubt,
     )

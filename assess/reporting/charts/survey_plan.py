@@ -4,7 +4,7 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from assess.analyses.survey_plan import SurveyPlan
+from assess.analyses.survey_plan import QUANTILES, SurveyPlan
 from assess.inputs.stocks import stock_name
 from assess.reporting.cells import show
 from assess.reporting.charts.axes import Scale, abundance_by_year, band, name_axes
@@ -16,38 +16,31 @@ from assess.text import Text
 
 def survey_chart(plan: SurveyPlan, name: str) -> Chart:
     caption = Text(
-        "Abundance and Nmin with no new survey, and the middle 50% and 90% of the SMLs that a survey "
-        "could bring."
+        "Abundance and Nmin with no new survey, and the middle 50% and 90% of what a survey could bring."
     )
-    return Chart(name, caption, partial(_draw, plan), (7.5, 3.6), [NOT_OFFICIAL, *spelt_out(plan.caveats)])
+    notes = [*[NOT_OFFICIAL] * plan.posterior.scenario.counts_animals, *spelt_out(plan.caveats)]
+    return Chart(name, caption, partial(_draw, plan), (7.5, 3.6), notes)
 
 
 def _draw(plan: SurveyPlan, figure: Figure, lang: str) -> None:
     (left, right), drift, outcomes = figure.subplots(1, 2), plan.drift, plan.outcomes
     scale = Scale.to_fit(drift["N_q975"].max(), plan.posterior.scenario.units)
     band(left, drift, scale.divisor, lang)
-    label = show(Text("Nmin and SML with no survey"), lang)
+    label = show(Text("With no survey"), lang)
     left.plot(drift["nmin_bayes"] / scale.divisor, "--", color=VERMILION, label=label)
     left.set_title(show(stock_name(plan.posterior.stock.name), lang))
     abundance_by_year(left, scale, lang)
     cvs = [f"{100 * cv:g}" for cv in outcomes.index]
-    right.vlines(cvs, outcomes["sml_q05"], outcomes["sml_q95"], color=GREEN)
-    right.vlines(
-        cvs,
-        outcomes["sml_q25"],
-        outcomes["sml_q75"],
-        color=GREEN,
-        lw=9,
-        label=show(Text("SML after a survey"), lang),
-    )
-    right.plot(cvs, outcomes["sml_median"], "_", color="black", markersize=14)
-    right.axhline(drift.at[plan.year, "sml"], color=VERMILION, linestyle="--", label=label)
+    when = {"year": plan.year, "units": plan.posterior.scenario.units}
+    limit, without, title = "sml", "sml", Text("SML of {year} ({units})", **when)
+    if not plan.posterior.scenario.counts_animals:
+        limit, without, title = "nmin", "nmin_bayes", Text("Nmin of {year} ({units})", **when)
+    lowest, low, median, high, highest = (outcomes[f"{limit}_{name}"] for name in QUANTILES)
+    right.vlines(cvs, lowest, highest, color=GREEN)
+    right.vlines(cvs, low, high, color=GREEN, lw=9, label=show(Text("After a survey"), lang))
+    right.plot(cvs, median, "_", color="black", markersize=14)
+    right.axhline(drift.at[plan.year, without], color=VERMILION, linestyle="--", label=label)
     right.margins(x=0.25)
-    name_axes(
-        right,
-        Text("CV of the survey (%)"),
-        Text("SML of {year} ({units})", year=plan.year, units=plan.posterior.scenario.units),
-        lang,
-    )
+    name_axes(right, Text("CV of the survey (%)"), title, lang)
     group_thousands(right.yaxis)
     legend(figure)

@@ -7,8 +7,8 @@ from itertools import combinations
 import pandas as pd
 
 from assess.analyses.assessment import Assessment
+from assess.inputs.scenarios.scenario import Scenario
 from assess.reporting.cells import file_name
-from assess.reporting.footnotes import sml_of_weight
 from assess.reporting.formats.plain import as_csv
 
 LATER_COLUMNS = {
@@ -58,13 +58,18 @@ def limits_file(fits: Sequence[Assessment]) -> dict[str, str]:
             each.results["nmin_bayes"],
             each.results["sml"],
             "recomputed",
-            " ".join([*sml_of_weight(each.scenario), *(caveat.text for caveat in each.caveats)]),
+            " ".join([*_no_sml(each.scenario), *(caveat.text for caveat in each.caveats)]),
         )
         for each in fits
         if each.posterior and not each.failed
     ]
     frame = pd.DataFrame(rows, columns=["stock", "nmin", "sml", "status", "caveats"])
     return {"limits.csv": as_csv(frame)} if rows else {}
+
+
+def _no_sml(scenario: Scenario) -> list[str]:
+    warning = f"An SML is for animals counted one by one, so it means nothing in {scenario.units}."
+    return [] if scenario.counts_animals else [warning]
 
 
 def draws_files(assessments: Sequence[Assessment]) -> dict[str, str]:
