@@ -86,6 +86,11 @@ def impossible(model: Model, prediction: Prediction) -> Caveat:
             "No life history that the priors allow meets the constraints: Rmax within r_range, juvenile "
             "survival no higher than adult, and any ages of the kill matched. Widen the priors."
         )
+    elif model.has_states:
+        text = Text(
+            "No path that the priors allow comes near the observations. Check that mortality and abundance "
+            "are in the same units, and widen the bounds or raise the process SD."
+        )
     else:
         text = Text(
             "No values of {names} that the priors allow keep the stock alive until it was last seen. "

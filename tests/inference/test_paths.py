@@ -99,3 +99,13 @@ def test_a_fit_says_when_laplaces_approximation_is_off():
     fit = assess.fit(stock(*DEEP_OR_SHALLOW, r=0.19, z=3.5))
     assert fit.aic / 2 + exact(*DEEP_OR_SHALLOW, 0.19, z=3.5) == pytest.approx(1.15, abs=0.1)
     assert ["is off by about 1." in caveat.text for caveat in fit.caveats] == [True]
+
+
+def test_a_parameter_on_its_bound_has_no_sd():
+    fit = assess.fit(stock(LATE, 0.1, 0.57, 0.1, K=[500, 5000], r=[0.3, 0.4]))
+    assert (fit.value("r"), np.isnan(fit.sd("r")), fit.sd("K") > 0) == (pytest.approx(0.4), True, True)
+
+
+def test_a_kill_that_no_path_survives_is_named():
+    fit = assess.fit(stock(WILD, 50, 0.1, 0.01, r=[0.1, 0.2]))
+    assert (fit.converged, fit.caveats[0].text.startswith("No path")) == (False, True)

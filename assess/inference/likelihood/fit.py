@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -192,6 +193,8 @@ def concluded(scenario: Scenario, objective: Objective, optima: Optima, searched
         sd[:] = covariance[:] = np.nan
     is_fixed = sd <= 1e-9 * np.abs(values) + 1e-18
     is_fixed[finals] = False
+    held = list(compress(objective.names, curvature.on_bound))  # differences leave these a trace of an SD
+    is_fixed[[row_of[s.name, n] for s in model.stocks for n in s.priors if model.label(s, n) in held]] = True
     sd[is_fixed] = np.nan  # a value that is held fixed has no SD
     misfit = float(verdict.prediction.misfit[0]) + objective.added_to_misfit(point, curvature.hessian)
     idle = idle_process_error(model, np.repeat(x[:, None], 64, axis=1), sd[finals] / values[finals])
