@@ -17,7 +17,7 @@ from assess.models.dynamics import Forcing, first_abundance
 from assess.models.model import Model
 from assess.models.stock import PROCESS_SD, Stock
 
-ROUGH, EXACT = 0.08, 1e-5  # the last step in ln N: enough to guide draws, and for Laplace's approximation
+ROUGH, EXACT = 0.12, 1e-5  # the last step in ln N: enough to guide draws, and for Laplace's approximation
 ROUGH_STEPS, MAX_STEPS = 8, 30
 WHOLE_STEPS = 3  # after which rough ones are halved, since they can cycle
 

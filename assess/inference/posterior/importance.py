@@ -83,7 +83,7 @@ class ImportanceSampler:
             found = self._with_deviates(found)
         smooth = self._smooth
         if len(smooth) > FEW + 2 * bool(self.space.anchors) and len(found.points):
-            found = modes.outskirts(self.evaluate, found, smooth)
+            found = modes.outskirts(self.evaluate, found, smooth, is_thin=not self.space.paths)
         components = [
             Component(Spread.at(p[smooth], h)) for p, h in zip(found.points, found.precision, strict=True)
         ]

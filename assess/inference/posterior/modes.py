@@ -9,7 +9,7 @@ from assess.inference.posterior.space import Draws
 from assess.models.batch import Batch
 
 STEP = 0.003  # for finite differences, in SDs of the prior
-LONGEST, ITERATIONS, SETTLED = 1.5, 40, 0.02
+LONGEST, ITERATIONS, FEW_ITERATIONS, SETTLED = 1.5, 40, 5, 0.02
 HOPELESS = 25  # below the best, in log density
 REACHES, FARTHEST = (-7, -4, -2, 2, 4, 7), 5  # in SDs of the posterior, and of the prior
 NEGLIGIBLE, SURPRISE = 10, 4  # in log mass below the best, and in log density above a Gaussian's
@@ -42,12 +42,14 @@ def slopes(evaluate: Evaluate, points: np.ndarray, moving: np.ndarray) -> Slopes
     return Slopes(points, height[:, 0], gradient, jacobian @ jacobian.swapaxes(1, 2) + np.eye(len(moving)))
 
 
-def climb(evaluate: Evaluate, starts: np.ndarray, moving: np.ndarray, held: Batch = False) -> Slopes:
+def climb(
+    evaluate: Evaluate, starts: np.ndarray, moving: np.ndarray, held: Batch = False, steps: int = ITERATIONS
+) -> Slopes:
     """By Levenberg and Marquardt's method, from all the starts at once. Each may have coordinates `held`."""
     held = np.broadcast_to(held, (len(starts), len(moving)))
     here = slopes(evaluate, starts.copy(), moving)
     damping, going = np.full(len(starts), 0.1), np.flatnonzero(np.isfinite(here.height))
-    for iteration in range(ITERATIONS if len(moving) else 0):
+    for iteration in range(steps if len(moving) else 0):
         precision, gradient = here.precision[going], np.where(held[going], 0, here.gradient[going])
         precision[held[going, None] != held[going, :, None]] = 0
         stiffness = 1 + np.diagonal(precision, axis1=1, axis2=2)[:, None] / 100
@@ -84,17 +86,19 @@ def distinct(found: Slopes, moving: np.ndarray) -> Slopes:
     return Slopes(*(part[kept] for part in found))
 
 
-def outskirts(evaluate: Evaluate, found: Slopes, moving: np.ndarray) -> Slopes:
+def outskirts(evaluate: Evaluate, found: Slopes, moving: np.ndarray, is_thin: bool) -> Slopes:
     """The modes, and then points on any ridge that bends away from the best, where draws would seldom go.
 
     Each coordinate is held some way out on either side, and the rest climb.
+    Only a ridge that `is_thin`, as it is with no process error on abundance, takes many steps to reach.
     """
     covariance, unit = np.linalg.inv(found.precision[0]), np.eye(len(moving), dtype=bool)
     along = covariance / np.sqrt(np.diag(covariance))[:, None]
     starts = np.tile(found.points[0], (len(REACHES) * len(moving), 1))
     starts[:, moving] += np.vstack([reach * along for reach in REACHES])
     is_likely = np.abs(starts).max(axis=1) < FARTHEST
-    far = climb(evaluate, starts[is_likely], moving, np.tile(unit, (len(REACHES), 1))[is_likely])
+    held = np.tile(unit, (len(REACHES), 1))[is_likely]
+    far = climb(evaluate, starts[is_likely], moving, held, ITERATIONS if is_thin else FEW_ITERATIONS)
     mass, both = log_mass(far), Slopes(*map(np.concatenate, zip(found, far, strict=True)))
     kept = list(range(len(found.points)))
     for i in len(kept) + np.argsort(-mass)[: np.sum(mass > log_mass(found)[0] - NEGLIGIBLE)]:
