@@ -1,4 +1,4 @@
-"""A filter on a grid of ln N/K. It shares only the dynamics with the state-space estimators."""
+"""A filter on a grid of ln N/K. It shares the model, but no method, with the state-space estimators."""
 
 import numpy as np
 
