@@ -15,10 +15,10 @@ import pytest
 
 import assess
 from assess.cli import parser
+from tests.releases.comparison import EXACT, MONTE_CARLO, differences
 
 RELEASE = Path(__file__).with_name("v1_0_0")
 EXPECTED = json.loads((RELEASE / "expected.json").read_text("utf-8"))
-EXACT, MONTE_CARLO = 1e-4, 0.02
 
 # Where in `expected.json` a wrong result was corrected. Other tests hold the right values.
 CORRECTED = {
@@ -34,32 +34,15 @@ def program(tmp_path, monkeypatch):
     return importlib.import_module("program")
 
 
-def differences(found, expected, tolerance, where):
-    """A mapping may gain keys, and one whose value was not recorded may hold anything."""
-    if where in CORRECTED or expected is None:
-        return
-    if isinstance(expected, dict):
-        for key, value in expected.items():
-            if key in found:
-                yield from differences(found[key], value, tolerance, (*where, key))
-            elif (*where, key) not in CORRECTED:
-                yield (*where, key), "is gone"
-    elif isinstance(expected, list) and len(found) == len(expected):
-        for i, pair in enumerate(zip(found, expected, strict=True)):
-            yield from differences(*pair, tolerance, (*where, i))
-    elif found != (
-        pytest.approx(expected, tolerance, nan_ok=True) if type(expected) in (int, float) else expected
-    ):
-        yield where, found, expected
-
-
 @pytest.mark.parametrize("part", EXPECTED)
 def test_a_users_program_finds_what_it_found(program, part):
     found = dict(getattr(program, part)())
     assert not [
         difference
         for name, expected in EXPECTED[part].items()
-        for difference in differences(found[name], expected, MONTE_CARLO if "~" in name else EXACT, (name,))
+        for difference in differences(
+            found[name], expected, MONTE_CARLO if "~" in name else EXACT, (name,), CORRECTED
+        )
     ]
 
 
