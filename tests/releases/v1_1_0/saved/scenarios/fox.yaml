@@ -1,0 +1,3 @@
+extends: sound.yaml
+model: fox
+parameters: {mnpl: null}

@@ -1,0 +1,3 @@
+truth: impossible.yaml
+rules: {survey: sml}
+trials: {base: {}}
