@@ -9,7 +9,7 @@ TYPE_CHECKING = False  # as typing's is, which is slow to import
 if TYPE_CHECKING:
     from typing import Any
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 _EXPORTS = {
     "errors": ["InputError"],

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from assess.analyses.comparison import compare
+from assess.analyses.comparison import compare, posteriors_in
 from assess.analyses.projection import Projection, have_one_plan, projections
 from assess.errors import Caveat, InputError
 from assess.inference.advice import reconciled
@@ -125,7 +125,7 @@ def project(
         ['none', 'last', 'sml', 'pbr']
     """
     if not isinstance(posterior, Posterior):
-        found = averaged(posterior, weights)
+        found = averaged(posteriors_in(posterior, "project"), weights)
     elif not (found := _projections(posterior)):
         raise InputError(f"{posterior.scenario.id} has nothing to project. Add `projections` to its file.")
     return pd.concat({projection.policy: projection.yearly for projection in found}, names=["policy"])

@@ -1,7 +1,7 @@
 """Bayes factors, posterior model probabilities, and Nmin averaged over models."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -40,7 +40,7 @@ def compare(
         >>> assess.compare(*map(assess.sample, scenarios))["bayes_factor"].round(1).tolist()
         [1.8, 1.0]
     """
-    groups = [[each] if isinstance(each, Posterior) else list(each) for each in hypotheses]
+    groups = [posteriors_in(each, "compare") for each in hypotheses]
     names = [" + ".join(posterior.scenario.id for posterior in group) for group in groups]
     scenarios = [[posterior.scenario for posterior in group] for group in groups]
     for name, group, these in zip(names, groups, scenarios, strict=True):
@@ -71,6 +71,18 @@ def compare(
         frame["nmin"] = [each[0].nmin for each in views]
         frame["averaged_nmin"] = averaged_nmin([each[0] for each in views], probability)
     return frame
+
+
+def posteriors_in(given: object, function: str) -> list[Posterior]:
+    """Return one posterior or several as a list, and refuse anything else, such as a fit."""
+    found: list = list(given) if isinstance(given, Iterable) else [given]
+    for each in found:
+        if not isinstance(each, Posterior):
+            raise InputError(
+                f"assess.{function} needs a posterior, which carries the uncertainty, and was given "
+                f"a {type(each).__name__}. Pass it assess.sample(scenario)."
+            )
+    return found
 
 
 def prior_weights(weights: Sequence[float] | None, count: int) -> np.ndarray:

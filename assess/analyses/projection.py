@@ -12,7 +12,7 @@ from assess import limits
 from assess.inference.posterior.sample import SUMMARY, Posterior
 from assess.inputs.scenarios.scenario import ProjectionPlan
 from assess.models.batch import Batch, Values
-from assess.models.reference import reference_points, status
+from assess.models.reference import by_year, depletion, levels
 from assess.models.stock import floor_at_extinction, is_extinct
 
 FAN = {"q25": 0.25, "q75": 0.75}
@@ -21,9 +21,7 @@ FAN = {"q25": 0.25, "q75": 0.75}
 @dataclass(frozen=True)
 class Projection:
     policy: str
-    yearly: (
-        pd.DataFrame
-    )  # the kill, quantiles of N, N/K and N/MNPL, and the chances of recovery and extinction
+    yearly: pd.DataFrame  # the kill, quantiles of N and its status, and the chances of each outcome
     results: dict[str, float]  # its rows of `results.csv`; an infinite time to MNPL is "does not reach"
 
 
@@ -65,27 +63,28 @@ def have_one_plan(posteriors: Sequence[Posterior]) -> bool:
 def _futures(posterior: Posterior, count: int, nmin: float) -> Iterator[Values]:
     """Paths under each policy. The SML and PBR stay at the values that today's Nmin gives."""
     stock, future = posterior.stock, plan_of(posterior)
-    history, shape = (
-        posterior.scenario.model.history(posterior.x[:, :count], stock),
-        (len(future.years), count),
-    )
-    deviates, p = np.random.default_rng(posterior.seed).standard_normal(shape), history.values
+    history = posterior.model.history(posterior.x[:, :count], stock)
+    p, recorded = history.values, stock.kills(history)
+    known = recorded[len(stock.bycatch.years) :]
+    deviates = np.random.default_rng(posterior.seed).standard_normal((len(future.years), count))
     scale = p["bycatch_scale"] if stock.bycatch.is_still_biased else 1  # limits are on reported deaths
     allowed = {"sml": limits.sml(nmin), "pbr": limits.pbr(nmin, **future.pbr_settings)}
-    rules = {"last": history.forcing.kill[-1]} | {rule: scale * limit for rule, limit in allowed.items()}
+    rules = {"last": recorded[-1]} | {rule: scale * limit for rule, limit in allowed.items()}
     with np.errstate(all="ignore"):
-        start, points = stock.last_state(history), reference_points(stock.dynamics, p, future.years[0])
+        start = stock.last_state(history)
+        points = by_year(levels, stock.dynamics, p, range(future.years.start, future.years.stop + 1))
     for policy, given in future.kills.items():
-        kill, state = np.broadcast_to(rules[policy] if given is None else given[:, None], shape), start
-        path = [history.abundance[0], history.abundance[-1]]
+        chosen = rules[policy] if given is None else given[:, None]
+        kills = np.vstack([known, np.broadcast_to(chosen, (len(future.years) - len(known), count))])
+        state, path = start, [history.abundance[0], history.abundance[-1]]
         with np.errstate(all="ignore"):
-            for year, taken, deviate in zip(future.years, kill, deviates, strict=True):
-                state = stock.advance(state, p, year, taken, deviate)
+            for year, kill, deviate in zip(future.years, kills, deviates, strict=True):
+                state, kill[:] = stock.harvest(state, p, year, kill, deviate)
                 path.append(stock.dynamics.abundance(state))
             abundance = floor_at_extinction(np.array(path))
         extinct = is_extinct(abundance)[1:]
         left = np.where(extinct, 0, abundance[1:])
-        yield {"kill": kill, "extinct": extinct, "N": left, **status(left, points)}
+        yield {"kill": kills, "extinct": extinct, "N": left, **depletion(left, points)}
 
 
 def _summarise(

@@ -96,7 +96,8 @@ def plan_survey(
 def _until(stock: Stock, year: int) -> Stock:
     """Carried on to `year`, with the last mortality repeated."""
     bycatch, more = stock.bycatch, max(year - stock.years[-1], 0)
-    return replace(stock, bycatch=bycatch.followed_by(np.full(more, bycatch.reported[-1]), bycatch.cv[-1]))
+    latest = bycatch.with_last
+    return replace(stock, bycatch=bycatch.followed_by(np.full(more, latest.reported[-1]), latest.cv[-1]))
 
 
 def _nmin_after_surveys(posterior: Posterior, year: int, cv: float, rng: np.random.Generator) -> np.ndarray:
@@ -120,7 +121,7 @@ def _nmin_after_surveys(posterior: Posterior, year: int, cv: float, rng: np.rand
 
 def _assumptions(stock: Stock, year: int) -> list[Caveat]:
     caveats = []
-    if added := range(stock.years[-1], year):
+    if added := range(stock.bycatch.with_last.years.stop, year):
         text = Text("Mortality in {years} is assumed to stay at its last level.", years=year_ranges(added))
         caveats.append(Caveat("mortality_assumed", text))
     text = Text(

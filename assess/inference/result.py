@@ -12,6 +12,7 @@ from threadpoolctl import ThreadpoolController
 from assess.errors import Caveat, suggestion
 from assess.inference.advice import reconciled
 from assess.inputs.scenarios.scenario import Scenario
+from assess.models.model import Model
 from assess.models.stock import Stock
 
 Arguments = ParamSpec("Arguments")
@@ -31,6 +32,12 @@ class Result:
         if stock not in names:
             raise KeyError(f'No stock "{stock}" in {self.scenario.id}. {suggestion(stock, names)}')
         return replace(self, focus=stock)
+
+    @property
+    def model(self) -> Model:
+        """The scenario's model, for running it again."""
+        self.scenario.model.check_unchanged()
+        return self.scenario.model
 
     @property
     def by_stock(self) -> list[Self]:

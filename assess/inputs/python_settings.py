@@ -1,10 +1,12 @@
 """Settings that were passed in Python, as the document that a YAML file would have given."""
 
 import hashlib
+import inspect
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 import pandas as pd
@@ -25,6 +27,8 @@ def as_document(settings: Mapping[str, Any], name: str) -> Document:
 
     def stand_in(label: str, content: bytes, held: object) -> str:
         label = f"<{label} {hashlib.sha256(content).hexdigest()[:8]}>"
+        while isinstance(held, Scenario) and document.objects.get(label, held) is not held:
+            label += "'"  # another scenario with the same settings, whose code may read other values
         document.objects[label] = held
         return label
 
@@ -37,8 +41,8 @@ def as_document(settings: Mapping[str, Any], name: str) -> Document:
             label = stand_in(str(key[-2] if key[-1] == "file" else key[-1]), content, content)
             return label if key[-1] == "file" else plain({"file": label}, key)
         if key == ("model",) and (callable(value) or isinstance(value, Mapping)):
-            functions = value if isinstance(value, Mapping) else {"step": value}
-            return stand_in("model", b"".join(map(_code, functions.values())), dict(functions))
+            functions, content = _copied(value if isinstance(value, Mapping) else {"step": value})
+            return stand_in("model", content, functions)
         if isinstance(value, Scenario):
             return stand_in(value.id, repr((value.settings, *value.checksums.values())).encode(), value)
         if key[:-1] == ("joint", "stocks") and isinstance(value, Mapping):
@@ -65,7 +69,23 @@ def _as_csv(frame: pd.DataFrame) -> bytes:
     return named.to_csv(index=False, float_format=unambiguous).encode()
 
 
-def _code(function: Any) -> bytes:
-    code = getattr(function, "__code__", None)
-    constants = [each for each in code.co_consts if isinstance(each, int | float | str)] if code else function
-    return (code.co_code if code else b"") + repr((constants, code and code.co_names)).encode()
+def _copied(functions: Mapping[str, Any]) -> tuple[dict[str, Any], bytes]:
+    """Return copies of a user's functions with the variables that they read, and bytes that identify them.
+
+    A later change to a global then alters no fit, and two closures with the same code are told apart.
+    """
+    import cloudpickle
+
+    modules = {inspect.getmodule(each) for each in functions.values() if inspect.isfunction(each)} - {None}
+    already = cloudpickle.list_registry_pickle_by_value()
+    modules = {module for module in modules if module and module.__name__ not in already}
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        content = cloudpickle.dumps(dict(functions))
+        return cloudpickle.loads(content), content
+    except Exception:  # one holds an open file, say. A change is then caught when the model is next used
+        return dict(functions), uuid4().bytes
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)

@@ -88,10 +88,12 @@ def read_document(file: Path, extended_by: tuple[Path, ...] = ()) -> Document:
 
 
 def extended(own: Document, base: Document | None = None, extended_by: tuple[Path, ...] = ()) -> Document:
-    """Merged over the file that it `extends`, or over `base`."""
-    data, base = dict(own.data), base or Document(own.file)
-    if (parent := data.pop("extends", None)) is not None:
-        base = read_document(_parent(own, parent, extended_by), (*extended_by, own.file))
+    """Return a document merged over the file that it `extends`, and both of them over any `base`."""
+    data = dict(own.data)
+    if (written := data.pop("extends", None)) is not None:
+        parent = read_document(_parent(own, written, extended_by), (*extended_by, own.file))
+        base = extended(parent, base) if base else parent
+    base = base or Document(own.file)
     # A different fit does not go by its base's title.
     inherited = {
         key: value for key, value in base.data.items() if key != "title" or base.file.stem == own.file.stem

@@ -2,11 +2,19 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from assess.models.batch import Batch, Values, exp
 from assess.models.lognormal import log_variance
+
+
+class LastKill(NamedTuple):
+    """The mortality reported for the model's last year, which is taken after the last abundance."""
+
+    reported: float
+    cv: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +31,7 @@ class Bycatch:
     mean_unbiased: bool = True
     bias_years: range = range(0)  # multiplied by the parameter `bycatch_scale`
     correlated_years: range = range(0)  # share one deviate
+    last: LastKill | None = None
 
     @cached_property
     def sigma(self) -> np.ndarray:
@@ -30,7 +39,12 @@ class Bycatch:
 
     @cached_property
     def deviates(self) -> list[str]:
-        return list(dict.fromkeys(self._deviate_of.values()))
+        return list(dict.fromkeys(self.with_last._deviate_of.values()))
+
+    @cached_property
+    def with_last(self) -> "Bycatch":
+        """The same bycatch, run on through the model's last year if that has a recorded kill."""
+        return self.followed_by(np.array([self.last.reported]), 0) if self.last else self
 
     @property
     def nll_when_known(self) -> float:
@@ -43,14 +57,21 @@ class Bycatch:
         return self.years[-1] in self.bias_years
 
     def followed_by(self, reported: np.ndarray, cv: float) -> "Bycatch":
-        """With the mortality of further years."""
+        """Return it with the mortality of further years. The first keeps the CV of any recorded kill."""
+        if not len(reported):
+            return self
         years = range(self.years.start, self.years.stop + len(reported))
+        cvs = np.full(len(reported), float(cv))
+        if self.last:
+            cvs[0] = self.last.cv
+        bias_years = range(self.bias_years.start, years.stop) if self.is_still_biased else self.bias_years
         return replace(
             self,
             years=years,
             reported=np.append(self.reported, reported),
-            cv=np.append(self.cv, np.full(len(reported), cv)),
-            bias_years=range(self.bias_years.start, years.stop) if self.is_still_biased else self.bias_years,
+            cv=np.append(self.cv, cvs),
+            bias_years=bias_years,
+            last=None,
         )
 
     def kill(self, p: Values, deviates: Batch) -> Batch:

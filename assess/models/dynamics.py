@@ -50,6 +50,7 @@ class Dynamics(ABC):
     domains: ClassVar[dict[str, Domain]]  # the parameters that it accepts
     required: ClassVar[tuple[str, ...]]  # those it cannot do without; "a|b" is one of the two
     all_years_at_once: ClassVar = False  # whether `step` also takes a row for each of a column of years
+    rests_at_K: ClassVar = True  # whether a stock at the parameter K, with no kill, stays there
     fingerprint: ClassVar = ""  # of what it does, if that is not fixed by the version
 
     @abstractmethod
@@ -84,18 +85,36 @@ class Dynamics(ABC):
         return []
 
     def surplus(self, depletion: Batch, p: Values) -> Batch | None:
-        """The yearly kill, as a share of K, that holds the stock at N/K, if the family has such a curve."""
+        """Return the yearly kill, as a share of K, that holds the stock at N/K, if it has a closed form.
+
+        This is only a fast path. Without it, the same kill is found by running `step`.
+        """
         return None
 
+    def surplus_in(self, year: int, depletion: Batch, p: Values) -> Batch | None:
+        """Return the closed form of the surplus, with the r and the K that are in force in a year."""
+        return self.surplus(depletion, p | {name: in_force(name, p, year) for name in p.keys() & {"r", "K"}})
+
+    def capacity(self, p: Values, year: int) -> Batch | None:
+        """Return the abundance at which the stock rests with no kill, or None if nothing regulates it."""
+        return in_force("K", p, year) if "K" in p else None
+
     def peak(self, p: Values, year: int) -> tuple[Batch, Batch | None] | None:
-        """MNPL, and the surplus there in that year, as shares of K, as far as the family has them."""
+        """Return MNPL and MSY as shares of K, with None for what must be searched for."""
         if "mnpl" not in p:
             return None
-        return p["mnpl"], self.surplus(p["mnpl"], p | ({"r": in_force("r", p, year)} if "r" in p else {}))
+        return p["mnpl"], self.surplus_in(year, p["mnpl"], p)
+
+    def usual(self, p: Values) -> Values:
+        """Return the parameters with anything that varies from year to year held at its usual level."""
+        return p
 
     def changes(self, p: Values) -> bool:
-        """Whether that peak moves from year to year."""
+        """Say whether the reference points can move from year to year."""
         return "change_year" in p
+
+    def check_unchanged(self) -> None:  # noqa: B027
+        """Raise an InputError if the model no longer computes what it did when it was loaded."""
 
     def report(self, abundance: Batch, p: Values) -> Values:
         """Any further quantities to report, given the last year's abundance."""
@@ -111,13 +130,8 @@ class Dynamics(ABC):
     def states(self, p: Values, forcing: Forcing) -> Iterator[Batch]:
         state = self.start(first_abundance(p, forcing.years.start) * np.ones(forcing.kill.shape[-1]), p)
         if self.all_years_at_once and state.size == 1:  # plain numbers are several times faster
-            state, p = (
-                state[0],
-                {
-                    name: value.flat[0] if isinstance(value, np.ndarray) else value
-                    for name, value in p.items()
-                },
-            )
+            state = state[0]
+            p = {name: value.flat[0] if isinstance(value, np.ndarray) else value for name, value in p.items()}
             forcing = Forcing(forcing.years, forcing.kill[:, 0], forcing.shock[:, 0])
         yield state
         step = self.advance if "unreported_rate" in p else self.step
@@ -158,10 +172,9 @@ def in_force(name: str, p: Values, year: Batch) -> Batch:
         return p[name]
     later = p[f"{name}2"] if f"{name}2" in p else p[name] * p[f"{name}_ratio"]
     is_later = year >= p["change_year"].real
-    return (
-        np.where(is_later, later, p[name])
-        if isinstance(is_later, np.ndarray)
-        else later
-        if is_later
-        else p[name]
-    )
+    if isinstance(is_later, np.ndarray):
+        return np.where(is_later, later, p[name])
+    return later if is_later else p[name]
+
+
+current = in_force  # its name in release 1.0.0, by which a family may import it

@@ -93,6 +93,11 @@ class Model:
                 x[self._rows[stock][1]] = stock.with_states(*self.unpack(x, stock))
         return x
 
+    def check_unchanged(self) -> None:
+        """Raise an InputError if a user's function no longer computes what it did when it was loaded."""
+        for stock in self.stocks:
+            stock.dynamics.check_unchanged()
+
     def history(self, x: Batch, stock: Stock) -> History:
         with np.errstate(all="ignore"):  # a wild member of the batch may overflow; estimators drop it
             return stock.history(*self.unpack(x, stock))

@@ -10,10 +10,10 @@ import numpy as np
 from assess.models.batch import Batch, Values, at_least
 from assess.models.bycatch import Bycatch
 from assess.models.density import density_dependence
-from assess.models.dynamics import Dynamics, Forcing, first_abundance, unreported
+from assess.models.dynamics import Dynamics, Forcing, first_abundance
 from assess.models.observations import KINDS, SURVEYS, Expectation, Series
 from assess.models.priors import Prior
-from assess.models.reference import reference_points, status
+from assess.models.reference import by_year, depletion, levels, maximum_yield, needs_search, overfishing
 from assess.models.size import size_with_derivatives
 
 PROCESS_SD = "process_sd"  # of the error on abundance
@@ -28,6 +28,7 @@ class History(NamedTuple):
     abundance: Batch  # at the start of each year
     expected: dict[str, Expectation]  # by series
     violation: Batch  # above zero where the history is impossible
+    deviates: Batch = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,8 @@ class Stock:
     def complete(self, estimated: Values) -> Values:
         """The estimated parameters, with the fixed and derived ones."""
         p: Values = self.parameters | estimated
-        p |= {"r2": p["r"] * p["r_ratio"]} if "r_ratio" in p else {}
+        if {"r", "r_ratio", "change_year"} <= p.keys():
+            p.setdefault("r2", p["r"] * p["r_ratio"])
         return p | self.dynamics.derive(p)
 
     def history(self, estimated: Values, deviates: Batch) -> History:
@@ -113,7 +115,7 @@ class Stock:
             p[self.size] = size_with_derivatives(self.dynamics, self.size, p, forcing.before(year), target)
         p |= self.dynamics.calibrate(p, forcing)
         path = np.exp(deviates[-len(self.years) :]) if self.has_states else self.dynamics.project(p, forcing)
-        return self.observe(p, forcing, path)
+        return self.observe(p, forcing, path)._replace(deviates=deviates)
 
     def observe(self, p: Values, forcing: Forcing, path: Batch, ratios: Sequence[Batch] = ()) -> History:
         """A path against the observations: as they are, or each series multiplied by one of `ratios`."""
@@ -132,34 +134,43 @@ class Stock:
         """Everything reported: parameters, what follows from them, and abundance by year."""
         p, final = history.values, history.abundance[-1]
         found = {name: value for name, value in p.items() if np.ndim(value) < 2}
-        found |= {"K2": p["K"] * p["K_ratio"]} if "K_ratio" in p else {}
         found |= {s.parameter("q"): history.expected[s.name].q for s in self.series if s.name != SURVEYS}
-        points = reference_points(self.dynamics, p, self.years[-1])
-        ratios = status(final, points, self.kill_rates(history, 1)[0])
-        found |= {"N": final} | {name: ratios.pop(name) for name in list(ratios) if name.startswith("N")}
-        if {"r2", "z", "mnpl"} <= p.keys():
-            found["r_at_mnpl"] = p["r2"] * density_dependence(p["mnpl"], 1, p["z"])
-        if "r2" in p and "r" in p:
-            found |= {"r_drop": p["r"] - p["r2"], "production_drop": (p["r"] - p["r2"]) * final}
-        found |= {name: points[name] for name in ("msy", "N_msy", "F_msy") if name in points} | ratios
+        found["N"] = final
+        found |= self.final_status(history, False) | self.final_status(history, True)
+        if "change_year" in p:
+            found |= _of_a_change(p, final)
         found |= self.dynamics.report(final, p)
         return found | {f"N_{year}": N for year, N in zip(self.years, history.abundance, strict=True)}
 
-    def kill_rates(self, history: History, count: int) -> Batch:
-        """F in so many of the last years with a kill."""
-        p, kill, abundance = history.values, history.forcing.kill[-count:], history.abundance[-count - 1 : -1]
-        if "unreported_rate" in p:
-            kill = kill + unreported(abundance, p, np.array(self.bycatch.years[-count:])[:, None])
-        return kill / abundance
+    def final_status(self, history: History, searched: bool) -> Values:
+        """Return the last year's reference points and the status against them.
+
+        They are those that must be `searched` for, which is slow, or else those that have a closed form.
+        """
+        p, kills, found = history.values, self.kills(history), {}
+        now = self.dynamics, p, self.years[-1]
+        if needs_search(levels, *now) == searched:
+            found |= depletion(history.abundance[-1], levels(*now))
+        if needs_search(maximum_yield, *now) == searched and (points := maximum_yield(*now)):
+            found |= points | overfishing(kills[-1] / history.abundance[len(kills) - 1], points)
+            if self.bycatch.is_still_biased:
+                found["msy_reported"] = points["msy"] / p["bycatch_scale"]
+        return found
+
+    def kills(self, history: History) -> Batch:
+        """Return the true kill of each year that has one on record, which the last year may."""
+        if not self.bycatch.last:
+            return history.forcing.kill
+        return self.bycatch.with_last.kill(history.values, history.deviates[: len(self.bycatch.deviates)])
 
     def status_by_year(self, history: History) -> Values:
-        """With a row for each year. The last has no kill, and so no F."""
-        p, rates = history.values, [*self.kill_rates(history, len(self.bycatch.years)), np.nan]
-        points, rows = reference_points(self.dynamics, p, self.years[0]), []
-        for year, abundance, rate in zip(self.years, history.abundance, rates, strict=True):
-            points = reference_points(self.dynamics, p, year) if self.dynamics.changes(p) else points
-            rows.append(status(abundance, points, rate))
-        return {name: np.array(np.broadcast_arrays(*(row[name] for row in rows))) for name in rows[0]}
+        """Return N/K, N/MNPL and F/Fmsy, with a row for each year. A year with no kill on record has no F."""
+        kill_rates = np.full_like(history.abundance, np.nan)
+        kills = self.kills(history)
+        kill_rates[: len(kills)] = kills / history.abundance[: len(kills)]
+        yearly = self.dynamics, history.values, self.years
+        found = depletion(history.abundance, by_year(levels, *yearly))
+        return found | overfishing(kill_rates, by_year(maximum_yield, *yearly))
 
     def last_state(self, history: History) -> Batch:
         """From which it is carried into the future."""
@@ -175,6 +186,18 @@ class Stock:
         state = self.dynamics.advance(state, p, year, kill, shock)
         return state * np.exp(self.drift(p, deviate)) if self.has_states else state
 
+    def harvest(
+        self, state: Batch, p: Values, year: int, kill: Batch, deviate: Batch, growth: float = 1.0
+    ) -> tuple[Batch, Batch]:
+        """Return the state a year later, and the kill that was taken before any stock ran out."""
+        after = self.advance(state, p, year, kill, deviate, growth)
+        is_left = self.dynamics.abundance(after) > 0
+        if np.all(is_left):
+            return after, kill
+        available = self.dynamics.abundance(self.advance(state, p, year, 0 * kill, deviate, growth))
+        available = np.where(self.dynamics.abundance(state) > 0, np.fmax(available, 0), 0)
+        return after, np.where(is_left, kill, np.minimum(kill, available))
+
     def with_states(self, estimated: Values, deviates: Batch) -> Batch:
         """Standardised errors, with those on abundance turned into the states that they lead to."""
         p, count = self.complete(estimated), len(self.years)
@@ -188,6 +211,18 @@ class Stock:
         """Of these quantities, the ones that a summary shows: abundance by year only as a parameter."""
         yearly = {f"N_{year}" for year in self.years} - {self.size, *self.parameters}
         return [name for name in names if name not in yearly]
+
+
+def _of_a_change(p: Values, final: Batch) -> Values:
+    """Return what a change in r or K comes to, as McAllister (2002) and Wade et al. (2002) report it."""
+    found = {}
+    if "K_ratio" in p and "K" in p:
+        found["K2"] = p["K"] * p["K_ratio"]
+    if {"r2", "z", "mnpl"} <= p.keys():
+        found["r_at_mnpl"] = p["r2"] * density_dependence(p["mnpl"], 1, p["z"])
+    if {"r2", "r"} <= p.keys():
+        found |= {"r_drop": p["r"] - p["r2"], "production_drop": (p["r"] - p["r2"]) * final}
+    return found
 
 
 def floor_at_extinction(path: Batch) -> Batch:

@@ -32,3 +32,22 @@ def spelt_out(caveats: Iterable[Caveat]) -> list[str]:
     """For a chart or table that is about one fit, and so needs no marks."""
     kept = (caveat for caveat in dict.fromkeys(caveats) if caveat.code != "sml_borderline")
     return [join([SYMBOLS[code], text], " ") if code in SYMBOLS else text for code, text in kept]
+
+
+def msy_notes(assessment: Assessment) -> list[str]:
+    """Say which deaths MSY counts, if the reported ones are not all of them."""
+    notes: list[str] = []
+    if assessment.results.keys().isdisjoint(("msy", "msy_median")):
+        return notes
+    if assessment.stock.bycatch.is_still_biased:
+        notes.append(
+            Text("MSY is in true deaths. A limit is on reported deaths, so compare it with MSY as reported.")
+        )
+    if assessment.stock.parameters.keys() & {"unreported_rate", "sets_effect"}:
+        notes.append(
+            Text(
+                "MSY and F count the recorded kill alone, while unreported deaths and any sets go on. MNPL "
+                "is that of a stock with neither, so it differs from N at MSY."
+            )
+        )
+    return notes

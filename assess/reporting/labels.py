@@ -33,6 +33,7 @@ LABELS = {
     "r_at_mnpl": Text("Growth rate at MNPL, with r2"),
     "F_over_Fmsy": Text("F/Fmsy"),
     "msy": Text("MSY"),
+    "msy_reported": Text("MSY as reported"),
     "N_msy": Text("N at MSY"),
     "F_msy": Text("F at MSY"),
     "process_sd": Text("Process SD"),
@@ -52,7 +53,7 @@ POLICIES = {
 }
 PUBLISHED_LIMITS = {"1999": Text("SML adopted in 1999"), "2009": Text("SML proposed in 2009")}
 ABUNDANCE = re.compile(
-    r"K2?|N(_\d+|_msy)?|msy|sd|nmin(_bayes(_\d+)?)?|production_drop|projected_N_(?!over_).+"
+    r"K2?|N(_\d+|_msy)?|msy(_reported)?|sd|nmin(_bayes(_\d+)?)?|production_drop|projected_N_(?!over_).+"
 )
 PROJECTED = re.compile(r"projected_(N_over_K|N_over_mnpl|N)_.+")
 DECIMALS = {"nll": 2, "delta_aic": 2, "aic": 2, "mnpl": 2, "cv": 2, "bycatch_scale": 2, "log_evidence": 2}

@@ -15,6 +15,7 @@ from assess.analyses.simulation.store import Store
 from assess.errors import Caveat
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.studies.experiment import Experiment, load_experiment
+from assess.models.stock import Stock
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,9 @@ def simulate(
     experiment = load_experiment(path, replicates=replicates, truth_from=truth_from, method=method)
     simulator = Simulator.of(experiment, seed)
     design, scenarios, fields = experiment.design, [experiment.truth, *experiment.estimators], Score._fields
-    settings = seed, design.truth_from, design.method
+    settings: tuple = (seed, design.truth_from, design.method)
+    if any(_was_corrected(stock, design.method) for each in scenarios for stock in each.model.stocks):
+        settings += ("1.2.0",)
     with Store(Path(store) if store else None, "scores", fields[:4], fields[4:], settings, scenarios) as kept:
         missing = sorted(
             set(range(design.replicates)) - {each for (each,) in kept.read("DISTINCT replicate")}
@@ -85,6 +88,13 @@ def simulate(
     caveats = dict.fromkeys(caveat for each in experiment.truth.caveats.values() for caveat in each)
     summary = summarise(frame).loc[list(dict.fromkeys(each.id for each in experiment.estimators))]
     return Simulation(summary, frame, (*simulator.doubts, *caveats), experiment, set_aside)
+
+
+def _was_corrected(stock: Stock, method: str) -> bool:
+    """Say whether release 1.1.0 could score this stock wrongly, so that its replicates must not be used."""
+    if stock.dynamics.fingerprint and method == "posterior":
+        return True
+    return f"N_{stock.years[0]}" in stock.priors and bool(stock.dynamics.fingerprint or stock.has_states)
 
 
 def summarise(scores: pd.DataFrame) -> pd.DataFrame:

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Self
 
-from assess import __version__
 from assess.errors import InputError
 from assess.inputs.scenarios.scenario import Scenario
 
 FORMAT = 1  # SQLite's `user_version`. Release 1.0.0 left it at 0, with the same table of scores
+SINCE = "1.1.0"  # the earliest release whose stored work still holds, apart from what a caller marks
 PATIENCE = 5  # seconds to wait for another program's lock
 
 
@@ -29,7 +29,7 @@ class Store:
         inputs = [
             (each.id, each.settings, *each.checksums.values(), *_fingerprints(each)) for each in scenarios
         ]
-        self._run = hashlib.sha256(repr((__version__, settings, inputs)).encode()).hexdigest()[:16]
+        self._run = hashlib.sha256(repr((SINCE, settings, inputs)).encode()).hexdigest()[:16]
         self._file, self._table, self._slots = file, table, ", ?" * (len(keys) + len(values))
         if file:
             file.parent.mkdir(parents=True, exist_ok=True)
@@ -75,5 +75,5 @@ class Store:
 
 
 def _fingerprints(scenario: Scenario) -> list[str]:
-    """A user's function may depend on more than its code."""
+    """Return a sample of what each user's function computes, since it may read more than its code."""
     return [stock.dynamics.fingerprint for stock in scenario.model.stocks if stock.dynamics.fingerprint]

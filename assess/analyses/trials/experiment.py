@@ -13,9 +13,9 @@ from assess.analyses.comparison import compare
 from assess.analyses.simulation.dispatch import dispatch
 from assess.analyses.simulation.store import Store
 from assess.analyses.trials.block import COLUMNS, Block
-from assess.analyses.trials.loop import CHUNK
+from assess.analyses.trials.loop import CHUNK, Chance
 from assess.analyses.trials.refit import Estimator
-from assess.analyses.trials.summary import summarise
+from assess.analyses.trials.summary import Errors, error_of_reweighted_nmin, summarise
 from assess.analyses.trials.truth import Draws, from_numbers
 from assess.errors import Caveat, InputError
 from assess.inference.likelihood.fit import Fit, fit
@@ -23,6 +23,8 @@ from assess.inference.posterior.sample import Posterior, sample
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.studies.trial_keys import Rule
 from assess.inputs.studies.trials import Design, Trial, load_trials
+from assess.models.own.dynamics import Own
+from assess.models.stock import Stock
 
 DRAWS = 4000
 LARGE_BLOCK = 10 * CHUNK  # for rules that refit nothing, whose runs are cheap
@@ -77,6 +79,8 @@ def trials(
     design = load_trials(path, runs)
     size = CHUNK if any(rule.rule == "refit" for rule in design.rules.values()) else LARGE_BLOCK
     settings = {key: value for key, value in design.document.data.items() if key not in ("runs", "title")}
+    if any(_was_corrected(each.model.stocks[0]) for each in design.scenarios):
+        settings["corrected"] = "1.2.0"
     fits = _Fits(seed)
     with Store(
         Path(store) if store else None,
@@ -95,20 +99,32 @@ def trials(
         ]
         for name, first, outcomes in progress(dispatch(blocks, jobs, dask), len(blocks)):
             kept.add([(name, first, outcomes.tobytes())])
-        summary = pd.DataFrame(_rows(design, kept)).set_index(["trial", "rule"])
+        summary = pd.DataFrame(_rows(design, kept, fits, seed)).set_index(["trial", "rule"])
         set_aside = kept.count_of_others("trial, first")
     caveats = {name: fits.caveats(trial, design.rules) for name, trial in design.trials.items()}
     return Trials(summary, caveats, design, set_aside)
 
 
-def _rows(design: Design, kept: Store) -> Iterator[dict[str, object]]:
+def _was_corrected(stock: Stock) -> bool:
+    """Say whether release 1.1.0 ran this stock forward wrongly, so that its stored runs must not be used."""
+    dynamics = stock.dynamics
+    if isinstance(dynamics, Own) and (dynamics.changes({}) or not dynamics.rests_at_K):
+        return True
+    return bool(stock.bycatch.last) or "sets_effect" in stock.parameters
+
+
+def _rows(design: Design, kept: Store, fits: "_Fits", seed: int) -> Iterator[dict[str, object]]:
+    uniform = Chance.of_truth(seed, range(design.runs))[:, : design.runs]
     for name, trial in design.trials.items():
+        errors = Errors(fits.truths(trial), uniform)
         stored = kept.read("outcomes", "trial = ? AND first < ? ORDER BY first", name, design.runs)
         blocks = [
             np.frombuffer(each, np.float32).reshape(len(design.rules), len(COLUMNS), -1) for (each,) in stored
         ]
         for rule, outcomes in zip(design.rules, np.concatenate(blocks, axis=2), strict=True):
-            yield {"trial": name, "rule": rule, **summarise(outcomes[:, : design.runs], trial.conditions)}
+            limit_error = fits.limit_error(trial.estimators.get(rule), design.rules[rule])
+            figures = summarise(outcomes[:, : design.runs], trial.conditions, errors, limit_error)
+            yield {"trial": name, "rule": rule, **figures}
 
 
 class _Fits:
@@ -118,11 +134,10 @@ class _Fits:
         self._seed, self.posterior, self.fit = seed, cache(self._posterior), cache(self._fit)
 
     def block(self, name: str, trial: Trial, runs: range, rules: dict[str, Rule]) -> Block:
-        truths = [from_numbers(trial.conditions.truth)] if not trial.truths else self._truths(trial)
         estimators = {
             rule: self._estimator(scenario, rules[rule]) for rule, scenario in trial.estimators.items()
         }
-        return Block(name, runs, self._seed, trial.conditions, truths, rules, estimators)
+        return Block(name, runs, self._seed, trial.conditions, self.truths(trial), rules, estimators)
 
     def caveats(self, trial: Trial, rules: dict[str, Rule]) -> tuple[Caveat, ...]:
         results: list[Fit | Posterior] = list(map(self.posterior, trial.truths))
@@ -132,17 +147,23 @@ class _Fits:
         ]
         return tuple(dict.fromkeys(c for each in results for c in each.caveats if c.code not in OF_SAMPLING))
 
-    def _truths(self, trial: Trial) -> list[Draws]:
+    def truths(self, trial: Trial) -> list[Draws]:
+        if not trial.truths:
+            return [from_numbers(trial.conditions.truth)]
         posteriors = list(map(self.posterior, trial.truths))
-        chances = (
-            compare(*posteriors, weights=trial.conditions.truth.weights)["probability"]
-            if len(posteriors) > 1
-            else [1]
-        )
+        if len(posteriors) == 1:
+            return [Draws(posteriors[0].model, posteriors[0].x)]
+        chances = compare(*posteriors, weights=trial.conditions.truth.weights)["probability"]
         return [
-            Draws(each.scenario.model, each.x, chance)
+            Draws(each.model, each.x, chance, each.log_evidence_mcse)
             for each, chance in zip(posteriors, chances, strict=True)
         ]
+
+    def limit_error(self, estimator: Scenario | None, rule: Rule) -> float:
+        """Return the relative error that all the limits of a rule share."""
+        if not (estimator and rule.method == "posterior" and rule.reweight):
+            return 0.0
+        return error_of_reweighted_nmin(self.posterior(estimator).draws["N"].to_numpy())
 
     def _estimator(self, scenario: Scenario, rule: Rule) -> Estimator:
         best = self.fit(scenario)

@@ -28,21 +28,29 @@ class Chance(NamedTuple):
 
     @classmethod
     def of(cls, seed: int, runs: range, conditions: Conditions, has_own_error: bool) -> "Chance":
-        def drawn(stream: int, rows: int, kind: str, is_needed: object = True) -> np.ndarray:
+        def yearly(stream: int, kind: str, is_needed: object = True) -> np.ndarray:
             if not is_needed:
-                return np.zeros((rows, len(runs)))
-            return np.hstack(
-                [
-                    getattr(np.random.default_rng([seed, first, stream]), kind)((rows, CHUNK))
-                    for first in runs[::CHUNK]
-                ]
-            )
+                return np.zeros((conditions.years, len(runs)))
+            return _random(seed, runs, stream, conditions.years, kind)
 
-        needs = (True, conditions.kill.cv, has_own_error, conditions.process_sd)
-        normals = [drawn(i, conditions.years, "standard_normal", each) for i, each in enumerate(needs, 1)]
         return cls(
-            drawn(0, 2, "random"), *normals, drawn(5, conditions.years, "random", conditions.catastrophes)
-        )  # type: ignore[call-arg]
+            truth=cls.of_truth(seed, runs),
+            survey=yearly(1, "standard_normal"),
+            kill=yearly(2, "standard_normal", conditions.kill.cv),
+            own_error=yearly(3, "standard_normal", has_own_error),
+            added_error=yearly(4, "standard_normal", conditions.process_sd),
+            catastrophe=yearly(5, "random", conditions.catastrophes),
+        )
+
+    @staticmethod
+    def of_truth(seed: int, runs: range) -> np.ndarray:
+        """Return the two uniform numbers that choose each run's model and its draw."""
+        return _random(seed, runs, 0, 2, "random")
+
+
+def _random(seed: int, runs: range, stream: int, rows: int, kind: str) -> np.ndarray:
+    generators = (np.random.default_rng([seed, first, stream]) for first in runs[::CHUNK])
+    return np.hstack([getattr(rng, kind)((rows, CHUNK)) for rng in generators])
 
 
 class Outcome(NamedTuple):
@@ -66,9 +74,7 @@ def run(stocks: Sequence[Population], conditions: Conditions, rule: Rule, chance
             whole[stock.runs if len(stocks) > 1 else slice(None)] = each
         return whole
 
-    K, mnpl, q, extra_cv = (
-        gathered([getattr(s, name) for s in stocks]) for name in ("K", "mnpl", "q", "extra_cv")
-    )
+    q, extra_cv = gathered([s.q for s in stocks]), gathered([s.extra_cv for s in stocks])
     sigma = np.sqrt(log_variance(true_cv**2 + extra_cv**2))
     states, reported = [stock.start for stock in stocks], np.zeros((conditions.years, count))
     limits, total, waited = [], np.zeros(count), np.full(count, np.inf)
@@ -76,7 +82,9 @@ def run(stocks: Sequence[Population], conditions: Conditions, rule: Rule, chance
         abundance = np.fmax(
             gathered([s.stock.dynamics.abundance(each) for s, each in zip(stocks, states, strict=True)]), 0
         )
-        depletion = abundance / K / stocks[0].share_of_K(year)
+        K = gathered([stock.levels(year)["K"] for stock in stocks])
+        mnpl = gathered([stock.levels(year)["MNPL"] for stock in stocks]) / K
+        depletion = abundance / K
         waited[(depletion >= mnpl * (1 - 1e-9)) & (waited > year)] = year
         if year == conditions.years:
             break
@@ -88,12 +96,12 @@ def run(stocks: Sequence[Population], conditions: Conditions, rule: Rule, chance
         left = _left_by_nature(conditions, chance, year)
         for i, stock in enumerate(stocks):
             own = stock.runs if len(stocks) > 1 else slice(None)
-            states[i] = stock.advance(states[i], year, reported[year, own], chance.own_error[year, own])
-            states[i] = states[i] if left is None else states[i] * left[own]
-    mean, jumps = (
-        total / conditions.years,
-        np.abs(np.diff(limits, axis=0)).sum(axis=0) / max(len(limits) - 1, 1),
-    )
+            deviate = chance.own_error[year, own]
+            states[i], reported[year, own] = stock.advance(states[i], year, reported[year, own], deviate)
+            if left is not None:
+                states[i] = states[i] * left[own]
+    mean = total / conditions.years
+    jumps = np.abs(np.diff(limits, axis=0)).sum(axis=0) / max(len(limits) - 1, 1)
     return Outcome(depletion, mnpl, waited, mean, jumps / np.where(mean > 0, mean, 1))
 
 

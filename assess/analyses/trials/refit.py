@@ -126,6 +126,7 @@ class Reweighted:
         self.p, self.year = history.values, 0
         self.states = np.tile(stock.last_state(history), (count, 1))
         self.log_weights = np.zeros(self.states.shape)
+        self.recorded = stock.kills(history)[len(stock.bycatch.years) :]  # in the first year, if any
         self.scale = self.p["bycatch_scale"] if stock.bycatch.is_still_biased else 1.0
 
     def nmins(self, year: int, estimates: np.ndarray, cv: float, reported: np.ndarray) -> np.ndarray:
@@ -136,9 +137,10 @@ class Reweighted:
         for runs in (slice(first, first + GROUP) for first in range(0, len(estimates), GROUP)):
             states = self.states[runs]
             for past, deviate in zip(range(self.year, year), noise, strict=True):
-                states = stock.advance(
-                    states, self.p, stock.years[-1] + past, self.scale * reported[past, runs, None], deviate
-                )
+                kill = self.scale * reported[past, runs, None]
+                if past < len(self.recorded):
+                    kill = self.recorded[past]
+                states = stock.advance(states, self.p, stock.years[-1] + past, kill, deviate)
             self.states[runs], states = states, np.fmax(states, TINY)
             log_weights = self.log_weights[runs]
             log_weights -= (

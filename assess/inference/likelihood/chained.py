@@ -82,12 +82,8 @@ class ChainedObjective(Objective):
             unit = np.eye(self.size, max(self.size, 1))
             x = self.outer(point[:, None] + 1j * COMPLEX_STEP * unit)
             moved = path[:, None] + 1j * COMPLEX_STEP * self._tangents(yearly, unit)[1][0]
-            found = function(
-                x,
-                self.model.prediction(
-                    [self.stock.observe(*self._forced(x, None), moved, self._series(None))]
-                ),
-            )
+            history = self.stock.observe(*self._forced(x, None), moved, self._series(None))
+            found = function(x, self.model.prediction([history._replace(deviates=x[self.count :])]))
             return Linear(
                 found[:, 0].real, found.imag[:, : self.size] / COMPLEX_STEP, np.zeros((len(found), 0))
             )

@@ -91,7 +91,7 @@ class Fit(Result):
     @cached_property
     def status(self) -> pd.DataFrame:
         """N/K, N/MNPL and F/Fmsy by year, each with its SD, as far as the family has them."""
-        model, stock, years = self.scenario.model, self.stock, pd.Index(self.stock.years, name="year")
+        model, stock, years = self.model, self.stock, pd.Index(self.stock.years, name="year")
         names: list[str] = []
 
         def tracked(x: Batch, prediction: Prediction) -> Batch:
@@ -152,6 +152,7 @@ def fit(scenario: Scenario, start: Mapping[str, float] | None = None) -> Fit:
         (True, 5.27, 729000.0)
     """
     model = scenario.model
+    model.check_unchanged()
     point = None if start is None else start_vector(model, start)
 
     def by(objective: Objective) -> Fit:

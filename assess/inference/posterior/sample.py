@@ -189,6 +189,7 @@ def sample(scenario: Scenario, seed: int = 1, draws: int = 4000) -> Posterior:
         720000.0
     """
     model, rng = scenario.model, np.random.default_rng(seed)
+    model.check_unchanged()
     sampler, batches = choose_sampler(model, rng)
     common: dict[str, Any] = {
         "scenario": scenario,

@@ -22,12 +22,12 @@ def read_ages(data: Data, spec: AgeStructure, years: range) -> tuple[AgeStructur
     sets = None
     if spec.sets:
         key = (*SECTION, "sets")
-        rows = data.every_year(key, data.table(key, spec.sets, ("year", "sets"), "dolphins_per_set"), years)
+        rows = data.sets(key, spec.sets, years)
         per_set = rows["dolphins_per_set"]
         if 0 < per_set.isna().sum() < len(rows):
             raise data.document.error((*key, "file"), "give dolphins_per_set in every row, or in none.")
         sets = Sets(
-            dict(zip(years, rows["sets"] * per_set.fillna(1), strict=True)),
+            dict(enumerate(rows["sets"] * per_set.fillna(1), years.start)),
             spec.sets.form,
             spec.sets.acts_on == "calves",
         )

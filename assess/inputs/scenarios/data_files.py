@@ -40,18 +40,17 @@ class Data:
     caveats: list[Caveat] = field(default_factory=list)
     readings: dict[str, list[str]] = field(default_factory=dict)  # what was read and left out, by series
 
-    def mortality(self, key: Key, spec: YearlyFile, years: range, from_K: bool = False) -> pd.DataFrame:
-        """A row for each of `years`. `from_K` says that the stock is taken as untouched before them."""
+    def mortality(
+        self, key: Key, spec: YearlyFile, years: range, from_K: bool = False, with_next: bool = False
+    ) -> pd.DataFrame:
+        """Return a row for each of `years` and, `with_next`, for the year after them if the file has it.
+
+        `from_K` says that the stock is taken as untouched before them.
+        """
         rows = self._rows(key, spec, read_mortality, column=spec.column).dropna(subset="mortality")
         rows = rows[rows["year"].isin(span(spec.years))] if spec.years else rows
-        if len(unused := rows["year"][rows["year"] > years.stop]) and not spec.years:
-            text = Text(
-                "{file}: the mortality of {years} is not used, since the model ends at the start of {last}.",
-                file=self.files[-1].name,
-                years=year_ranges(unused),
-                last=years.stop,
-            )
-            self.warnings.append(text)
+        if with_next and years.stop in rows["year"].to_numpy():
+            years = range(years.start, years.stop + 1)
         if len(earlier := rows[(rows["year"] < years.start) & (rows["mortality"] > 0)]) and from_K:
             text = Text(
                 "Mortality of {total:,.7g} in {years} is left out, and the stock starts at K in {first}. "
@@ -61,7 +60,7 @@ class Data:
                 first=years.start,
             )
             self.caveats.append(Caveat("mortality_dropped", text))
-        yearly = self.every_year(key, rows, years)
+        yearly = self._every_year(key, rows, years)
         if repeated := [year for year in years if year > rows["year"].max()]:
             text = Text(
                 "Mortality in {years} is not in the data, and repeats that of {last}.",
@@ -69,7 +68,7 @@ class Data:
                 last=int(rows["year"].max()),
             )
             self.caveats.append(Caveat("mortality_repeated", text))
-        self._credit(str(key[0]), rows[rows["year"].isin(years)])
+        self._use(str(key[0]), rows, yearly["year"])
         return yearly
 
     def abundance(self, key: Key, spec: Surveys, years: range) -> pd.DataFrame:
@@ -113,8 +112,24 @@ class Data:
             )
             raise self.document.error((*key, "file"), cause)
         known = list(takewhile(values.index.__contains__, count(years.start)))
-        self._credit(name, rows[rows["year"].isin(known)])
-        return Covariate(years.start, np.append(values[known], values[list(years)].mean()))
+        self._use(name, rows, known)
+        found = Covariate(years.start, np.append(values[known], values[list(years)].mean()))
+        text = Text(
+            "The covariate {name} is held at its mean, {mean:,.4g}, in MSY and MNPL. It goes on at that "
+            "level from {year} in projections and trials, even with no kill.",
+            name=name,
+            mean=found.mean,
+            year=known[-1] + 1,
+        )
+        self.caveats.append(Caveat("covariate_mean", text))
+        return found
+
+    def sets(self, key: Key, spec: DataFile, years: range) -> pd.DataFrame:
+        """Return a row for each of `years`, and for each later year of the file, which projections use."""
+        rows = self._complete_rows(key, spec, ("year", "sets"), "dolphins_per_set")
+        yearly = self._every_year(key, rows, range(years.start, max(years.stop, rows["year"].max() + 1)))
+        self._use(str(key[-1]), rows, yearly["year"])
+        return yearly
 
     def read(self, key: Key, path: Path) -> bytes:
         """A file, or a table that was passed in Python. Its checksum is kept for the record."""
@@ -129,15 +144,22 @@ class Data:
         return content
 
     def table(self, key: Key, spec: DataFile, required: tuple[str, ...], *optional: str) -> pd.DataFrame:
-        """A table keyed by its first required column, with no empty cell in any of them."""
+        """Return a table of which every row is used."""
+        rows = self._complete_rows(key, spec, required, *optional)
+        self._credit(str(key[-1]), rows)
+        return rows
+
+    def _complete_rows(
+        self, key: Key, spec: DataFile, required: tuple[str, ...], *optional: str
+    ) -> pd.DataFrame:
+        """Return a table keyed by its first required column, with no empty cell in any of them."""
         rows = self._rows(key, spec, read_table, required=required, optional=("stock", "status", *optional))
         if len(bad := rows[rows[list(required)].isna().any(axis=1) | rows.duplicated(required[0])]):
             cause = f"{self.locate(bad)}: give each {required[0]} once, with no empty cell."
             raise self.document.error((*key, "file"), cause)
-        self._credit(str(key[-1]), rows)
         return rows
 
-    def every_year(self, key: Key, rows: pd.DataFrame, years: range) -> pd.DataFrame:
+    def _every_year(self, key: Key, rows: pd.DataFrame, years: range) -> pd.DataFrame:
         """Years after the last row repeat it. Any other missing year is an error."""
         last = rows["year"].max() if len(rows) else years.stop
         if gaps := sorted({year for year in years if year <= last} - set(rows["year"])):
@@ -147,7 +169,7 @@ class Data:
                 f"{self.locate(after)}: there is a gap, with no value for {year_ranges(gaps)}. "
                 "Add a row for each year (0 if there was none), or start the model later.",
             )
-        return rows.set_index("year").loc[[min(year, last) for year in years]]
+        return rows.set_index("year", drop=False).loc[[min(year, last) for year in years]]
 
     def locate(self, rows: pd.DataFrame) -> str:
         """The first of these rows of the file last read."""
@@ -180,6 +202,19 @@ class Data:
         if len(matches) > 1:
             raise self.document.error(key, f"{self.files[-1]} has {' and '.join(matches)}. Spell them alike.")
         return rows[rows[column].isin(matches)]
+
+    def _use(self, series: str, rows: pd.DataFrame, years: Iterable[int]) -> None:
+        """Credit the rows of these years, and say that any others are not used."""
+        is_used = rows["year"].isin(list(years))
+        self._credit(series, rows[is_used])
+        if not is_used.all():
+            text = Text(
+                "{file}: the rows of {years} are not used, since they lie outside the years of `{key}`.",
+                file=self.files[-1].name,
+                years=year_ranges(rows["year"][~is_used]),
+                key=series,
+            )
+            self.warnings.append(text)
 
     def _credit(self, series: str, rows: pd.DataFrame) -> None:
         def column(name: str, default: object) -> Iterable[Any]:

@@ -1,7 +1,7 @@
 """A scenario file to a `Scenario`."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -28,6 +28,7 @@ from assess.models.families.age_structured import AgeStructured
 from assess.models.model import CORRELATION, Model
 from assess.models.own.dynamics import Own
 from assess.models.stock import Stock
+from assess.text import Text
 
 
 def load(path: str | Path | Mapping[str, Any]) -> Scenario:
@@ -53,10 +54,42 @@ def load(path: str | Path | Mapping[str, Any]) -> Scenario:
     return from_python(path) if isinstance(path, Mapping) else read_scenario(read_document(Path(path)))
 
 
-def from_python(settings: Mapping[str, Any], base: Scenario | None = None) -> Scenario:
-    name = str(settings.get("id", base.id if base else "scenario"))
-    own = as_document({key: value for key, value in settings.items() if key != "id"}, name)
-    return read_scenario(extended(own, base.document if base else None))
+def from_python(settings: Mapping[str, Any]) -> Scenario:
+    return varied(None, [settings])
+
+
+def varied(base: Scenario | None, changes: Sequence[Mapping[str, Any]]) -> Scenario:
+    """Return a scenario with each set of changes merged in turn over the last, as `extends` would."""
+    name, document = (base.id, base.document) if base else ("scenario", None)
+    functions = _functions(base)
+    notes = []
+    for change in changes:
+        name = str(change.get("id", name))
+    for change in changes:
+        settings = {key: value for key, value in change.items() if key != "id"}
+        if isinstance(model := settings.get("model"), Mapping):
+            functions = {role: each for role, each in (functions | dict(model)).items() if each is not None}
+            settings["model"] = functions
+        elif callable(model):
+            if dropped := ", ".join(functions.keys() - {"step"}):
+                text = Text(
+                    'The new model has no {names}. To change the step alone, pass model={{"step": ...}}.',
+                    names=dropped,
+                )
+                notes.append(text)
+            functions = {"step": model}
+        document = extended(as_document(settings, name), document)
+    assert document
+    scenario = read_scenario(document)
+    return replace(scenario, warnings=(*notes, *scenario.warnings))
+
+
+def _functions(scenario: Scenario | None) -> dict[str, Any]:
+    """Return the user's functions behind a scenario, whether they came from Python or from a file."""
+    dynamics = scenario.model.stocks[0].dynamics if scenario else None
+    if not isinstance(dynamics, Own):
+        return {}
+    return {role: each.function for role, each in dynamics.functions.items()}
 
 
 def read_scenario(document: Document) -> Scenario:
@@ -137,7 +170,7 @@ def _check_what_the_family_has(document: Document, spec: ScenarioFile, stock: St
     with np.errstate(all="ignore"):
         p = {stock.size: 1.0} | stock.complete(medians)
         is_one_number = np.ndim(stock.dynamics.start(np.ones(1), p)) == 1
-        has_mnpl = "K" in p and stock.dynamics.peak(p, stock.years[0])
+        has_mnpl = stock.dynamics.capacity(p, stock.years[0]) is not None
     if not is_one_number and (stock.has_states or (stock.process_error and isinstance(stock.dynamics, Own))):
         cause = f"this process error needs a state that is one number, which {spec.model} has not. Remove it."
         raise document.error(("process_error",), cause)
@@ -204,4 +237,5 @@ def _common(document: Document, spec: Estimation) -> dict[str, Any]:
         "document": document,
         "methods": tuple(spec.methods),
         "sampling": spec.sampling,
+        "reload": varied,
     }

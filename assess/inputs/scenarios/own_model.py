@@ -2,7 +2,7 @@
 
 import sys
 import traceback
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from inspect import CO_VARARGS, CO_VARKEYWORDS
 from types import ModuleType
@@ -16,8 +16,9 @@ from assess.inputs.scenarios.data_files import Data
 from assess.inputs.scenarios.scenario_keys import ScenarioFile
 from assess.inputs.validation import span
 from assess.models.batch import Batch, Values
-from assess.models.dynamics import ANY, POSITIVE, YEAR, first_abundance
-from assess.models.own.dynamics import DEPLETIONS, GIVEN, Own
+from assess.models.dynamics import ANY, POSITIVE, YEAR, first_abundance, in_force
+from assess.models.equilibrium import DEPLETIONS, production_curve, resting_level, sustainable_kill
+from assess.models.own.dynamics import GIVEN, Own
 from assess.models.own.function import STATE, Function, Route
 from assess.models.own.probe import agrees, probed
 from assess.models.priors import Prior
@@ -27,7 +28,7 @@ from assess.text import Text
 NAMES = ("step", "start", "abundance", "report")
 MEMBERS, FEW = 48, 6  # in a probe, and the probes of each function but `step`
 RESERVED = {
-    *("msy", "N_msy", "F_msy", "F_over_Fmsy", "N_over_K", "N_over_mnpl"),
+    *("msy", "msy_reported", "N_msy", "F_msy", "F_over_Fmsy", "N_over_K", "N_over_mnpl"),
     *("converged", "nll", "aic", "sd", "cv", "nmin", "sml", "nmin_bayes", "nmin_bayes_mcse"),
     *("log_evidence", "log_evidence_mcse", "effective_draws", "evaluations"),
 }
@@ -38,7 +39,6 @@ def read_own(data: Data, spec: ScenarioFile) -> Own:
     """Its functions and covariates. Until it is `tried`, it takes the slowest route."""
     document, years = data.document, span(spec.years)
     found = document.objects.get(spec.model) or _run(data, spec.model)
-    found = found if isinstance(found, Mapping) else {"step": found}
     if not callable(found.get("step")):
         raise document.error(("model",), "it defines no `step`. Write: def step(N, kill, r, K): ...")
     has_parts = "start" in found
@@ -116,7 +116,16 @@ def tried(own: Own, stock: Stock, data: Data, needs_slopes: bool) -> Own:
             step = own.functions["step"]
             call: Callable = (step.direct, step.on_copies, step.one_by_one)[step.route]
             at_once = agrees(call, own.given("step", sizes, p, years[:, None], kills), by_year)
-            own = replace(own, all_years_at_once=at_once, has_peak=_has_peak(own, p))
+            own = replace(own, all_years_at_once=at_once)
+        own = replace(own, rests_at_K=_rests_at_K(own, p))
+        own = replace(own, has_peak=_has_peak(own, p))
+    if not own.has_peak:
+        text = Text(
+            "{where}: there is no MSY or MNPL, since this model's surplus has no peak below a level at which "
+            "the stock rests.",
+            where=own.functions["step"].where,
+        )
+        data.warnings.append(text)
     data.warnings += [_slow(each) for each in own.functions.values() if each.route is not Route.DIRECT]
     return own
 
@@ -179,9 +188,10 @@ def _check_parts(own: Own) -> None:
 def _start_differs(own: Own, state: Batch, size: Batch) -> Iterator[Caveat]:
     if abs((share := np.nanmedian(own.abundance(state) / size)) - 1) > 1e-3:
         text = Text(
-            "The model's first state counts as {share:.3g} times the N that `start` is given, so N/K is that "
-            "and not 1 in a stock that starts at K. If this is not meant, scale the parts in `start`.",
+            "The model's first state counts as {share:.3g} times the N that `start` is given, so abundance "
+            "in {year} is not the parameter that sets it. If this is not meant, scale the parts in `start`.",
             share=share,
+            year=own.years[0],
         )
         yield Caveat("start_differs", text)
 
@@ -214,14 +224,25 @@ def _check_kill_counts(own: Own, probes: Iterable[tuple[Batch, Batch, int]], p: 
     raise InputError(f"{own.functions['step'].where}: the `kill` never lowers the stock. Subtract it.")
 
 
-def _has_peak(own: Own, p: Values) -> bool:
-    """Whether surplus can be greatest between nothing and K."""
-    if "K" not in own.domains or "K" not in own.functions["step"].arguments:
+def _rests_at_K(own: Own, p: Values) -> bool:
+    """Say whether a stock at the parameter K stays there in every year, with no kill and no covariate."""
+    if "K" not in p:
         return False
-    surpluses = np.array(
-        [own.surplus(depletion, p) * np.ones(MEMBERS) for depletion in (0.001, *DEPLETIONS, 1)]
-    )
-    return bool(np.mean(np.isin(np.argmax(surpluses, axis=0), range(1, len(DEPLETIONS) + 1))) > 0.05)
+    neutral = p | dict.fromkeys(own.covariates, 0.0)
+    for year in own.years if own.changes(p) else own.years[:1]:
+        K = in_force("K", p, year) * np.ones(MEMBERS)
+        if not np.mean(np.abs(sustainable_kill(own, neutral, year, K)) < 1e-6 * K) > 0.9:
+            return False
+    return True
+
+
+def _has_peak(own: Own, p: Values) -> bool:
+    """Say whether some of these parameters give a level of rest, and a surplus that peaks below it."""
+    year, size = own.years[-1], first_abundance(p, own.years[0]) * np.ones(MEMBERS)
+    level, is_found = resting_level(production_curve(own, p, year, size))
+    surpluses = production_curve(own, p, year, level * size)(np.r_[0.001, DEPLETIONS, 1][:, None])
+    is_inside = np.isin(np.argmax(surpluses, axis=0), range(1, len(DEPLETIONS) + 1))
+    return bool(np.mean(is_found & is_inside) > 0.05)
 
 
 def _slow(function: Function) -> str:

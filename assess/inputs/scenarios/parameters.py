@@ -81,7 +81,7 @@ def _unknown(spec: ScenarioFile, domains: dict[str, Domain]) -> Iterator[tuple[K
 def _contradictions(spec: ScenarioFile, family: Dynamics | type[Dynamics]) -> Iterator[tuple[Key, str]]:
     given = list(spec.parameters)
     first = f"N_{spec.years[0]}"
-    later = [name for name in given if re.fullmatch(r"N_\d+", name) and name != first]
+    later = [name for name in given if name in [f"N_{year}" for year in span(spec.years)[1:]]]
     size = "K" if "K" in family.domains else first
     for options in [*(names.split("|") for names in family.required), [size, *later]]:
         chosen = [name for name in given if name in options]

@@ -1,7 +1,7 @@
 """A checked scenario: a model, how to estimate it, and where its data came from."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -37,7 +37,7 @@ class ProjectionPlan(NamedTuple):
     """The projections asked for."""
 
     years: range  # those with a kill
-    kills: dict[str, np.ndarray | None]  # by policy; None where it follows from the posterior
+    kills: dict[str, np.ndarray | None]  # by policy, after any on record; None if the posterior gives it
     recovery_by: tuple[int, ...]
     pbr_settings: dict[str, float]
 
@@ -68,6 +68,7 @@ class Scenario:
     sources: tuple[Source, ...]
     caveats: dict[str, list[Caveat]]  # about each stock's data
     warnings: tuple[str, ...]  # from reading the files
+    reload: Callable[["Scenario", Sequence[Mapping[str, Any]]], "Scenario"]  # with changes, for `vary`
     readings: dict[tuple[str, str], list[str]] = field(default_factory=dict)  # by stock and series
     projections: dict[str, ProjectionPlan] = field(default_factory=dict)  # by stock
 
@@ -92,9 +93,7 @@ class Scenario:
             >>> scenario.vary(id="fixed_r", parameters={"r": 0.04})
             <Scenario fixed_r of northeastern_spotted, estimating K>
         """
-        from assess.inputs.scenarios.load import from_python  # which makes a Scenario, and so imports this
-
-        return from_python({**(changes or {}), **more}, self)
+        return self.reload(self, [changes or {}, more])
 
     def with_stocks(self, stocks: Iterable[Stock]) -> "Scenario":
         """The same scenario with altered data or parameters, as diagnostics and simulations need.

@@ -9,7 +9,7 @@ from assess.inputs.scenarios.scenario_keys import Index, Projections, ScenarioFi
 from assess.inputs.validation import span
 from assess.inputs.yaml_document import Key
 from assess.models.batch import Batch
-from assess.models.bycatch import Bycatch
+from assess.models.bycatch import Bycatch, LastKill
 from assess.models.dynamics import NOT_NEGATIVE, POSITIVE, Domain
 from assess.models.observations import SURVEYS, Series
 from assess.models.priors import FlatLogarithm, LogUniform, Prior
@@ -25,15 +25,20 @@ def read_bycatch(data: Data, spec: ScenarioFile) -> Bycatch:
         if (chosen := span(getattr(mortality, name))) and not set(chosen) & set(years):
             cause = f"none of these years has a kill in the model. Choose from {years[0]}-{years[-1]}."
             raise data.document.error(("mortality", name), cause)
-    rows = data.mortality(("mortality",), mortality, years, from_K=spec.starts_at_K)
+    rows = data.mortality(("mortality",), mortality, years, from_K=spec.starts_at_K, with_next=True)
+    reported, cv = rows["mortality"].to_numpy(float), rows["cv"].fillna(0).to_numpy(float)
+    last = None
+    if len(rows) > len(years):
+        last = LastKill(float(reported[-1]), float(cv[-1]) if reported[-1] else 0.0)
     bycatch = Bycatch(
         years,
-        rows["mortality"].to_numpy(float),
-        rows["cv"].fillna(0).to_numpy(float),
+        reported[: len(years)],
+        cv[: len(years)],
         known=mortality.error == "none",
         mean_unbiased=spec.lognormal == "mean",
         bias_years=span(mortality.bias_years),
         correlated_years=span(mortality.correlated_years),
+        last=last,
     )
     if mortality.correlated_years and (bycatch.known or not bycatch.sigma.any()):
         cause = "mortality is exact here, so it has no errors to correlate. Remove this, or give it CVs."
@@ -94,6 +99,10 @@ def read_projections(data: Data, spec: Projections, bycatch: Bycatch) -> Project
     if not all(years.start <= year <= years.stop for year in spec.recovery_by):
         cause = f"the projection covers {years.start}-{years.stop}. Choose years within it."
         raise data.document.error(("projections", "recovery_by"), cause)
+    chosen = years[1:] if bycatch.last else years  # a kill that is on record is no longer a choice
+    if not chosen:
+        cause = f"the kill of {years.start} is on record, so no policy would act. Project 2 years or more."
+        raise data.document.error(("projections", "years"), cause)
     kills: dict[str, np.ndarray | None] = {}
     for i, policy in enumerate(spec.mortality):
         key = ("projections", "mortality", i)
@@ -101,7 +110,7 @@ def read_projections(data: Data, spec: Projections, bycatch: Bycatch) -> Project
         if len(policy.model_fields_set - {"sheet"}) != 1:
             raise data.document.error(key, "give none, last, sml, pbr, a number of animals, or {file: ...}.")
         if policy.file:
-            kill = data.mortality(key, YearlyFile(file=policy.file, sheet=policy.sheet), years)["mortality"]
+            kill = data.mortality(key, YearlyFile(file=policy.file, sheet=policy.sheet), chosen)["mortality"]
             name = data.files[-1].stem
         else:
             name = policy.rule or f"{policy.animals:.10g}"
@@ -110,7 +119,7 @@ def read_projections(data: Data, spec: Projections, bycatch: Bycatch) -> Project
             raise data.document.error(key, f"{name} looks like a rate. Give the number killed each year.")
         if name in kills:
             raise data.document.error(key, f'"{name}" is listed twice. Keep one.')
-        kills[name] = None if kill is None else np.full(len(years), kill, float)
+        kills[name] = None if kill is None else np.full(len(chosen), kill, float)
     settings = spec.model_dump(include={"rmax", "recovery_factor"}, exclude_none=True)
     return ProjectionPlan(years, kills, tuple(spec.recovery_by), settings)
 

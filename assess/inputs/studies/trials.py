@@ -13,6 +13,7 @@ from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.studies.trial_keys import RULE_KEYS, Conditions, Rule, TrialsFile
 from assess.inputs.validation import validate
 from assess.inputs.yaml_document import Document, Key, extended, read_document
+from assess.models.own.dynamics import Own
 
 
 @dataclass(frozen=True)
@@ -134,11 +135,13 @@ def _trial(
 
 def _unsuited(truth: Scenario, first: Scenario, conditions: Conditions) -> str | None:
     (stock,) = truth.model.stocks
-    if "K" not in stock.dynamics.domains:
+    if "K" not in stock.dynamics.domains and not isinstance(stock.dynamics, Own):
         return "it has no K to measure depletion by. Choose another model"
+    if conditions.K_falls and "K" not in stock.dynamics.domains:
+        return "it has no parameter K to fall. Remove `K_falls`"
     if _identity(truth) != _identity(first) or difference([first], [truth]):
         return f"its stock, data or last year are not those of {first.id}. Make them the same"
-    if conditions.mnpl and "mnpl" not in stock.dynamics.domains:
+    if conditions.mnpl and ("mnpl" not in stock.dynamics.domains or isinstance(stock.dynamics, Own)):
         return "its MNPL cannot be set. Remove `mnpl`"
     return None
 

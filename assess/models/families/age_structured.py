@@ -23,6 +23,7 @@ from assess.models.selectivity import (
 
 FEMALE = 0.5
 SURVIVAL = Domain(0.01, 1)
+LEAST_RATE = -0.5  # of kill, which is negative where a stock declines; that leads a search toward any peak
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,19 +108,28 @@ class AgeStructured(Dynamics):
         mismatch = match.mismatch(selectivity, exposed(selectivity), forcing.kill[len(earlier.years)])
         return {"selectivity": selectivity, "age_mismatch": mismatch}
 
+    def peak(self, p: Values, year: int) -> tuple[Batch, None]:
+        """Return MNPL by the logistic's formula, as Wade et al. do. The yield peaks a little above it."""
+        return p["mnpl"], None
+
     def surplus(self, depletion: Batch, p: Values) -> Batch:
-        """At the kill rate with which a female just replaces herself, with no effect of sets."""
+        """Return the yield at the kill rate with which a female just replaces herself, while sets go on."""
+        survivorship = self._survivorship(p)
+        if self.sets:
+            ratio = self.sets.survival(p, max(self.sets.by_year), depletion * p["K"]) / p["juvenile_survival"]
+            years_exposed = 1 if self.sets.calves_only else self.adult_age
+            survivorship = survivorship * ratio ** np.minimum(self._ages, years_exposed)
         selectivity = p.get("selectivity", np.ones_like(self._ages))
         selectivity = selectivity / selectivity.max(axis=0)
-        calves, rate = FEMALE * self._fecundity(depletion, 1, p) * self._survivorship(p) * p["mature"], 0.0
+        calves, rate = FEMALE * self._fecundity(depletion, 1, p) * survivorship * p["mature"], 0.0
         for _ in range(6):  # Newton's method, on the logarithm of her calves
             left = 1 - rate * selectivity
             spared = np.cumprod(left, axis=0) / left
             exposure = np.cumsum(selectivity / left, axis=0) - selectivity / left
             total = (calves * spared).sum(axis=0)
             change = np.log(total) * total / (calves * spared * exposure).sum(axis=0)
-            rate = np.minimum(at_least(rate + change, 0), 0.999)
-        numbers = self._survivorship(p) * spared
+            rate = np.minimum(at_least(rate + change, LEAST_RATE), 0.999)
+        numbers = survivorship * spared
         killed = (numbers * rate * selectivity).sum(axis=0)
         return depletion * killed / (numbers.sum(axis=0) - killed)
 

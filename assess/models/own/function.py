@@ -33,6 +33,7 @@ class Function:
     route: Route = Route.ONE_BY_ONE
     outputs: tuple[str, ...] = ()  # the names or numbers of its results, if it has several
     typical: Mapping[str, float] = field(default_factory=dict)  # the size of each argument
+    witnesses: tuple[tuple[Values, Batch], ...] = ()  # arguments, and what it gave for them when loaded
 
     @cached_property
     def arguments(self) -> dict[str, bool]:
@@ -53,6 +54,16 @@ class Function:
             except Exception:  # in a branch that no probe took: the slow route runs it, or names the line
                 return self.differenced(given, self.one_by_one)
         return self.differenced(given, self._real if self.route is Route.DIFFERENCED else self.one_by_one)
+
+    def check_unchanged(self) -> None:
+        """Refuse a function that has changed since it was loaded, through something that was not copied."""
+        with np.errstate(all="ignore"):
+            if all(np.allclose(self(given), then, 1e-9, 0, equal_nan=True) for given, then in self.witnesses):
+                return
+        raise InputError(
+            f"{self.where}: this function has changed since its scenario was loaded, through a module, a "
+            "class or a file that it reads. Load the scenario again, or pass that value as a parameter."
+        )
 
     def direct(self, given: Values) -> Batch:
         result = self.function(**given)

@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from assess.errors import InputError
-from assess.models.batch import COMPLEX_STEP, Batch, Values
+from assess.models.batch import COMPLEX_STEP, Batch, Values, select
 from assess.models.own.function import Function, Route
+
+REPEATS = 40  # calls with the same arguments, which is longer than any likely lag
 
 
 def probed(function: Function, probes: Sequence[Values]) -> Function:
@@ -25,18 +27,38 @@ def probed(function: Function, probes: Sequence[Values]) -> Function:
             raise InputError(
                 f"{function.where}: it gives no finite number for any values that the priors allow. Check it."
             )
-        if not np.array_equal(function.one_by_one(probes[0]), expected[0], equal_nan=True):
-            raise InputError(
-                f"{function.where}: it gives different results for the same arguments. "
-                "Take out its random numbers, and set `process_error` in the scenario."
-            )
+        _check_repeatable(function, probes, expected)
 
         def takes(call: Callable[[Values], Batch]) -> bool:
             return all(agrees(call, probe, each) for probe, each in zip(probes, expected, strict=True))
 
         if takes(function.direct) and all(_has_complex_step(function, probe) for probe in probes):
-            return replace(function, route=Route.DIRECT)
-        return replace(function, route=Route.DIFFERENCED if takes(function.on_copies) else Route.ONE_BY_ONE)
+            function = replace(function, route=Route.DIRECT)
+        elif takes(function.on_copies):
+            function = replace(function, route=Route.DIFFERENCED)
+        return replace(function, witnesses=tuple((probe, function(probe)) for probe in probes))
+
+
+def _check_repeatable(function: Function, probes: Sequence[Values], expected: Sequence[Batch]) -> None:
+    """Refuse a function whose result depends on the order of its calls, or on chance."""
+
+    def members(values: Values, chosen: Batch) -> Values:
+        return {name: select(each, chosen) for name, each in values.items()}
+
+    backward = slice(None, None, -1)
+    for probe, forward in zip(probes, expected, strict=True):
+        again = function.one_by_one(members(probe, backward))
+        if np.array_equal(select(again, backward), forward, equal_nan=True):
+            continue
+        # What it remembers soon fills with the same values, but random numbers go on changing.
+        repeats = function.one_by_one(members(probe, np.zeros(REPEATS, int)))
+        remedy = (
+            "It must remember nothing between calls. A lag belongs in the state: have `start` return this "
+            "year's abundance and last year's, as docs/own-model.md shows."
+        )
+        if np.ndim(repeats) == 0 or not np.allclose(repeats[..., -1], repeats[..., -2], 1e-9, equal_nan=True):
+            remedy = f"Take out any random numbers, and set `process_error` in the scenario. {remedy}"
+        raise InputError(f"{function.where}: it gives different results for the same arguments. {remedy}")
 
 
 def agrees(call: Callable[[Values], Batch], given: Values, expected: Batch, tolerance: Batch = 0) -> bool:

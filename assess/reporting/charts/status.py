@@ -28,11 +28,13 @@ def kobe_chart(name: str, assessment: Assessment) -> Chart | None:
     if not result or not any(str(name).startswith(AXES[1]) for name in result.status):
         return None
     status, cloud = result.status, None
+    last = len(result.stock.bycatch.with_last.years) - 1  # the position of the last year with a kill
     if result is assessment.posterior:
         bands = [status[[f"{n}_{part}" for part in ("median", "q025", "q975")]] for n in AXES]
         with np.errstate(all="ignore"):
-            history = result.scenario.model.history(result.x[:, :DRAWS_SHOWN], result.stock)
-            N, F = (result.stock.status_by_year(history)[n][-2] for n in AXES)
+            history = result.model.history(result.x[:, :DRAWS_SHOWN], result.stock)
+            yearly = result.stock.status_by_year(history)
+        N, F = (yearly[n][last] for n in AXES)
         cloud = [N, np.minimum(F, HIGHEST)]
     else:
         bands = [
@@ -42,20 +44,25 @@ def kobe_chart(name: str, assessment: Assessment) -> Chart | None:
         "The Kobe plot, up to the last year with a kill, and the status by year with its 95% interval."
     )
     # A fit leaves F/Fmsy empty in a year with no surplus.
-    bands[1].iloc[:-1, 0] = bands[1].iloc[:-1, 0].fillna(np.inf)
+    bands[1].iloc[: last + 1, 0] = bands[1].iloc[: last + 1, 0].fillna(np.inf)
     if bands[1].iloc[:, 0].max() > HIGHEST:
         caption = join([caption, Text("An F/Fmsy above {most} is drawn at {most}.", most=HIGHEST)], " ")
     bands[1] = bands[1].clip(upper=10 * HIGHEST)
     bands[1].iloc[:, 0] = bands[1].iloc[:, 0].clip(upper=HIGHEST)
-    draw = partial(_draw, bands, cloud, full_name(assessment))
+    draw = partial(_draw, bands, last, cloud, full_name(assessment))
     return Chart(name, caption, draw, (8, 4.4), spelt_out(result.caveats))
 
 
 def _draw(
-    bands: list[pd.DataFrame], cloud: list[np.ndarray] | None, title: str, figure: Figure, lang: str
+    bands: list[pd.DataFrame],
+    last: int,
+    cloud: list[np.ndarray] | None,
+    title: str,
+    figure: Figure,
+    lang: str,
 ) -> None:
     grid = figure.add_gridspec(2, 2)
-    kobe, (N, F) = figure.add_subplot(grid[:, 0]), (band.iloc[:-1, 0] for band in bands)
+    kobe, (N, F) = figure.add_subplot(grid[:, 0]), (band.iloc[: last + 1, 0] for band in bands)
     right, top = max(1.1 * N.max(), 2), max(1.15 * F.max(), 2)
     for across, up, colour in (
         ([0, 1], [1, top], VERMILION),

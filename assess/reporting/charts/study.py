@@ -14,9 +14,9 @@ from assess.inputs.stocks import stock_name
 from assess.inputs.studies.study_keys import FigureSpec
 from assess.inputs.tables.limit_sets import read_limits
 from assess.inputs.validation import span
-from assess.models.dynamics import in_force
 from assess.models.families.age_structured import AgeStructured
 from assess.models.families.generalized_logistic import production
+from assess.models.reference import levels, yield_curve
 from assess.reporting.cells import show
 from assess.reporting.charts.axes import by_year
 from assess.reporting.charts.status import kobe_chart
@@ -66,14 +66,15 @@ def production_chart(name: str, fits: Sequence[Assessment]) -> Chart | None:
     curves: list[tuple[str, np.ndarray]] = []
     results = [each.estimators[-1] for each in fits if each.estimators and each.estimators[-1].converged]
     for title, result in zip(names(fits), results, strict=False) if len(results) == len(fits) else ():
-        model, stock = result.scenario.model, result.stock
+        model, stock, year = result.model, result.stock, result.stock.years[-1]
         p = model.history(
             result.x.reshape(len(model.names), -1 if result.x.size else 1)[:, :300], stock
         ).values
-        p |= {"r": in_force("r", p, stock.years[-1])} if "r" in p else {}  # as MSY has it
-        if stock.dynamics.surplus(0.5, p) is None:
-            continue
-        curves.append((title, np.array([np.median(stock.dynamics.surplus(d, p)) for d in depletion])))  # type: ignore[arg-type]
+        with np.errstate(all="ignore"):
+            if "MNPL" not in (points := levels(stock.dynamics, p, year)):
+                continue
+            surpluses = yield_curve(stock.dynamics, p, year, points["K"])(depletion[:, None])
+        curves.append((title, np.median(surpluses, axis=1)))
         if len(fits) == 1 and isinstance(stock.dynamics, AgeStructured):
             logistic = np.median(production(depletion[:, None], p["r"], 1, p["z"]), axis=1)
             curves.append((Text("Generalized logistic with the same r and z"), logistic))

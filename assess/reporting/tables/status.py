@@ -9,12 +9,13 @@ from assess.inference.likelihood.fit import lognormal_interval
 from assess.inference.posterior.sample import SUMMARY
 from assess.inputs.stocks import stock_name
 from assess.models.stock import EXTINCT
-from assess.reporting.footnotes import named
+from assess.reporting.footnotes import msy_notes, named
 from assess.reporting.labels import label, number
 from assess.reporting.report import Cell, Table
 from assess.text import Text, join
 
-QUANTITIES = ("N", "N_over_mnpl", "F_over_Fmsy", "msy")
+QUANTITIES = ("N", "N_over_mnpl", "F_over_Fmsy", "msy", "msy_reported")
+AMOUNTS = {"N", "msy", "msy_reported"}
 GONE = 100 * EXTINCT  # of K
 QUADRANTS = {
     (True, True): Text("not overfished, and no overfishing"),
@@ -30,9 +31,10 @@ def status_table(fits: Sequence[Assessment]) -> Table:
         results, year = each.results, each.stock.years[-1]
         suffix = "_median" if "N_median" in results else ""
         titles = {name: label(name, year) for name in QUANTITIES if name + suffix in results}
-        titles |= {
-            name: join([titles[name], each.scenario.units], ", ") for name in titles.keys() & {"N", "msy"}
-        }
+        titles |= {name: join([titles[name], each.scenario.units], ", ") for name in titles.keys() & AMOUNTS}
+        if "F_over_Fmsy" in titles:
+            last_kill = each.stock.bycatch.with_last.years[-1]
+            titles["F_over_Fmsy"] = join([titles["F_over_Fmsy"], str(last_kill)], " ")
         values = {name: _estimate_and_interval(name, results) for name in titles}
         body: list[list[Cell]] = [[titles[name], *(number(name, v) for v in values[name])] for name in titles]
         verdict = None
@@ -44,8 +46,10 @@ def status_table(fits: Sequence[Assessment]) -> Table:
     notes = [
         Text(
             "Estimates are posterior medians, or else by maximum likelihood. N/MNPL is B/Bmsy at the start "
-            "of the last year, and F is the share taken in the year before. Overfished means N/MNPL below 1."
-        )
+            "of the last year, and F is the share taken in the last year with a kill on record. Overfished "
+            "means N/MNPL below 1."
+        ),
+        *dict.fromkeys(note for each in fits for note in msy_notes(each)),
     ]
     header = ["", Text("Estimate"), "2.5%", "97.5%"]
     return Table(Text("Status"), Text("Stock status"), header, rows, [*notes])
@@ -64,4 +68,7 @@ def _estimate_and_interval(name: str, results: dict[str, float]) -> list[float]:
     if name == "F_over_Fmsy":
         is_beyond = np.isnan(values[0]) and results.get("F_msy") == 0
         return [np.inf, np.nan, np.nan] if is_beyond else [np.inf if v > 1 / GONE else v for v in values]
-    return [0.0 if share < GONE and name != "msy" else v for v, share in zip(values, left, strict=True)]
+    return [
+        0.0 if share < GONE and not name.startswith("msy") else v
+        for v, share in zip(values, left, strict=True)
+    ]

@@ -12,7 +12,7 @@ from assess.inputs.tables.limit_sets import read_limits
 from assess.limits import NMIN_PER_SML
 from assess.reporting.cells import amount
 from assess.reporting.charts.stock import policy_name
-from assess.reporting.footnotes import NOT_OFFICIAL, SAID_ONCE, named
+from assess.reporting.footnotes import NOT_OFFICIAL, SAID_ONCE, msy_notes, named
 from assess.reporting.labels import PUBLISHED_LIMITS, full_name, label, number, result
 from assess.reporting.report import Cell, Number, Table
 from assess.reporting.tables.layouts import INTERVAL, finite
@@ -143,13 +143,14 @@ def estimates_table(assessment: Assessment) -> Table:
     ]
     title = named(full_name(assessment), assessment)
     note = Text("AIC uses the full density, so it is not twice the likelihood shown plus a penalty.")
-    notes = [*[note] * bool(assessment.fit)]
+    notes = [*[note] * bool(assessment.fit), *msy_notes(assessment)]
     return Table(Text("Estimates"), Text("Estimates. {name}", name=title), header, rows, notes)
 
 
 def projection_table(assessment: Assessment) -> Table:
     future = assessment.scenario.projections[assessment.stock.name]
     end, results, rows = future.years.stop, assessment.results, []
+    first = assessment.stock.bycatch.with_last.years.stop  # in which a policy acts
     titles = {f"projected_{name}": label(name, end) for name in ("N", "N_over_K", "N_over_mnpl")}
     titles = {
         name: title if name == "projected_N" else join([title, str(end)], " ")
@@ -160,8 +161,8 @@ def projection_table(assessment: Assessment) -> Table:
         policy = projection.policy
         body: list[list[Cell]] = [
             [
-                Text("Mortality in {year}", year=future.years[0]),
-                amount(projection.yearly["mortality"].iloc[0]),
+                Text("Mortality in {year}", year=first),
+                amount(projection.yearly["mortality"].loc[first]),
                 None,
                 None,
             ]
@@ -182,6 +183,8 @@ def projection_table(assessment: Assessment) -> Table:
     notes = [
         Text("MNPL counts as reached in the first year at or above it, even if the stock then falls.")
     ] * bool("p_recovered" in assessment.projections[0].yearly)
+    if assessment.stock.bycatch.last:
+        notes.append(Text("The kill of {year} is on record, and is taken first.", year=future.years[0]))
     if assessment.stock.bycatch.is_still_biased:
         notes.append(
             Text("A limit is on reported deaths, so the mortality shown is it times the bycatch scale.")
