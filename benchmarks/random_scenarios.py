@@ -9,7 +9,6 @@ import pandas as pd
 import yaml
 
 import assess
-from assess.inference.posterior.samplers import allowed_draws
 from assess.limits import NMIN_PROBABILITY
 
 FIRST = 1980
@@ -47,10 +46,10 @@ def simulated(rng: np.random.Generator) -> tuple[assess.Scenario, dict[str, floa
     """The truth is a draw from the priors in which the stock lives until it is last seen."""
     while True:
         scenario = _load(*_settings(rng))
-        model, x = scenario.model, allowed_draws(scenario.model, rng)
-        if (alive := np.flatnonzero(model.predict(x).violation == 0)).size:
+        model, x = scenario.model, scenario.model.prior_draws(rng)
+        if (alive := np.flatnonzero(model.evaluate(x).violation == 0)).size:
             truth = x[:, alive[0]]
-            quantities = model.quantities(model.predict(truth[:, None]))
+            quantities = model.quantities(model.evaluate(truth[:, None]))
             stocks = model.simulate_observations(truth, rng)
             found = {name: float(np.mean(value)) for (_, name), value in quantities.items()}
             return scenario.with_stocks(stocks), found

@@ -15,6 +15,7 @@ PARTS = (
     "calibration",
     "state_space",
     "paths",
+    "own_likelihood",
     "commands",
     "trials",
     "growth",

@@ -9,10 +9,13 @@ import pandas as pd
 
 from assess.analyses.comparison import compare, posteriors_in
 from assess.analyses.projection import Projection, have_one_plan, projections
+from assess.analyses.results.estimation import fit, sample
+from assess.analyses.results.fit import Fit
+from assess.analyses.results.posterior import Posterior
+from assess.analyses.results.stock_fit import StockFit
+from assess.analyses.results.stock_posterior import StockPosterior
 from assess.errors import Caveat, InputError
 from assess.inference.advice import reconciled
-from assess.inference.likelihood.fit import Fit, fit
-from assess.inference.posterior.sample import Posterior, sample
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.studies.study import Study
 from assess.models.stock import Stock
@@ -22,10 +25,10 @@ from assess.workers import Workers
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """Of one stock. A joint scenario gives one for each."""
+    """The results for one stock, or for a user's likelihood. A joint scenario has one for each stock."""
 
     scenario: Scenario
-    stock: Stock
+    group: str  # the name of the stock or of the likelihood
     fit: Fit | None = None
     posterior: Posterior | None = None
     projections: list[Projection] = field(default_factory=list)
@@ -34,7 +37,16 @@ class Assessment:
 
     @property
     def key(self) -> tuple[str, str]:
-        return self.scenario.id, self.stock.name
+        return self.scenario.id, self.group
+
+    @property
+    def stock(self) -> Stock:
+        return self.scenario.model.stocks[self.scenario.groups.index(self.group)]
+
+    @property
+    def of_stock(self) -> list[StockFit | StockPosterior]:
+        """Its estimators, if they have abundance."""
+        return [each for each in self.estimators if isinstance(each, StockFit | StockPosterior)]
 
     @property
     def estimators(self) -> list[Fit | Posterior]:
@@ -47,7 +59,7 @@ class Assessment:
     @property
     def caveats(self) -> list[Caveat]:
         found = [caveat for result in self.estimators for caveat in result.caveats]
-        return list(reconciled([*self.breakdown, *found, *self.scenario.caveats[self.stock.name]]))
+        return list(reconciled([*self.breakdown, *found, *self.scenario.caveats[self.group]]))
 
     @cached_property
     def results(self) -> dict[str, float]:
@@ -61,11 +73,11 @@ class Assessment:
 
 def assess(scenario: Scenario, seed: int, ml_only: bool = False) -> list[Assessment]:
     """A numerical breakdown is reported as a failed fit, so that the rest of a study goes on."""
-    found = [Assessment(scenario, stock) for stock in scenario.model.stocks]
+    found = [Assessment(scenario, group) for group in scenario.groups]
     try:
         if "maximum_likelihood" in scenario.methods or ml_only:
             best = fit(scenario)
-            found = [replace(each, fit=best.of(each.stock.name)) for each in found]
+            found = [replace(each, fit=best.of(each.group)) for each in found]
         if "posterior" in scenario.methods and not ml_only:
             found = [
                 replace(each, posterior=posterior, projections=_projections(posterior))
@@ -85,7 +97,7 @@ def run_fits(study: Study, seed: int, ml_only: bool, workers: Workers) -> Iterat
 def _with_status(scenario: Scenario, seed: int, ml_only: bool) -> list[Assessment]:
     """The report needs each one's status by year, which is better worked out here, on every core."""
     found = assess(scenario, seed, ml_only)
-    for result in (result for each in found for result in each.estimators):
+    for result in (result for each in found for result in each.of_stock):
         _ = result.status
     return found
 
@@ -94,7 +106,7 @@ def in_order(entry: Sequence[object], assessments: Sequence[Assessment]) -> list
     """The assessments of the scenarios among these, in their order."""
     by_key = {each.key: each for each in assessments}
     scenarios = (each for each in entry if isinstance(each, Scenario))
-    return [by_key[scenario.id, stock.name] for scenario in scenarios for stock in scenario.model.stocks]
+    return [by_key[scenario.id, group] for scenario in scenarios for group in scenario.groups]
 
 
 def project(
@@ -132,14 +144,16 @@ def project(
 
 
 def _projections(posterior: Posterior) -> list[Projection]:
-    scenario, stock = posterior.scenario, posterior.stock
-    if not posterior.converged or stock.name not in scenario.projections:
+    if not (isinstance(posterior, StockPosterior) and posterior.converged):
+        return []
+    if posterior.group not in posterior.scenario.projections:
         return []
     return projections([posterior], [1], posterior.nmin)
 
 
-def averaged(posteriors: Sequence[Posterior], weights: Sequence[float] | None) -> list[Projection]:
-    if not have_one_plan(posteriors):
+def averaged(rivals: Sequence[Posterior], weights: Sequence[float] | None) -> list[Projection]:
+    posteriors = [each for each in rivals if isinstance(each, StockPosterior)]
+    if not have_one_plan(rivals):
         raise InputError(
             "To be averaged, the models need one stock and the same `projections`. Give each of them those."
         )

@@ -17,6 +17,6 @@ def averaged_future(
         return None
     first, caveats = rivals[0], [caveat for each in posteriors for caveat in each.caveats]
     scenario = replace(
-        first.scenario, id=name, title=Text("Averaged over the models"), caveats={first.stock.name: caveats}
+        first.scenario, id=name, title=Text("Averaged over the models"), caveats={first.group: caveats}
     )
-    return Assessment(scenario, first.stock, projections=averaged(posteriors, weights))
+    return Assessment(scenario, first.group, projections=averaged(posteriors, weights))

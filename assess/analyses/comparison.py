@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from assess.analyses.results.posterior import Posterior
+from assess.analyses.results.stock_posterior import StockPosterior
 from assess.errors import InputError
-from assess.inference.posterior.marginal import Marginal
-from assess.inference.posterior.sample import Posterior
 from assess.inference.weights import normalised
 from assess.inputs.scenarios.comparable import difference
 from assess.limits import NMIN_PROBABILITY
@@ -48,6 +48,8 @@ def compare(
             raise InputError(f"{names[0]} and {name} cannot be compared: {cause}. Fit them to the same data.")
         if not all(posterior.converged for posterior in group):
             raise InputError(f"{name} has no posterior to compare. See its caveats.")
+        if any(math.isnan(posterior.log_evidence) for posterior in group):
+            raise InputError(f"{name} has a parameter with no proper prior, and so no evidence. Give it one.")
     log_evidence = np.array([sum(posterior.log_evidence for posterior in group) for group in groups])
     probability = normalised(log_evidence + np.log(prior_weights(weights, len(groups))))
     factors = np.exp(np.minimum(log_evidence.max() - log_evidence, 700))
@@ -66,10 +68,11 @@ def compare(
         },
         pd.Index(names, name="hypothesis"),
     )
-    views = [[view for posterior in group for view in posterior.by_stock] for group in groups]
-    if all(len(each) == 1 for each in views) and len({each[0].stock.years[-1] for each in views}) == 1:
-        frame["nmin"] = [each[0].nmin for each in views]
-        frame["averaged_nmin"] = averaged_nmin([each[0] for each in views], probability)
+    views = [view for group in groups for posterior in group for view in posterior.by_stock]
+    stocks = [view for view in views if isinstance(view, StockPosterior)]
+    if len(stocks) == len(groups) and len({each.stock.years[-1] for each in stocks}) == 1:
+        frame["nmin"] = [each.nmin for each in stocks]
+        frame["averaged_nmin"] = averaged_nmin(stocks, probability)
     return frame
 
 
@@ -96,20 +99,16 @@ def strength(bayes_factor: float) -> str:
     return next(word for limit, word in STRENGTHS.items() if bayes_factor < limit)
 
 
-def averaged_nmin(posteriors: Sequence[Posterior], probabilities: np.ndarray) -> float:
+def averaged_nmin(posteriors: Sequence[StockPosterior], probabilities: np.ndarray) -> float:
     """The 20th percentile of the mixture of their last abundances, which is not the mean of their Nmin."""
     from scipy.optimize import brentq  # slow to import, and most studies have no use for it
 
-    marginals = [posterior.marginals[posterior.stock.name, "N"] for posterior in posteriors]
+    marginals = [posterior.marginal("N") for posterior in posteriors]
     each = [posterior.nmin for posterior in posteriors]  # more precise than the histograms, which follow them
 
     def excess(abundance: float) -> float:
-        below = [
-            m.cdf(abundance * m.quantile(NMIN_PROBABILITY) / nmin)
-            if isinstance(m, Marginal)
-            else abundance >= m
-            for m, nmin in zip(marginals, each, strict=True)
-        ]
+        pairs = zip(marginals, each, strict=True)
+        below = [m.cdf(abundance * m.quantile(NMIN_PROBABILITY) / nmin) for m, nmin in pairs]
         return float(probabilities @ below) - NMIN_PROBABILITY
 
     return float(brentq(excess, 0.99 * min(each), 1.01 * max(each)))

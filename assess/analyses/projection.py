@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from assess import limits
-from assess.inference.posterior.sample import SUMMARY, Posterior
+from assess.analyses.results.posterior import SUMMARY, Posterior
+from assess.analyses.results.stock_posterior import StockPosterior
 from assess.inputs.scenarios.scenario import ProjectionPlan
 from assess.models.batch import Batch, Values
 from assess.models.reference import by_year, depletion, levels
@@ -26,7 +27,7 @@ class Projection:
 
 
 def projections(
-    posteriors: Sequence[Posterior], probabilities: Sequence[float], nmin: float
+    posteriors: Sequence[StockPosterior], probabilities: Sequence[float], nmin: float
 ) -> list[Projection]:
     """One for each policy, from draws of each model in proportion to its probability."""
     most = min(posterior.x.shape[1] for posterior in posteriors)
@@ -60,7 +61,7 @@ def have_one_plan(posteriors: Sequence[Posterior]) -> bool:
     return len({repr((plan._replace(kills={}), each)) for plan, each in zip(plans, kills, strict=True)}) == 1
 
 
-def _futures(posterior: Posterior, count: int, nmin: float) -> Iterator[Values]:
+def _futures(posterior: StockPosterior, count: int, nmin: float) -> Iterator[Values]:
     """Paths under each policy. The SML and PBR stay at the values that today's Nmin gives."""
     stock, future = posterior.stock, plan_of(posterior)
     history = posterior.model.history(posterior.x[:, :count], stock)

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from assess.analyses.results.stock_posterior import StockPosterior, sample_stocks
 from assess.errors import Caveat, InputError
-from assess.inference.posterior.sample import Posterior, sample
-from assess.inference.result import single_threaded
+from assess.inference.batch import single_threaded
+from assess.inference.weights import weighted_quantile
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.validation import MAX_YEARS
 from assess.limits import NMIN_PROBABILITY, sml
@@ -26,7 +27,7 @@ class SurveyPlan:
     drift: pd.DataFrame  # by year, with no new survey: abundance, Nmin and the SML
     outcomes: pd.DataFrame  # by CV: the distributions of the SML and of Nmin for the survey's year
     caveats: tuple[Caveat, ...]
-    posterior: Posterior  # carried on to that year
+    posterior: StockPosterior  # carried on to that year
 
 
 @single_threaded
@@ -71,7 +72,7 @@ def plan_survey(
         raise InputError("A survey's CV is a fraction from 0.01 to 3. Write 20% as 0.2.")
     carried = scenario.with_stocks(_until(each, year) for each in scenario.model.stocks)
     carried = replace(carried, sampling=scenario.sampling.model_copy(update={"sml_error": 1}), projections={})
-    posterior = sample(carried, seed, DRAWS)
+    posterior = sample_stocks(carried, seed, DRAWS)
     posterior = posterior.of(stock) if stock else posterior
     if not posterior.converged:
         return SurveyPlan(year, pd.DataFrame(), pd.DataFrame(), posterior.caveats, posterior)
@@ -100,7 +101,9 @@ def _until(stock: Stock, year: int) -> Stock:
     return replace(stock, bycatch=bycatch.followed_by(np.full(more, latest.reported[-1]), latest.cv[-1]))
 
 
-def _nmin_after_surveys(posterior: Posterior, year: int, cv: float, rng: np.random.Generator) -> np.ndarray:
+def _nmin_after_surveys(
+    posterior: StockPosterior, year: int, cv: float, rng: np.random.Generator
+) -> np.ndarray:
     stock = posterior.stock
     history = posterior.scenario.model.history(posterior.x, stock)
     abundance = history.abundance[year - stock.years[0]]
@@ -109,14 +112,15 @@ def _nmin_after_surveys(posterior: Posterior, year: int, cv: float, rng: np.rand
     mean, sigma = (
         np.broadcast_to(part[0], abundance.shape)[order] for part in (expected.mean, expected.sigma)
     )
+    abundance = abundance[order]
     # Evenly spaced quantiles of all the surveys that might come, rather than a few at random.
     possible = mean + sigma * rng.standard_normal((10, len(mean)))
     found = []
     for log_estimate in np.quantile(possible, (np.arange(SURVEYS_TRIED) + 0.5) / SURVEYS_TRIED):
         log_weight = -(((log_estimate - mean) / sigma) ** 2) / 2 - np.log(sigma)
-        below = np.cumsum(np.exp(log_weight - log_weight.max()))
-        found.append(np.searchsorted(below, NMIN_PROBABILITY * below[-1]))
-    return abundance[order][found]
+        weights = np.exp(log_weight - log_weight.max())
+        found.append(weighted_quantile(abundance, weights, NMIN_PROBABILITY, is_sorted=True))
+    return np.array(found)
 
 
 def _assumptions(stock: Stock, year: int) -> list[Caveat]:

@@ -1,1 +1,1 @@
-"""Estimators, which see named parameters, priors and a likelihood, and never ask which model they have."""
+"""Estimators for any parameters. They see only a `Target`, and know no population, year or file."""

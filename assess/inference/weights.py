@@ -4,35 +4,39 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assess.models.batch import Batch
+from assess.inference.batch import Batch
 
 
 def normalised(log_weight: np.ndarray) -> np.ndarray:
+    """Return weights that sum to one, from their logarithms."""
     weight = np.exp(log_weight - log_weight.max())
     return weight / weight.sum()
 
 
 def efficiency(log_weight: np.ndarray) -> float:
-    """The effective sample size, as a share of the draws."""
+    """Return Kish's effective sample size, as a share of the draws."""
     if not np.isfinite(log_weight).any():
         return 0.0
     return float(1 / np.sum(normalised(log_weight) ** 2) / len(log_weight))
 
 
 def tempering_power(log_weight: np.ndarray, wanted: float) -> float:
-    """The largest power, up to one, that leaves the weights above zero with the `wanted` efficiency."""
+    """Return the largest power, up to one, that gives the weights above zero the `wanted` efficiency."""
     alive = log_weight[np.isfinite(log_weight)]
     if efficiency(alive) >= wanted:
         return 1.0
-    low, high = -25.0, 0.0
+    low, high = -25.0, 0.0  # logarithms of the power, which is found by bisection
     for _ in range(12):
         middle = (low + high) / 2
-        low, high = (middle, high) if efficiency(np.exp(middle) * alive) >= wanted else (low, middle)
+        if efficiency(np.exp(middle) * alive) >= wanted:
+            low = middle
+        else:
+            high = middle
     return float(np.exp(low))
 
 
 def pareto_k(log_weight: np.ndarray) -> float:
-    """The shape of the weights' upper tail, by the method of Zhang and Stephens. Above 0.7 is too heavy."""
+    """Return the shape of a Pareto distribution fitted to the largest weights (Zhang and Stephens 2009)."""
     count = int(3 * np.sqrt(len(log_weight)))
     top = np.sort(normalised(log_weight))[-count - 1 :]
     excess = top[1:] - top[0]
@@ -45,9 +49,19 @@ def pareto_k(log_weight: np.ndarray) -> float:
 
 
 def resample(log_weight: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Positions of `count` equally weighted draws, chosen systematically."""
+    """Return the positions of `count` equally weighted draws, by systematic resampling."""
     cumulative = np.cumsum(normalised(log_weight))
     return np.searchsorted(cumulative, (np.arange(count) + rng.random()) / count * cumulative[-1])
+
+
+def weighted_quantile(values: Batch, weights: Batch, probability: float, is_sorted: bool = False) -> Batch:
+    """Return the least value, along the last axis, with that share of the weight at or below it."""
+    if not is_sorted:
+        order = np.argsort(values, axis=-1)
+        values, weights = np.take_along_axis(values, order, -1), np.take_along_axis(weights, order, -1)
+    below = np.cumsum(weights, axis=-1)
+    rank = np.count_nonzero(below < probability * below[..., -1:], axis=-1, keepdims=True)
+    return np.take_along_axis(values, rank, -1)[..., 0]
 
 
 class Spread(NamedTuple):
@@ -58,6 +72,7 @@ class Spread(NamedTuple):
 
     @classmethod
     def of(cls, v: Batch, log_weight: np.ndarray) -> "Spread":
+        """Return the spread of weighted draws, which are columns."""
         weight = normalised(log_weight)
         mean = v @ weight[:, None]
         covariance = (v - mean) * weight @ (v - mean).T
@@ -67,10 +82,11 @@ class Spread(NamedTuple):
 
     @classmethod
     def at(cls, point: np.ndarray, precision: np.ndarray) -> "Spread":
+        """Return the spread of the Gaussian with this mean and precision."""
         return cls(point[:, None], np.linalg.cholesky(np.linalg.inv(precision) + 1e-12 * np.eye(len(point))))
 
     def toward(self, v: Batch, weight: np.ndarray) -> "Spread":
-        """Moved toward draws whose weights sum to one, as far as their number warrants."""
+        """Return it moved toward draws whose weights sum to one, as far as their number warrants."""
         trust = 1 / (1 + 2 * (len(v) + 1) * weight @ weight)
         mean = self.mean + trust * (v @ weight[:, None] - self.mean)
         covariance = trust * (v - mean) * weight @ (v - mean).T + (1 - trust) * self.root @ self.root.T

@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import math
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -41,7 +42,7 @@ def as_document(settings: Mapping[str, Any], name: str) -> Document:
             label = stand_in(str(key[-2] if key[-1] == "file" else key[-1]), content, content)
             return label if key[-1] == "file" else plain({"file": label}, key)
         if key == ("model",) and (callable(value) or isinstance(value, Mapping)):
-            functions, content = _copied(value if isinstance(value, Mapping) else {"step": value})
+            functions, content = _copied(value if isinstance(value, Mapping) else {"": value})
             return stand_in("model", content, functions)
         if isinstance(value, Scenario):
             return stand_in(value.id, repr((value.settings, *value.checksums.values())).encode(), value)
@@ -53,6 +54,8 @@ def as_document(settings: Mapping[str, Any], name: str) -> Document:
             return plain(value.tolist(), key)
         if isinstance(value, Sequence) and not isinstance(value, str):
             return [plain(inner, (*key, i)) for i, inner in enumerate(value)]
+        if isinstance(value, float) and math.isinf(value):
+            return ".inf" if value > 0 else "-.inf"
         return os.fspath(value) if isinstance(value, os.PathLike) else value
 
     document.data = plain(settings, ())

@@ -34,9 +34,14 @@ class Strict(BaseModel):
 
 
 def _ordered(pair: list[float]) -> list[float]:
-    if len(pair) != 2 or pair[0] > pair[1]:
+    if len(pair) != 2 or not pair[0] <= pair[1]:
         raise ValueError(f"{pair} is not a range. Write [lowest, highest], with no commas inside a number.")
     return pair
+
+
+def _bound(value: Any) -> Any:
+    """Read YAML's spelling of infinity, which is kept as text until now because JSON has no such number."""
+    return float(value.replace(".", "")) if value in (".inf", "+.inf", "-.inf") else value
 
 
 def _as_text(value: Any) -> Any:
@@ -55,6 +60,8 @@ def _title(value: Any) -> str:
 Year = Annotated[int, Field(ge=0, le=9999)]
 Years = Annotated[list[Year], AfterValidator(_ordered)]
 Range = Annotated[list[float], AfterValidator(_ordered)]
+Bound = Annotated[float, Field(allow_inf_nan=True), BeforeValidator(_bound)]
+Bounds = Annotated[list[Bound], AfterValidator(_ordered)]
 Name = Annotated[str, BeforeValidator(_as_text), Field(min_length=1)]
 Title = Annotated[Any, AfterValidator(_title)]
 Schema = TypeVar("Schema", bound=Strict)
@@ -75,7 +82,10 @@ def validate(schema: type[Schema], document: Document) -> Schema:
     errors = [
         e for e in errors if e["type"] != "missing" or f'Did you mean "{e["loc"][-1]}"?' not in misspelt
     ]
-    raise InputError(*(document.fault(_as_written(error, document), _cause(error)) for error in errors))
+    faults: dict[Key, str] = {}  # a value that fits none of several types is refused by each of them
+    for error in errors:
+        faults.setdefault(_as_written(error, document), _cause(error))
+    raise InputError(*(document.fault(key, cause) for key, cause in faults.items()))
 
 
 def _as_written(error: Any, document: Document) -> Key:

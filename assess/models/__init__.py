@@ -1,1 +1,1 @@
-"""Population dynamics, bycatch, observations and priors, each written once over a batch."""
+"""Populations and users' likelihoods, each as a target for inference."""

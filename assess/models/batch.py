@@ -1,29 +1,31 @@
-"""Models work on a batch of parameter vectors, which lies along the last axis of every array.
+"""Arithmetic on a batch of parameter vectors, which lies along the last axis of every array.
 
 A batch is complex when derivatives are wanted, so model code branches on real parts and avoids `abs`.
 """
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
-Batch: TypeAlias = Any  # an array, or a plain number where the whole batch has the same value
+from assess.inference.batch import BATCH_SIZE as BATCH_SIZE
+from assess.inference.batch import COMPLEX_STEP as COMPLEX_STEP
+from assess.inference.batch import Batch as Batch
+
 Values: TypeAlias = dict[str, Batch]  # parameters by name
 
-COMPLEX_STEP = 1e-30  # f(x + ih).imag / h is f'(x) to rounding, since nothing is subtracted
-BATCH_SIZE = 4096  # large enough to hide Python's overhead, small enough to stay in cache
+SMALL = 100  # members, below which the shortcuts here cost more than they save
 
 
 def at_least(value: Batch, floor: Batch) -> Batch:
-    """The larger of the two. NumPy orders complex numbers by their real parts first."""
+    """Return the larger of the two. NumPy orders complex numbers by their real parts first."""
     if isinstance(value, float) and isinstance(floor, float):
         return np.float64(floor) if value < floor else value
     return np.maximum(value, floor)
 
 
 def exp(value: Batch) -> Batch:
-    """As NumPy's, but much faster on a complex step, whose first term of the series is all of it."""
-    if value.dtype != complex or value.size < 100:
+    """Return the exponential. For a complex step the first term of its series is exact, and much faster."""
+    if value.dtype != complex or value.size < SMALL:
         return np.exp(value)
     result = np.empty_like(value)
     result.real = real = np.exp(value.real)
@@ -32,8 +34,8 @@ def exp(value: Batch) -> Batch:
 
 
 def log(value: Batch) -> Batch:
-    """The same for the logarithm of a positive number."""
-    if value.dtype != complex or value.size < 100:
+    """Return the logarithm of a positive number, by the first term of its series for a complex step."""
+    if value.dtype != complex or value.size < SMALL:
         return np.log(value)
     result = np.empty_like(value)
     result.real, result.imag = np.log(value.real), value.imag / value.real
@@ -41,21 +43,21 @@ def log(value: Batch) -> Batch:
 
 
 def power(base: Batch, exponent: Batch) -> Batch:
-    """`base ** exponent` for a positive base, by real logarithms and exponentials, which are much faster."""
+    """Return `base ** exponent` for a positive base, by real logarithms, which are much faster."""
     if isinstance(exponent, float) and exponent == 1:
         return base
-    if isinstance(base, float) or base.size < 100:
+    if isinstance(base, float) or base.size < SMALL:
         return base**exponent
     return exp(log(base) * exponent)
 
 
 def select(value: Batch, members: Batch) -> Batch:
-    """The chosen members of a batch."""
+    """Return the chosen members of a batch. A value that all of them share stays as it is."""
     return value[..., members] if np.ndim(value) and np.shape(value)[-1] > 1 else value
 
 
 def exprel(x: Batch) -> Batch:
-    """(e^x - 1) / x, which is 1 at zero. SciPy's takes no complex step."""
+    """Return (e^x - 1) / x, which is 1 at zero. SciPy's takes no complex step."""
     if not np.iscomplexobj(x):
         return np.expm1(x := x + 1e-300) / x
     is_small = np.abs(np.real(x)) < 1e-4

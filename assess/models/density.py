@@ -16,6 +16,8 @@ DENSITY_DOMAINS = {
     "mnpl": Domain(0.37, 0.99),  # MNPL tends to 1/e as z tends to 0
     "z": Domain(0.01, 700),
 }
+_OTHER_FAMILY = Text("It can go no further. For a low MNPL, use `model: fox` or `model: pella_tomlinson`.")
+DENSITY_ENDS = {"mnpl": (_OTHER_FAMILY, ""), "z": (_OTHER_FAMILY, ""), "r": ("", _OTHER_FAMILY)}
 
 
 def density_dependence(abundance: Batch, K: Batch, z: Batch) -> Batch:

@@ -1,6 +1,5 @@
 """What every population model has in common. Each family is one file in `families/`."""
 
-import math
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator
@@ -10,20 +9,12 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from assess.errors import Caveat
+from assess.inference.target import ANY as ANY
+from assess.inference.target import NOT_NEGATIVE as NOT_NEGATIVE
+from assess.inference.target import POSITIVE as POSITIVE
+from assess.inference.target import Domain as Domain
 from assess.models.batch import Batch, Values, at_least, select
 
-
-class Domain(NamedTuple):
-    """The values that a parameter can take at all."""
-
-    lower: float = 0
-    upper: float = math.inf
-    whole: bool = False
-
-
-POSITIVE = Domain(1e-12)
-NOT_NEGATIVE = Domain(0)
-ANY = Domain(-math.inf)
 RATE = Domain(-1, 3)
 YEAR = Domain(0, 9999, whole=True)
 
@@ -49,6 +40,7 @@ class Dynamics(ABC):
 
     domains: ClassVar[dict[str, Domain]]  # the parameters that it accepts
     required: ClassVar[tuple[str, ...]]  # those it cannot do without; "a|b" is one of the two
+    ends: ClassVar[dict[str, tuple[str, str]]] = {}  # advice for a parameter that meets an end of its domain
     all_years_at_once: ClassVar = False  # whether `step` also takes a row for each of a column of years
     rests_at_K: ClassVar = True  # whether a stock at the parameter K, with no kill, stays there
     fingerprint: ClassVar = ""  # of what it does, if that is not fixed by the version

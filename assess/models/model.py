@@ -1,92 +1,104 @@
-"""The likelihood of one stock, or of several fitted together, over a matrix of parameters.
-
-The matrix has a row for each estimated parameter, then one for each deviate, and a column for each
-member of the batch.
-"""
+"""The likelihood of one stock, or of several fitted together, as a target for inference."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from assess.inference.priors import LOG_SQRT_2PI
+from assess.inference.target import Domain, Evaluation, Parameter, Quantity, Target
 from assess.models.batch import Batch, Values
+from assess.models.dynamics import Dynamics
 from assess.models.observations import SURVEYS, Expectation, Series, correlate, decorrelate
-from assess.models.priors import LOG_SQRT_2PI, Prior
 from assess.models.stock import History, Stock
 
 CORRELATION = "survey_correlation"
 
 
-class Prediction(NamedTuple):
-    """Less a constant, the observations' negative log likelihood is sum(residuals^2)/2 + sum(log_sigma)."""
+@dataclass
+class Prediction(Evaluation):
+    """An evaluation with each stock's history. Its terms are the logs of estimated SDs, and a user's."""
 
     histories: list[History]
-    residuals: Batch  # independent and standard normal, one for each observation
-    log_sigma: Batch  # only the terms that depend on estimated parameters
-    violation: Batch
-
-    @property
-    def misfit(self) -> Batch:
-        return (self.residuals**2).sum(axis=0) / 2 + self.log_sigma.sum(axis=0)
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Model(Target):
+    """Its matrix has a row for each estimated parameter, and then each stock's deviates in turn."""
+
     stocks: tuple[Stock, ...]
     shared: tuple[str, ...] = ()  # parameters with one value for all stocks
 
     def label(self, stock: Stock, name: str) -> str:
-        """The model's name for one stock's parameter."""
+        """Return the model's name for one stock's parameter."""
         return name if len(self.stocks) == 1 or name in self.shared else f"{name}[{stock.name}]"
 
-    @cached_property
-    def priors(self) -> dict[str, Prior]:
-        return {self.label(s, name): prior for s in self.stocks for name, prior in s.priors.items()}
+    def row(self, stock: Stock, name: str) -> int:
+        """Return the row of one stock's estimated parameter."""
+        return self._rows[stock][0][name]
 
     @cached_property
-    def names(self) -> list[str]:
-        """Of the matrix's rows."""
-        return [*self.priors, *(self.label(s, name) for s in self.stocks for name in s.deviates)]
+    def parameters(self) -> list[Parameter]:
+        found = {}
+        for stock in self.stocks:
+            for name, parameter in self.parameters_of(stock).items():
+                found[self.label(stock, name)] = parameter._replace(name=self.label(stock, name))
+        return list(found.values())
+
+    def parameters_of(self, stock: Stock) -> dict[str, Parameter]:
+        """Return one stock's estimated parameters, under its own names for them."""
+        return {
+            name: Parameter(name, prior, name in stock.spreads, ends=stock.dynamics.ends.get(name, ("", "")))
+            for name, prior in stock.priors.items()
+        }
+
+    @cached_property
+    def deviates(self) -> list[str]:
+        return [self.label(stock, name) for stock in self.stocks for name in stock.deviates]
 
     @cached_property
     def observation_count(self) -> int:
         return sum(len(series.years) for _, series in self.series)
 
     @property
+    def is_least_squares(self) -> bool:
+        return not any(stock.own_terms for stock in self.stocks)
+
+    @property
     def parameter_count(self) -> int:
-        """For AIC and degrees of freedom. A deviate brings its own likelihood term, so it is left out."""
-        return len(self.priors) + len(self.solved_q)
+        """The count for AIC. A deviate brings its own term to the likelihood, so it is left out."""
+        return len(self.parameters) + len(self.solved_q)
 
     @cached_property
-    def solved_q(self) -> list[tuple[str, str]]:
-        """The stock and name of each index whose q comes in closed form."""
-        return [
-            (stock.name, series.name)
-            for stock in self.stocks
-            for series in stock.series
-            if series.name != SURVEYS and series.parameter("q") not in stock.parameters
-        ]
+    def series(self) -> list[tuple[Stock, Series]]:
+        """Every series with its stock, in the order of the residuals."""
+        return [(stock, series) for stock in self.stocks for series in stock.series]
 
-    def unpack(self, x: Batch, stock: Stock) -> tuple[Values, Batch]:
-        """One stock's estimated parameters, and its deviates."""
-        rows, deviates = self._rows[stock]
-        return {name: x[row] for name, row in rows.items()}, x[deviates]
-
-    def production_rows(self, stock: Stock) -> list[int]:
-        """Of the deviates of a stock's process error on production."""
-        rows = self._rows[stock][1]
-        return list(range(rows.start + len(stock.bycatch.deviates), rows.stop)) if stock.process_error else []
-
-    def deviate_rows(self, stock: Stock) -> np.ndarray:
-        return np.arange(len(self.names))[self._rows[stock][1]]
+    @cached_property
+    def solved_q(self) -> list[tuple[Stock, Series]]:
+        """The indices whose q comes in closed form."""
+        indices = ((stock, series) for stock, series in self.series if series.name != SURVEYS)
+        return [(stock, series) for stock, series in indices if series.parameter("q") not in stock.parameters]
 
     @property
     def has_states(self) -> bool:
         return any(stock.has_states for stock in self.stocks)
 
+    def unpack(self, x: Batch, stock: Stock) -> tuple[Values, Batch]:
+        """Return one stock's estimated parameters, and its deviates."""
+        rows, deviates = self._rows[stock]
+        return {name: x[row] for name, row in rows.items()}, x[deviates]
+
+    def deviate_rows(self, stock: Stock) -> np.ndarray:
+        """Return the rows of one stock's deviates."""
+        return np.arange(len(self.names))[self._rows[stock][1]]
+
+    def production_rows(self, stock: Stock) -> list[int]:
+        """Return the rows of the deviates of a stock's process error on production."""
+        return self.deviate_rows(stock)[len(stock.bycatch.deviates) :].tolist() if stock.process_error else []
+
     def with_states(self, x: Batch) -> Batch:
-        """From a matrix whose deviates are all standardised errors, as draws from the prior are."""
+        """Return a matrix whose deviates are all standardised errors with any hidden paths that they give."""
         x = x.copy()
         for stock in (stock for stock in self.stocks if stock.has_states):
             with np.errstate(all="ignore"):
@@ -97,6 +109,8 @@ class Model:
         """Raise an InputError if a user's function no longer computes what it did when it was loaded."""
         for stock in self.stocks:
             stock.dynamics.check_unchanged()
+            if stock.own_terms:
+                stock.own_terms.function.check_unchanged()
 
     def history(self, x: Batch, stock: Stock) -> History:
         with np.errstate(all="ignore"):  # a wild member of the batch may overflow; estimators drop it
@@ -105,25 +119,93 @@ class Model:
     def expectations(self, x: Batch, stock: Stock) -> list[tuple[Series, Expectation]]:
         return list(zip(stock.series, self.history(x, stock).expected.values(), strict=True))
 
-    def predict(self, x: Batch) -> Prediction:
+    def evaluate(self, x: Batch) -> Prediction:
         return self.prediction([self.history(x, stock) for stock in self.stocks])
 
     def prediction(self, histories: list[History]) -> Prediction:
+        """Return the likelihood of these histories, one for each stock."""
+        nothing = histories[0].abundance[:0]
         with np.errstate(all="ignore"):
             expected = [each for history in histories for each in history.expected.values()]
-            residuals = np.concatenate([each.residual for each in expected])
-            log_sigma = [np.log(expected[i].sigma) for i in self._estimated_sigmas]
+            residuals = np.concatenate([nothing, *(each.residual for each in expected)])
+            terms = [np.log(expected[i].sigma) for i in self._estimated_sigmas]
             for rows in self._same_survey:
                 residuals[rows], term = decorrelate(residuals[rows], histories[0].values[CORRELATION])
-                log_sigma.append(term * np.ones((1, residuals.shape[-1])))
+                terms.append(term * np.ones((1, residuals.shape[-1])))
+            for stock, history in zip(self.stocks, histories, strict=True):
+                if stock.own_terms:
+                    terms.append(stock.own_terms(history.values, history.abundance, history.forcing.kill))
         violation = sum(history.violation for history in histories)
-        return Prediction(histories, residuals, np.concatenate([residuals[:0], *log_sigma]), violation)
+        return Prediction(residuals, np.concatenate([nothing, *terms]), violation, histories)
+
+    def log_likelihood(self, evaluation: Evaluation) -> Batch:
+        """Return the full density of the logged observations. A solved q is integrated out, flat in ln q."""
+        with np.errstate(all="ignore"):
+            value = super().log_likelihood(evaluation) - self.density_constant
+            for q_sd in self.spread_of_q(evaluation).values():
+                value = value + LOG_SQRT_2PI + np.log(q_sd)
+        return np.where(np.isfinite(value), value, -np.inf)
+
+    @property
+    def has_joint_prior(self) -> bool:
+        return any(type(stock.dynamics).violation is not Dynamics.violation for stock in self.stocks)
+
+    def joint_prior(self, x: Batch) -> Batch:
+        """Return which columns meet the constraints that join their priors."""
+        violation = sum(s.dynamics.violation(s.complete(self.unpack(x, s)[0])) for s in self.stocks)
+        return np.broadcast_to(violation == 0, x.shape[-1])
+
+    def spread_of_q(self, evaluation: Evaluation) -> dict[Quantity, Batch]:
+        """Return the SD of the logarithm of each solved q, given abundance."""
+        histories = self.histories(evaluation)
+        return {
+            Quantity(stock.name, series.parameter("q")): histories[stock].expected[series.name].q_sd
+            for stock, series in self.solved_q
+        }
+
+    def own_components(self, evaluation: Evaluation) -> dict[str, float]:
+        """Return the total of each part of the users' terms, for the first member of an evaluation."""
+        own = [(s, name or "own") for s in self.stocks if s.own_terms for name in s.own_terms.function.shapes]
+        totals = evaluation.terms[len(evaluation.terms) - len(own) :, 0].tolist()
+        return {self.label(*part): total for part, total in zip(own, totals, strict=True)}
+
+    def histories(self, evaluation: Evaluation) -> dict[Stock, History]:
+        """Return each stock's history in one of this model's evaluations."""
+        assert isinstance(evaluation, Prediction)
+        return dict(zip(self.stocks, evaluation.histories, strict=True))
+
+    def quantities(
+        self, evaluation: Evaluation, rng: np.random.Generator | None = None
+    ) -> dict[Quantity, Batch]:
+        with np.errstate(all="ignore"):
+            found = {
+                Quantity(stock.name, name): value
+                for stock, history in self.histories(evaluation).items()
+                for name, value in stock.quantities(history).items()
+            }
+            if rng:
+                for q, sd in self.spread_of_q(evaluation).items():
+                    found[q] = found[q] * np.exp(sd * rng.standard_normal(evaluation.residuals.shape[1]))
+        return found
+
+    def costly_quantities(self, x: Batch, evaluation: Evaluation | None = None) -> dict[Quantity, Batch]:
+        found: dict[Quantity, Batch] = {}
+        for stock in (stock for stock in self.stocks if stock.has_costly_quantities):
+            history = self.histories(evaluation)[stock] if evaluation else self.history(x, stock)
+            with np.errstate(all="ignore"):
+                found |= {
+                    Quantity(stock.name, name): v for name, v in stock.costly_quantities(history).items()
+                }
+        return found
+
+    def domain(self, quantity: Quantity) -> Domain:
+        return next(stock for stock in self.stocks if stock.name == quantity.group).domain(quantity.name)
 
     def simulate_observations(
         self, x: np.ndarray, rng: np.random.Generator, known: Prediction | None = None
     ) -> list[Stock]:
-        """The stocks with fresh surveys and indices, drawn as `x` implies, if that is not `known`."""
-        histories = (known or self.predict(x[:, None])).histories
+        """Return the stocks with fresh surveys and indices, drawn from `x` or its `known` prediction."""
+        histories = (known or self.evaluate(x[:, None])).histories
         errors = rng.standard_normal((self.observation_count, 1))
         for rows in self._same_survey:
             errors[rows] = correlate(errors[rows], histories[0].values[CORRELATION])
@@ -131,42 +213,15 @@ class Model:
         stocks = []
         for stock, history in zip(self.stocks, histories, strict=True):
             logs = (each.mean + each.sigma * next(parts) for each in history.expected.values())
-            series = (
-                replace(s, estimate=np.exp(log[:, 0])) for s, log in zip(stock.series, logs, strict=True)
+            pairs = zip(stock.series, logs, strict=True)
+            stocks.append(
+                replace(stock, series=tuple(replace(s, estimate=np.exp(log[:, 0])) for s, log in pairs))
             )
-            stocks.append(replace(stock, series=tuple(series)))
         return stocks
-
-    def log_likelihood(self, prediction: Prediction) -> Batch:
-        """The full density of the logged observations; minus infinity for an impossible history."""
-        with np.errstate(all="ignore"):
-            value = -prediction.misfit - self.density_constant
-            for q_sd in self.spread_of_q(prediction).values():  # integrated out, under a flat prior on ln q
-                value = value + LOG_SQRT_2PI + np.log(q_sd)
-        return np.where((prediction.violation == 0) & np.isfinite(value), value, -np.inf)
-
-    def spread_of_q(self, prediction: Prediction) -> dict[tuple[str, str], Batch]:
-        """The SD of the logarithm of each solved q, given abundance, under its key in `quantities`."""
-        histories = {stock.name: each for stock, each in zip(self.stocks, prediction.histories, strict=True)}
-        return {(stock, f"q_{name}"): histories[stock].expected[name].q_sd for stock, name in self.solved_q}
-
-    def quantities(
-        self, prediction: Prediction, rng: np.random.Generator | None = None
-    ) -> dict[tuple[str, str], Batch]:
-        """Everything reported, by stock and name. With `rng`, a solved q is drawn around its best value."""
-        with np.errstate(all="ignore"):
-            found = {
-                (stock.name, name): value
-                for stock, history in zip(self.stocks, prediction.histories, strict=True)
-                for name, value in stock.quantities(history).items()
-            }
-            for key, q_sd in self.spread_of_q(prediction).items() if rng else ():
-                found[key] = found[key] * np.exp(q_sd * rng.standard_normal(prediction.residuals.shape[1]))  # type: ignore[union-attr]
-        return found
 
     @cached_property
     def density_constant(self) -> float:
-        """What turns `misfit` into the full negative log density."""
+        """The constant that turns an evaluation's `misfit` into the full negative log density."""
         total = 0.0
         for i, (stock, series) in enumerate(self.series):
             total += LOG_SQRT_2PI * len(series.years)
@@ -176,27 +231,23 @@ class Model:
 
     @cached_property
     def nll_constant(self) -> float:
-        """What the reported NLL keeps: as in the paper, no constants for a series whose sigma is known."""
+        """The constant in the reported NLL. As in the paper, a series whose sigma is known adds none."""
         count = sum(len(self.series[i][1].years) for i in self._estimated_sigmas)
         return float(count * LOG_SQRT_2PI + sum(stock.bycatch.nll_when_known for stock in self.stocks))
 
     @cached_property
-    def series(self) -> list[tuple[Stock, Series]]:
-        """In the order of the residuals."""
-        return [(stock, series) for stock in self.stocks for series in stock.series]
-
-    @cached_property
     def _estimated_sigmas(self) -> list[int]:
+        """The positions of the series whose errors depend on an estimated parameter."""
+
         def sources(series: Series) -> set[str]:
-            own = {series.parameter("sigma"), series.parameter("extra_cv")}
-            return own | sources(series.yields_to) if series.yields_to else own
+            return series.spreads | sources(series.yields_to) if series.yields_to else series.spreads
 
         return [i for i, (stock, series) in enumerate(self.series) if sources(series) & set(stock.priors)]
 
     @cached_property
     def _same_survey(self) -> list[np.ndarray]:
-        """For each year in which several stocks were surveyed, the rows of their residuals."""
-        if CORRELATION not in self.stocks[0].parameters:
+        """The rows of the residuals of each year in which several stocks were surveyed."""
+        if CORRELATION not in self.shared:
             return []
         years = np.concatenate([np.where(s.name == SURVEYS, s.years, -1) for _, s in self.series])
         groups = [np.flatnonzero(years == year) for year in np.unique(years[years >= 0])]
@@ -204,7 +255,7 @@ class Model:
 
     @cached_property
     def _rows(self) -> dict[Stock, tuple[dict[str, int], slice]]:
-        rows, first = {}, len(self.priors)
+        rows, first = {}, len(self.parameters)
         for stock in self.stocks:
             own = {name: self.names.index(self.label(stock, name)) for name in stock.priors}
             rows[stock] = own, slice(first, first + len(stock.deviates))

@@ -40,6 +40,11 @@ class Series:
     def parameter(self, kind: str) -> str:
         return f"{kind}_{self.name}"
 
+    @property
+    def spreads(self) -> set[str]:
+        """The names of the parameters that would set its errors."""
+        return {self.parameter("sigma"), self.parameter("extra_cv")}
+
     def only(self, keep: np.ndarray) -> "Series":
         timing = np.broadcast_to(self.timing, len(keep))[keep]
         return replace(

@@ -58,7 +58,8 @@ def by_year(points: Points, dynamics: Dynamics, p: Values, years: range) -> Valu
         return points(dynamics, p, years[0])
     if dynamics.changes({name: p[name] for name in p.keys() - {"change_year"}}):
         rows = [points(dynamics, p, year) for year in years]
-        return {name: np.array([np.atleast_1d(row[name]) for row in rows]) for name in rows[0]}
+        columns = {name: np.broadcast_arrays(*(np.atleast_1d(row[name]) for row in rows)) for name in rows[0]}
+        return {name: np.array(column) for name, column in columns.items()}
     before, after = points(dynamics, p, years[0]), points(dynamics, p, years[-1])
     is_later = np.array(years)[:, None] >= np.real(p["change_year"])
     return {name: np.where(is_later, after[name], before[name]) for name in before}

@@ -1,22 +1,34 @@
 """One stock: its dynamics, bycatch, observations and parameters."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from assess.inference.priors import Prior, WholeUniform
+from assess.inference.target import ANY, POSITIVE, Domain
 from assess.models.batch import Batch, Values, at_least
 from assess.models.bycatch import Bycatch
 from assess.models.density import density_dependence
 from assess.models.dynamics import Dynamics, Forcing, first_abundance
+from assess.models.likelihood.terms import OwnTerms
 from assess.models.observations import KINDS, SURVEYS, Expectation, Series
-from assess.models.priors import Prior
-from assess.models.reference import by_year, depletion, levels, maximum_yield, needs_search, overfishing
+from assess.models.reference import (
+    Points,
+    by_year,
+    depletion,
+    levels,
+    maximum_yield,
+    needs_search,
+    overfishing,
+)
 from assess.models.size import size_with_derivatives
 
 PROCESS_SD = "process_sd"  # of the error on abundance
+STATUS = ("N_over_K", "N_over_mnpl", "msy", "msy_reported", "N_msy", "F_msy", "F_over_Fmsy")
+NEVER_NEGATIVE = ("N", "K2", *STATUS)  # of the quantities that follow from the parameters
 EXTINCT = 1e-9  # of the first year's abundance: where a stock driven to zero is held, to stay finite
 
 
@@ -39,6 +51,7 @@ class Stock:
     series: tuple[Series, ...]
     parameters: dict[str, float | Prior] = field(default_factory=dict)
     process_error: float = 0.0  # on production
+    own_terms: OwnTerms | None = None
 
     @cached_property
     def years(self) -> range:
@@ -65,19 +78,32 @@ class Stock:
 
     @cached_property
     def deviates(self) -> list[str]:
-        """Its yearly unknowns: standardised errors of bycatch and of production, and then any states."""
+        """The names of its yearly unknowns: the deviates of bycatch and production, then any states."""
         process = [f"process_{year}" for year in self.bycatch.years if self.process_error]
         return self.bycatch.deviates + process + [f"ln_N_{year}" for year in self.years if self.has_states]
 
     @cached_property
     def last_observed(self) -> int:
-        return max(int(series.years.max()) for series in self.series)
+        """The last year with an observation. A user's terms alone may observe any year."""
+        return max((int(series.years.max()) for series in self.series), default=self.years[-1])
+
+    @cached_property
+    def spreads(self) -> set[str]:
+        """The names of the parameters that would be the SD or the CV of one of its errors."""
+        return {PROCESS_SD}.union(*(series.spreads for series in self.series))
+
+    @cached_property
+    def typical(self) -> Values:
+        """Its parameters at the medians of their priors, for asking what kind of model it is."""
+        medians = {name: prior.quantile(np.array([0.5])) for name, prior in self.priors.items()}
+        with np.errstate(all="ignore"):
+            return {self.size: 1.0} | self.complete(medians)
 
     def with_parameters(self, changes: dict[str, float | Prior]) -> "Stock":
         return replace(self, parameters=self.parameters | changes)
 
     def keep_observations(self, keep: Callable[[Series], np.ndarray]) -> "Stock":
-        """With only the observations that `keep` marks. A series left empty goes, with its parameters."""
+        """Return it with only the observations that `keep` marks. An empty series loses its parameters."""
         series = [each.only(keep(each)) for each in self.series]
         surveys = next((each for each in series if each.name == SURVEYS and len(each.years)), None)
         series = [replace(each, yields_to=each.yields_to and surveys) for each in series]
@@ -86,12 +112,12 @@ class Stock:
         return replace(self, series=tuple(each for each in series if len(each.years)), parameters=parameters)
 
     def shock(self, deviates: Batch) -> Batch:
-        """exp(sigma e - sigma^2/2), the multiplier of production."""
+        """Return exp(sigma e - sigma^2/2), the multiplier of production."""
         sigma = self.process_error
         return np.exp(sigma * deviates - self.bycatch.mean_unbiased * sigma**2 / 2)
 
     def drift(self, p: Values, deviates: Batch) -> Batch:
-        """sigma e - sigma^2/2, which process error adds to ln N."""
+        """Return sigma e - sigma^2/2, which process error adds to ln N."""
         return p[PROCESS_SD] * deviates - self.bycatch.mean_unbiased * p[PROCESS_SD] ** 2 / 2
 
     def forcing(self, p: Values, deviates: Batch) -> Forcing:
@@ -100,7 +126,7 @@ class Stock:
         return Forcing(years, self.bycatch.kill(p, deviates[:split]), shock)
 
     def complete(self, estimated: Values) -> Values:
-        """The estimated parameters, with the fixed and derived ones."""
+        """Return the estimated parameters, with the fixed and derived ones."""
         p: Values = self.parameters | estimated
         if {"r", "r_ratio", "change_year"} <= p.keys():
             p.setdefault("r2", p["r"] * p["r_ratio"])
@@ -118,7 +144,7 @@ class Stock:
         return self.observe(p, forcing, path)._replace(deviates=deviates)
 
     def observe(self, p: Values, forcing: Forcing, path: Batch, ratios: Sequence[Batch] = ()) -> History:
-        """A path against the observations: as they are, or each series multiplied by one of `ratios`."""
+        """Compare a path with the observations, or with each series multiplied by one of `ratios`."""
         abundance, first = floor_at_extinction(path), self.years[0]
         seen = [series.seen(abundance, first) for series in self.series]
         seen = [each / ratio for each, ratio in zip(seen, ratios, strict=True)] if ratios else seen
@@ -131,30 +157,54 @@ class Stock:
         return History(p, forcing, abundance, expected, extinct_when_seen + self.dynamics.violation(p))
 
     def quantities(self, history: History) -> Values:
-        """Everything reported: parameters, what follows from them, and abundance by year."""
+        """Return the parameters, what follows from them in closed form, and abundance in each year."""
         p, final = history.values, history.abundance[-1]
         found = {name: value for name, value in p.items() if np.ndim(value) < 2}
         found |= {s.parameter("q"): history.expected[s.name].q for s in self.series if s.name != SURVEYS}
         found["N"] = final
-        found |= self.final_status(history, False) | self.final_status(history, True)
+        if levels not in self._searched:
+            found |= self._depletion(history)
         if "change_year" in p:
             found |= _of_a_change(p, final)
-        found |= self.dynamics.report(final, p)
-        return found | {f"N_{year}": N for year, N in zip(self.years, history.abundance, strict=True)}
+        if maximum_yield not in self._searched:
+            found |= self._yield(history)
+        return found | dict(zip(map(in_year, self.years), history.abundance, strict=True))
 
-    def final_status(self, history: History, searched: bool) -> Values:
-        """Return the last year's reference points and the status against them.
+    @property
+    def has_costly_quantities(self) -> bool:
+        return bool(self._searched) or type(self.dynamics).report is not Dynamics.report
 
-        They are those that must be `searched` for, which is slow, or else those that have a closed form.
-        """
-        p, kills, found = history.values, self.kills(history), {}
-        now = self.dynamics, p, self.years[-1]
-        if needs_search(levels, *now) == searched:
-            found |= depletion(history.abundance[-1], levels(*now))
-        if needs_search(maximum_yield, *now) == searched and (points := maximum_yield(*now)):
-            found |= points | overfishing(kills[-1] / history.abundance[len(kills) - 1], points)
-            if self.bycatch.is_still_biased:
-                found["msy_reported"] = points["msy"] / p["bycatch_scale"]
+    def costly_quantities(self, history: History) -> Values:
+        """Return the reference points that must be searched for, and whatever else the family reports."""
+        found = self._depletion(history) if levels in self._searched else {}
+        found |= self._yield(history) if maximum_yield in self._searched else {}
+        return found | self.dynamics.report(history.abundance[-1], history.values)
+
+    def domain(self, name: str) -> Domain:
+        """Return the values that one of its `quantities` can take."""
+        if prior := self.priors.get(name):
+            return Domain(prior.lower, prior.upper, isinstance(prior, WholeUniform))
+        qs = (series.parameter("q") for series in self.series)
+        return POSITIVE if name in {*NEVER_NEGATIVE, self.size, *qs, *map(in_year, self.years)} else ANY
+
+    @cached_property
+    def _searched(self) -> list[Points]:
+        """The kinds of reference point that this stock has, but not in closed form."""
+        now = self.dynamics, self.typical, self.years[-1]
+        with np.errstate(all="ignore"):
+            if self.dynamics.capacity(*now[1:]) is None:
+                return []
+            return [points for points in (levels, maximum_yield) if needs_search(points, *now)]
+
+    def _depletion(self, history: History) -> Values:
+        return depletion(history.abundance[-1], levels(self.dynamics, history.values, self.years[-1]))
+
+    def _yield(self, history: History) -> Values:
+        """Return the last year's MSY, and F against it in the last year with a kill on record."""
+        points, kills = maximum_yield(self.dynamics, history.values, self.years[-1]), self.kills(history)
+        found = points | overfishing(kills[-1] / history.abundance[len(kills) - 1], points)
+        if points and self.bycatch.is_still_biased:
+            found["msy_reported"] = points["msy"] / history.values["bycatch_scale"]
         return found
 
     def kills(self, history: History) -> Batch:
@@ -173,7 +223,7 @@ class Stock:
         return found | overfishing(kill_rates, by_year(maximum_yield, *yearly))
 
     def last_state(self, history: History) -> Batch:
-        """From which it is carried into the future."""
+        """Return the state in the last year, from which the stock is carried into the future."""
         if self.has_states:
             return np.where(died_out(history.abundance), -1.0, 1.0) * history.abundance[-1]
         return self.dynamics.final_state(history.values, history.forcing)
@@ -181,7 +231,7 @@ class Stock:
     def advance(
         self, state: Batch, p: Values, year: int, kill: Batch, deviate: Batch, growth: float = 1.0
     ) -> Batch:
-        """The state a year later, under a standardised process error. `growth` multiplies production."""
+        """Return the state a year later, under a standardised error. `growth` multiplies production."""
         shock = growth * self.shock(deviate) if self.process_error else growth
         state = self.dynamics.advance(state, p, year, kill, shock)
         return state * np.exp(self.drift(p, deviate)) if self.has_states else state
@@ -199,7 +249,7 @@ class Stock:
         return after, np.where(is_left, kill, np.minimum(kill, available))
 
     def with_states(self, estimated: Values, deviates: Batch) -> Batch:
-        """Standardised errors, with those on abundance turned into the states that they lead to."""
+        """Return the deviates, with the errors on abundance turned into the states that they lead to."""
         p, count = self.complete(estimated), len(self.years)
         path = [first_abundance(p, self.years[0]) * np.exp(self.drift(p, deviates[-count]))]
         years, kills, _ = self.forcing(p, deviates)
@@ -207,10 +257,16 @@ class Stock:
             path.append(self.advance(path[-1], p, year, kill, deviate))
         return np.vstack([deviates[:-count], np.log(np.fmax(path, 1e-300))])
 
-    def reported(self, names: Iterable[str]) -> list[str]:
-        """Of these quantities, the ones that a summary shows: abundance by year only as a parameter."""
-        yearly = {f"N_{year}" for year in self.years} - {self.size, *self.parameters}
-        return [name for name in names if name not in yearly]
+    def quantity_called(self, name: str) -> str:
+        """Return the quantity that a user means. "N_1990" is abundance, unless it names a parameter."""
+        year = name.removeprefix("N_")
+        is_yearly = name != year and year.isdecimal() and int(year) in self.years
+        return in_year(int(year)) if is_yearly and name not in self.typical else name
+
+
+def in_year(year: int) -> str:
+    """Return the name of a year's abundance. No parameter can have it, since it is no Python name."""
+    return f"N[{year}]"
 
 
 def _of_a_change(p: Values, final: Batch) -> Values:

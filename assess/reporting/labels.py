@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from assess.analyses.assessment import Assessment
-from assess.inference.posterior.doubts import open_sml
+from assess.analyses.results.stock_posterior_doubts import open_sml
 from assess.inputs.stocks import stock_name
 from assess.reporting.cells import significant_decimals
 from assess.reporting.report import Number
@@ -51,9 +51,16 @@ POLICIES = {
     "sml": Text("SML"),
     "pbr": "PBR",
 }
+UNITS = {  # of the quantities that are not an abundance, and have any
+    **dict.fromkeys(("change_year", "unreported_from"), Text("year")),
+    **dict.fromkeys(("r", "r2", "unreported_rate", "max_fecundity"), Text("per year")),
+    **dict.fromkeys(("juvenile_survival", "adult_survival"), Text("per year")),
+    **dict.fromkeys(("mnpl", "initial_depletion"), Text("share of K")),
+    "maturity_age": Text("years"),
+}
 PUBLISHED_LIMITS = {"1999": Text("SML adopted in 1999"), "2009": Text("SML proposed in 2009")}
 ABUNDANCE = re.compile(
-    r"K2?|N(_\d+|_msy)?|msy(_reported)?|sd|nmin(_bayes(_\d+)?)?|production_drop|projected_N_(?!over_).+"
+    r"K2?|N(_\d{4}|_msy)?|msy(_reported)?|sd|nmin(_bayes(_\d+)?)?|production_drop|projected_N_(?!over_).+"
 )
 PROJECTED = re.compile(r"projected_(N_over_K|N_over_mnpl|N)_.+")
 DECIMALS = {"nll": 2, "delta_aic": 2, "aic": 2, "mnpl": 2, "cv": 2, "bycatch_scale": 2, "log_evidence": 2}
@@ -106,13 +113,13 @@ def result(quantity: str, results: Mapping[str, float], thousands: bool = False)
 
 
 def full_name(assessment: Assessment) -> str:
-    stock, title = stock_name(assessment.stock.name), assessment.scenario.title
-    return title if stock == title else join([stock, title], ": ")
+    stock, title = stock_name(assessment.group), assessment.scenario.title
+    return title if stock == title or not assessment.scenario.stocks else join([stock, title], ": ")
 
 
 def names(assessments: Sequence[Assessment]) -> list[str]:
     """As short as will tell them apart."""
-    stocks = [stock_name(each.stock.name) for each in assessments]
+    stocks = [stock_name(each.group) for each in assessments]
     titles = [each.scenario.title for each in assessments]
     if len(set(stocks)) == 1:
         return titles
@@ -122,16 +129,3 @@ def names(assessments: Sequence[Assessment]) -> list[str]:
 def last_year(assessments: Sequence[Assessment]) -> str:
     """Of the models, which is usually the same for all."""
     return "/".join(dict.fromkeys(str(each.stock.years[-1]) for each in assessments))
-
-
-def units_of(name: str) -> str:
-    """Of a quantity that is not an abundance."""
-    if name in ("change_year", "unreported_from", "maturity_age"):
-        return Text("years") if name == "maturity_age" else Text("year")
-    if (
-        name in ("r", "r2", "F_msy")
-        or name.endswith(("survival", "fecundity", "rate"))
-        or name.startswith("trend")
-    ):
-        return Text("per year")
-    return Text("share of K") if name in ("mnpl", "initial_depletion") else Text("ratio")

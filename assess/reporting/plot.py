@@ -4,11 +4,11 @@ from matplotlib.figure import Figure
 
 from assess.analyses.assessment import Assessment
 from assess.analyses.diagnostics.finding import Finding
+from assess.analyses.results.fit import Fit
+from assess.analyses.results.posterior import Posterior
 from assess.analyses.simulation.experiment import Simulation
 from assess.analyses.survey_plan import SurveyPlan
 from assess.analyses.trials.experiment import Trials
-from assess.inference.likelihood.fit import Fit
-from assess.inference.posterior.sample import Posterior
 from assess.reporting.charts.diagnostics import diagnostic_chart
 from assess.reporting.charts.simulation import simulation_chart
 from assess.reporting.charts.study import ONE_STOCK, production_chart
@@ -44,10 +44,10 @@ def plot(
     """
     match result:
         case Fit():
-            chart = _of_stock(Assessment(result.scenario, result.stock, fit=result), kind or "fit")
+            chart = _of_stock(Assessment(result.scenario, result.group, fit=result), kind or "fit")
         case Posterior():
             chart = _of_stock(
-                Assessment(result.scenario, result.stock, posterior=result), kind or "posterior"
+                Assessment(result.scenario, result.group, posterior=result), kind or "posterior"
             )
         case Finding() if len(result.table):
             chart = diagnostic_chart(result, "")

@@ -9,9 +9,9 @@ import assess
 from assess.analyses.diagnostics.predictive import predictive
 from assess.analyses.diagnostics.profiles import profiles
 from assess.analyses.diagnostics.retrospective import retrospective
+from assess.analyses.results.stock_posterior_doubts import borderline
 from assess.bundle import SCENARIOS
 from assess.inference.advice import WIDEN
-from assess.inference.posterior.doubts import borderline
 from assess.reporting.cells import show
 from assess.reporting.labels import result
 

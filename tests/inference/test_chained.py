@@ -6,8 +6,8 @@ import pytest
 
 import assess
 from assess.bundle import SCENARIOS
-from assess.inference.likelihood.chained import ChainedObjective
 from assess.inference.likelihood.objective import Objective
+from assess.models.population.chained import ChainedObjective
 
 DATED = pd.DataFrame(
     {"year": [1980, 1990, 1990, 2004, 2007], "month": [3, 2, 11, 7, 1], "estimate": [9, 7, 7.5, 8, 9.5]}

@@ -5,7 +5,7 @@ import pytest
 
 import assess
 from assess.bundle import SCENARIOS
-from assess.models.priors import Uniform
+from assess.inference.priors import Uniform
 
 
 class NoNoise:

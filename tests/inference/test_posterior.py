@@ -3,9 +3,11 @@ import pytest
 from scipy import stats
 
 import assess
-from assess.inference.posterior import samplers, tempering
+from assess.inference.posterior import sample as sampling
+from assess.inference.posterior import tempering
+from assess.models.population import target
 from assess.inference.weights import pareto_k
-from assess.models.anchor import anchors, finds_every_size
+from assess.models.population.anchor import anchors, finds_every_size
 
 YEARS, ESTIMATES = np.array([2000, 2003, 2007, 2010]), np.array([100e3, 140e3, 130e3, 190e3])
 CV = np.array([0.1, 0.2, 0.15, 0.3])
@@ -52,10 +54,10 @@ def conjugate(write):
 @pytest.mark.parametrize("route", ["anchored", "plain", "tempered"])
 def test_every_sampler_recovers_a_closed_form(conjugate, monkeypatch, route):
     if route == "plain":
-        monkeypatch.setattr(samplers, "anchors", lambda model: [])
+        monkeypatch.setattr(target, "anchors", lambda model: [])
     if route == "tempered":
-        monkeypatch.setattr(samplers, "GOOD", 2)
-        monkeypatch.setattr(samplers, "USABLE", 2)
+        monkeypatch.setattr(sampling, "GOOD", 2)
+        monkeypatch.setattr(sampling, "USABLE", 2)
     scenario, final, log_evidence = conjugate()
     posterior = assess.sample(scenario)
     assert (posterior.sampler == "tempered SMC") == (route == "tempered")
@@ -94,9 +96,9 @@ def test_stated_errors_match_the_spread_over_seeds(variant, stock):
 def test_the_anchors_jacobian_leaves_the_posterior_as_it_is(variant, monkeypatch):
     scenario = variant("eastern_spinner/logistic", sampling={"sml_error": 2})
     anchored = assess.sample(scenario)
-    monkeypatch.setattr(samplers, "anchors", lambda model: [])
+    monkeypatch.setattr(target, "anchors", lambda model: [])
     plain = assess.sample(scenario)
-    assert (len(anchored.space.anchors), len(plain.space.anchors)) == (1, 0)
+    assert (len(anchored.sample.space.anchored), len(plain.sample.space.anchored)) == (1, 0)
     assert anchored.nmin == pytest.approx(plain.nmin, abs=4 * np.hypot(anchored.nmin_mcse, plain.nmin_mcse))
     assert anchored.log_evidence == pytest.approx(plain.log_evidence, abs=4 * plain.log_evidence_mcse)
 
@@ -104,12 +106,12 @@ def test_the_anchors_jacobian_leaves_the_posterior_as_it_is(variant, monkeypatch
 def test_the_anchor_stays_while_abundance_settles_k_and_goes_when_it_does_not(variant):
     def anchored(**parameters):
         scenario = variant(parameters=parameters, mortality={"error": "none"})
-        return bool(samplers.choose_sampler(scenario.model, np.random.default_rng(1)).sampler.space.anchors)
+        return bool(assess.sample(scenario.with_low_precision(2**13)).sample.space.anchored)
 
     assert anchored(mnpl=0.75)
     model = variant(parameters={"r": [0.6, 0.9]}).model
     assert not finds_every_size(
-        model, anchors(model)[0], samplers.allowed_draws(model, np.random.default_rng(1))
+        model, anchors(model)[0], model.prior_draws(np.random.default_rng(1))
     )
 
 
@@ -210,8 +212,8 @@ def test_a_prior_on_abundance_says_when_it_may_not_settle_k(variant):
 def test_informative_deviates(write, monkeypatch, tempered):
     """Each year's growth is measured closely, so almost no draw of the deviates from their prior fits."""
     if tempered:
-        monkeypatch.setattr(samplers, "GOOD", 2)
-        monkeypatch.setattr(samplers, "USABLE", 2)
+        monkeypatch.setattr(sampling, "GOOD", 2)
+        monkeypatch.setattr(sampling, "USABLE", 2)
     growth = 1 + 0.1 * np.exp(0.8 * np.random.default_rng(1).standard_normal(12))
     path = 1e4 * np.cumprod([1, *growth])
     surveys = {"year": range(2000, 2013), "estimate": path, "cv": 0.01}
@@ -275,8 +277,8 @@ def test_draws_export_to_arviz(standard_posterior):
 
 def test_copies_are_not_effective_draws(conjugate, monkeypatch):
     """Unmoved, tempering's particles are copies of those that began, which its weights do not show."""
-    monkeypatch.setattr(samplers, "GOOD", 2)
-    monkeypatch.setattr(samplers, "USABLE", 2)
+    monkeypatch.setattr(sampling, "GOOD", 2)
+    monkeypatch.setattr(sampling, "USABLE", 2)
     scenario = conjugate()[0].with_low_precision(2**14)
     monkeypatch.setattr(tempering, "MIXING", 0)
     monkeypatch.setattr(tempering, "resample", lambda weights, count, rng: np.repeat(weights.argmax(), count))

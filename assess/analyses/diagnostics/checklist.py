@@ -17,15 +17,18 @@ from assess.analyses.diagnostics.residuals import residuals
 from assess.analyses.diagnostics.retrospective import retrospective
 from assess.analyses.diagnostics.sensitivity import leave_one_out, other_priors
 from assess.analyses.diagnostics.state_space import state_space
+from assess.analyses.results.fit import Fit
+from assess.analyses.results.posterior import Posterior
+from assess.analyses.results.stock_fit import StockFit
+from assess.analyses.results.stock_posterior import StockPosterior
 from assess.inference.advice import reconciled
-from assess.inference.likelihood.fit import Fit
-from assess.inference.posterior.sample import Posterior
-from assess.inference.result import single_threaded
+from assess.inference.batch import single_threaded
 from assess.inputs.scenarios.scenario import Scenario
 from assess.text import Text, join
 from assess.workers import Workers
 
 OF_FIT = ("residuals", "deviance", "profiles", "retrospective", "hindcast", "jitter", "derivatives")
+OF_ANY_FIT = ("profiles", "jitter", "derivatives")
 OF_POSTERIOR = (predictive, leave_one_out, other_priors, bounds, mcmc)
 
 
@@ -51,9 +54,9 @@ def diagnose(scenario: Scenario, seed: int = 1, stock: str | None = None) -> dic
         >>> findings["derivatives"].passed
         True
     """
-    found = [each for each in assess(scenario, seed) if stock in (None, each.stock.name)]
+    found = [each for each in assess(scenario, seed) if stock in (None, each.group)]
     if len(found) != 1:
-        raise ValueError(f"Choose a stock of {scenario.id}: {', '.join(sorted(scenario.stocks))}.")
+        raise ValueError(f"Choose a stock of {scenario.id}: {', '.join(sorted(scenario.groups))}.")
     return {finding.name: finding for finding in checklist(found[0], seed)}
 
 
@@ -73,10 +76,9 @@ def _findings(assessment: Assessment, seed: int, workers: Workers) -> Iterator[F
     yield Finding(
         "convergence", not doubts, join(doubts, " ") if doubts else Text("Converged, with no caveat.")
     )
-    tasks = [
-        partial(_of_fit, fit, seed),
-        *(partial(_of_posterior, check, posterior) for check in OF_POSTERIOR),
-    ]
+    tasks = [partial(_of_fit, fit, seed, OF_FIT if assessment.scenario.stocks else OF_ANY_FIT)]
+    if assessment.scenario.stocks:
+        tasks += [partial(_of_posterior, check, posterior) for check in OF_POSTERIOR]
     found = dict(workers.share(partial(_numbered, i, task) for i, task in enumerate(tasks)))
     yield from (finding for i in sorted(found) for finding in found[i])
 
@@ -86,24 +88,22 @@ def _numbered(number: int, task: Callable[[], list[Finding]]) -> tuple[int, list
     return number, task()
 
 
-def _of_fit(fit: Fit | None, seed: int) -> list[Finding]:
+def _of_fit(fit: Fit | None, seed: int, names: tuple[str, ...]) -> list[Finding]:
     if not (fit and fit.converged):
         return [
             Finding(name, None, Text("Not run: it needs a converged maximum likelihood fit."))
-            for name in OF_FIT
+            for name in names
         ]
-    found = [
-        residuals(fit),
-        deviance(fit),
-        profiles(fit),
-        *retrospective(fit),
-        jitter(fit, seed),
-        derivatives(fit, seed),
-    ]
+    found = [profiles(fit), jitter(fit, seed), derivatives(fit, seed)]
+    if not isinstance(fit, StockFit):
+        return found
+    if fit.stock.series:
+        found += [residuals(fit), deviance(fit), *retrospective(fit)]
+    found.sort(key=lambda finding: names.index(finding.name))
     return found + (state_space(fit, seed) if fit.stock.has_states else [])
 
 
-def _of_posterior(check: Callable[[Posterior], Finding], posterior: Posterior | None) -> list[Finding]:
-    if not (posterior and posterior.converged):
+def _of_posterior(check: Callable[[StockPosterior], Finding], posterior: Posterior | None) -> list[Finding]:
+    if not (isinstance(posterior, StockPosterior) and posterior.converged):
         return [Finding(check.__name__, None, Text("Not run: it needs the posterior."))]
-    return [check(posterior)]
+    return [check(posterior)] if posterior.stock.series or check not in (predictive, leave_one_out) else []

@@ -4,24 +4,26 @@ import numpy as np
 import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
-from assess.inference.likelihood.fit import Fit
+from assess.analyses.results.fit import Fit
+from assess.inference.likelihood.newton import NewtonObjective
 from assess.text import Text
 
 TOLERANCE = 1e-3
-MIXTURES = 3
+MOST_PARAMETERS, MIXTURES = 24, 3
 
 
 def derivatives(fit: Fit, seed: int) -> Finding:
     """Along each parameter and a few random mixtures of everything, in steps of about one conditional SD."""
     from numdifftools import Derivative, MaxStepGenerator
 
-    objective, rng = fit.verdict.objective, np.random.default_rng(seed)
+    objective, rng = fit.estimate.objective, np.random.default_rng(seed)
     size = objective.size
-    names = [*fit.scenario.model.priors, *(Text("mixture {number}", number=i + 1) for i in range(MIXTURES))]
+    parameters = objective.names[: min(objective.count, MOST_PARAMETERS)]
+    names = [*parameters, *(Text("mixture {number}", number=i + 1) for i in range(MIXTURES))]
     directions = (
-        np.vstack([np.eye(objective.count, size), rng.standard_normal((MIXTURES, size))]) * ~objective.whole
+        np.vstack([np.eye(len(parameters), size), rng.standard_normal((MIXTURES, size))]) * ~objective.whole
     )
-    optimum, rows = fit.optima.points[0], []
+    optimum, rows = fit.estimate.point, []
     stiffness = objective.gauss_newton(objective.quadratic(optimum[None]))[0] + 100 * np.eye(size)
     for name, direction in zip(names, directions, strict=True):
         if not direction.any():
@@ -35,7 +37,7 @@ def derivatives(fit: Fit, seed: int) -> Finding:
 
         steps = MaxStepGenerator(0.02, step_ratio=2, num_steps=8)
         slope = objective.quadratic((optimum + away)[None]).gradient[0] @ direction
-        curve = direction @ fit.curvature.hessian @ direction
+        curve = direction @ fit.estimate.curvature.hessian @ direction
         numerical = (
             float(Derivative(along, steps)(0.0, optimum + away)),
             float(Derivative(along, steps, n=2)(0.0, optimum)),
@@ -44,7 +46,8 @@ def derivatives(fit: Fit, seed: int) -> Finding:
     table = pd.DataFrame(rows, columns=["direction", "gradient_error", "hessian_error"])
     worst = float(np.max([row[1:] for row in rows], initial=0))
     text = Text("The gradient and Hessian agree with numdifftools to {worst:.0e}.", worst=worst)
-    passed = worst < TOLERANCE * (10 if fit.scenario.model.has_states else 1)  # whose own are differences too
+    is_differenced = isinstance(objective, NewtonObjective) and not objective.is_exact
+    passed = worst < TOLERANCE * (10 if is_differenced else 1)
     if not passed:
         text = Text(
             "The derivatives differ from numdifftools by {worst:.0e}: the likelihood has a kink here, so "

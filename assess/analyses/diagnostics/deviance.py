@@ -3,12 +3,12 @@
 import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
-from assess.inference.likelihood.fit import Fit
-from assess.inference.misfit import REJECTED
+from assess.analyses.results.misfit import REJECTED
+from assess.analyses.results.stock_fit import StockFit
 from assess.text import Text
 
 
-def deviance(fit: Fit) -> Finding:
+def deviance(fit: StockFit) -> Finding:
     """Over all the stocks of a joint fit."""
     model = fit.scenario.model
     (chi2, dof), p = fit.verdict.chi_square, fit.verdict.chi_square.p

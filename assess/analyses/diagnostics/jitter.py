@@ -4,23 +4,26 @@ import numpy as np
 import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
-from assess.inference.likelihood.descent import SAME_OPTIMUM, descend
-from assess.inference.likelihood.fit import Fit
+from assess.analyses.results.fit import Fit
+from assess.inference.likelihood.descent import SAME_OPTIMUM
+from assess.inference.likelihood.search import each_below
 from assess.text import Text
 
 STARTS = 20
-SCATTER = 0.1  # of each prior's range, and of each deviate's SD
+SCATTER = 0.1  # of each coordinate: a prior's range, a deviate's SD, or the size of a user's parameter
 
 
 def jitter(fit: Fit, seed: int) -> Finding:
-    model, objective = fit.scenario.model, fit.verdict.objective
+    """Say how many starts return to the optimum, and whether any finds a better one."""
+    estimate, objective = fit.estimate, fit.estimate.objective
     noise = np.random.default_rng(seed).normal(0, SCATTER, (STARTS, objective.size))
-    ends = descend(objective, fit.optima.points[0] + noise * ~objective.whole, objective.whole, fewest=STARTS)
-    rise = ends.values - fit.optima.values[0]
-    final = model.history(objective.matrix(ends.points.T), fit.stock).abundance[-1]
-    starts = pd.DataFrame({"rise": rise, "N": final}).sort_values("rise", ignore_index=True)
+    ends = each_below(objective, estimate.point + noise * ~objective.whole).ranked()
+    rise = ends.values - estimate.optima.values[0]
+    starts = pd.DataFrame({"rise": rise})
+    if fit.scenario.stocks:
+        starts["N"] = fit.model.history(objective.completed(ends.points.T), fit.stock).abundance[-1]
     groups = starts.groupby((starts["rise"].diff() > SAME_OPTIMUM).cumsum())
-    table = groups.agg(rise=("rise", "min"), N=("N", "first"), starts=("N", "size")).reset_index(drop=True)
+    table = groups.first().assign(starts=groups.size()).reset_index(drop=True)
     same, better = int(np.sum(np.abs(rise) <= SAME_OPTIMUM)), rise.min() < -SAME_OPTIMUM
     figures = Text("{same} of {total} jittered starts return to the optimum", same=same, total=STARTS)
     text = Text("{figures}, and none does better.", figures=figures)
@@ -32,6 +35,5 @@ def jitter(fit: Fit, seed: int) -> Finding:
         )
     elif same < STARTS / 2:
         text = Text("{figures}: the likelihood is rough. Rely on the posterior.", figures=figures)
-    return Finding(
-        "jitter", not better and same >= STARTS / 2, text, table, {"jitter_agreeing": same / STARTS}, starts
-    )
+    passed = not better and same >= STARTS / 2
+    return Finding("jitter", passed, text, table, {"jitter_agreeing": same / STARTS}, starts)

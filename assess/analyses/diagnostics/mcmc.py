@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
-from assess.inference.posterior.sample import Posterior
+from assess.analyses.results.stock_posterior import StockPosterior
 from assess.inference.posterior.space import Space
+from assess.inference.priors import WholeUniform
+from assess.inference.target import Quantity
 from assess.limits import NMIN_PROBABILITY
 from assess.models.batch import BATCH_SIZE
-from assess.models.priors import WholeUniform
 from assess.text import Text
 
 WALKERS, GROUPS = 512, 16
@@ -23,17 +24,17 @@ AGREEMENT = 4  # combined Monte Carlo errors, allowing for several comparisons w
 DRIFT = 0.15  # between the chain's halves, in posterior SDs
 
 
-def mcmc(posterior: Posterior) -> Finding:
+def mcmc(posterior: StockPosterior) -> Finding:
     model, stock = posterior.scenario.model, posterior.stock
     if not model.priors:
         return Finding("mcmc", None, Text("Not run: every parameter is fixed."))
-    space = posterior.space
+    space = posterior.sample.space
     chain = _run(space, np.random.default_rng([posterior.seed, 1]))
     if chain is None:
         return Finding("mcmc", None, Text("Not run: too few draws from the priors could start a chain."))
     names = [name for name, prior in stock.priors.items() if not isinstance(prior, WholeUniform)] + ["N"]
-    steps = [model.quantities(space.evaluate(walkers.T).prediction) for walkers in chain]
-    draws = {name: np.array([step[stock.name, name] for step in steps]) for name in names}
+    steps = [model.quantities(space.evaluate(walkers.T).evaluation) for walkers in chain]
+    draws = {name: np.array([step[Quantity(stock.name, name)] for step in steps]) for name in names}
     rows = []
     for label, name, probability in [*((name, name, 0.5) for name in names), ("nmin", "N", NMIN_PROBABILITY)]:
         main, other = posterior.quantile(name, probability), np.quantile(draws[name], probability)

@@ -6,11 +6,11 @@ from scipy.special import ndtr
 
 from assess.analyses.diagnostics.finding import Finding
 from assess.analyses.diagnostics.residuals import LEVEL, observed
-from assess.inference.posterior.sample import Posterior
+from assess.analyses.results.stock_posterior import StockPosterior
 from assess.text import Text
 
 
-def predictive(posterior: Posterior) -> Finding:
+def predictive(posterior: StockPosterior) -> Finding:
     """`p` is the probability that a repeat of the observation would be higher. A solved q varies too."""
     pairs = posterior.scenario.model.expectations(posterior.x, posterior.stock)
     rows = [

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
-from assess.inference.likelihood.fit import Fit
+from assess.analyses.results.stock_fit import StockFit
 from assess.models.observations import Expectation, Series
 from assess.text import Text
 
 LEVEL = 0.05
 
 
-def residuals(fit: Fit) -> Finding:
+def residuals(fit: StockFit) -> Finding:
     pairs = fit.scenario.model.expectations(fit.x[:, None], fit.stock)
     rows = [observed(series, expected).assign(residual=expected.residual[:, 0]) for series, expected in pairs]
     finding = runs_finding("residuals", "runs_p", pd.concat(rows, ignore_index=True))

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
-from assess.inference.advice import is_spread
-from assess.inference.likelihood.fit import Fit, fit
+from assess.analyses.results.stock_fit import StockFit, fit_stocks
 from assess.inputs.scenarios.scenario import Scenario
+from assess.models.stock import in_year
 from assess.text import Text
 
 MAX_PEELS = 5
 RHO = (-0.15, 0.20)  # the usual range for a long-lived species
 
 
-def retrospective(full: Fit) -> list[Finding]:
+def retrospective(full: StockFit) -> list[Finding]:
     """Each peel drops every series' observations, in every stock, after its last year.
 
     It keeps the later mortality, which tells the fit nothing, so that it can forecast.
@@ -28,7 +28,7 @@ def retrospective(full: Fit) -> list[Finding]:
     for last in reversed(lasts):
         stocks = (each.keep_observations(lambda s: s.years <= last) for each in scenario.model.stocks)  # noqa: B023
         peel = _peel(full, scenario.with_stocks(stocks)).of(stock.name)
-        N, reference = peel.value(f"N_{last}") if peel.converged else math.nan, full.value(f"N_{last}")
+        N, reference = peel.value(in_year(last)) if peel.converged else math.nan, full.value(in_year(last))
         peels.append(
             (last, N, reference, 100 * (N / reference - 1), " ".join(caveat.code for caveat in peel.doubts))
         )
@@ -42,15 +42,15 @@ def retrospective(full: Fit) -> list[Finding]:
     return [_mohn(table, pd.concat(paths, axis=1)), _skill(forecasts)]
 
 
-def _peel(full: Fit, peeled: Scenario) -> Fit:
+def _peel(full: StockFit, peeled: Scenario) -> StockFit:
     """If a series is left too short to estimate its sigma, the sigmas are held at the full fit's."""
-    if not (peel := fit(peeled)).verdict.starved:
+    if not (peel := fit_stocks(peeled)).verdict.starved:
         return peel
     held = (
-        stock.with_parameters({n: full.of(stock.name).value(n) for n in stock.priors if is_spread(n)})
+        stock.with_parameters({n: full.of(stock.name).value(n) for n in stock.priors if n in stock.spreads})
         for stock in peeled.model.stocks
     )
-    return fit(peeled.with_stocks(held))
+    return fit_stocks(peeled.with_stocks(held))
 
 
 def _mohn(table: pd.DataFrame, paths: pd.DataFrame) -> Finding:
@@ -70,7 +70,7 @@ def _mohn(table: pd.DataFrame, paths: pd.DataFrame) -> Finding:
     )
 
 
-def _forecasts(full: Fit, peel: Fit, year: int) -> list[tuple[str, int, float, float, float]]:
+def _forecasts(full: StockFit, peel: StockFit, year: int) -> list[tuple[str, int, float, float, float]]:
     """For each series observed in `year`: the observation, the peel's forecast, and the one before."""
     model, rows = peel.scenario.model, []
     history = model.history(peel.x[:, None], peel.stock)

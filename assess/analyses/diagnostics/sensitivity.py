@@ -8,19 +8,27 @@ import numpy as np
 import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
-from assess.inference.posterior.sample import Posterior, sample
+from assess.analyses.results.stock_posterior import StockPosterior, sample_stocks
+from assess.inference.priors import (
+    Exponential,
+    FlatLogarithm,
+    LogUniform,
+    Normal,
+    Prior,
+    Uniform,
+    WholeUniform,
+)
+from assess.inference.skewed_priors import Beta, Gamma, InverseGamma, OnVariance
 from assess.inputs.scenarios.scenario import Scenario
 from assess.limits import NMIN_PER_SML
 from assess.models.dynamics import POSITIVE, RATE, Domain
-from assess.models.priors import Exponential, FlatLogarithm, LogUniform, Normal, Prior, Uniform, WholeUniform
-from assess.models.skewed_priors import Beta, Gamma, InverseGamma, OnVariance
 from assess.text import Text
 
 SURVEY_LEVEL, PRIOR_LEVEL = 10, 5  # percent of Nmin
 MAX_DRAWS = 2**17  # enough to see a change of that size
 
 
-def leave_one_out(posterior: Posterior) -> Finding:
+def leave_one_out(posterior: StockPosterior) -> Finding:
     """Each survey in turn or, with no surveys, each value of the first index."""
     scenario, stock = posterior.scenario, posterior.stock
     target = stock.surveys or stock.series[0]
@@ -45,7 +53,7 @@ def leave_one_out(posterior: Posterior) -> Finding:
     return Finding("leave_one_out", passed, text, table, results)
 
 
-def other_priors(posterior: Posterior) -> Finding:
+def other_priors(posterior: StockPosterior) -> Finding:
     scenario, stock, variants = posterior.scenario, posterior.stock, {}
     for name, prior in stock.priors.items():
         for other in _alternatives(prior, stock.dynamics.domains.get(name)):
@@ -99,12 +107,12 @@ def _alternatives(prior: Prior, domain: Domain | None) -> Iterator[Prior]:
 
 
 def _changes(
-    posterior: Posterior, variants: dict[str, Scenario], column: str
+    posterior: StockPosterior, variants: dict[str, Scenario], column: str
 ) -> tuple[pd.DataFrame, str, float]:
     """A row for each variant, then the name and percent change of the one that moves Nmin most."""
     rows = []
     for name, variant in variants.items():
-        other = sample(variant.with_low_precision(MAX_DRAWS), posterior.seed).of(posterior.stock.name)
+        other = sample_stocks(variant.with_low_precision(MAX_DRAWS), posterior.seed).of(posterior.stock.name)
         change = 100 * (other.nmin / posterior.nmin - 1)
         rows.append(
             (name, other.nmin, other.results.get("sml", math.nan), other.nmin_mcse / NMIN_PER_SML, change)

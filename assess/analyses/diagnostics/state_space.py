@@ -5,22 +5,22 @@ import pandas as pd
 
 from assess.analyses.diagnostics.finding import Finding
 from assess.analyses.diagnostics.residuals import observed, runs_finding
-from assess.inference.likelihood.fit import Fit
-from assess.inference.likelihood.marginal import LARGEST_GAP
-from assess.inference.paths import Mode, Paths
+from assess.analyses.results.stock_fit import StockFit
 from assess.models.batch import BATCH_SIZE
+from assess.models.state_space.laplace import LARGEST_GAP, LaplaceObjective
+from assess.models.state_space.paths import Mode, Paths
 from assess.models.stock import PROCESS_SD
 from assess.text import Text
 
 
-def state_space(fit: Fit, seed: int) -> list[Finding]:
+def state_space(fit: StockFit, seed: int) -> list[Finding]:
     paths = Paths(fit.scenario.model, fit.stock)
     with np.errstate(all="ignore"):
         mode = paths.mode(fit.x[:, None])
         return [one_step_ahead(fit, paths, mode), process_errors(fit, mode), laplace(fit, seed)]
 
 
-def one_step_ahead(fit: Fit, paths: Paths, mode: Mode) -> Finding:
+def one_step_ahead(fit: StockFit, paths: Paths, mode: Mode) -> Finding:
     """Each observation against its forecast from those before it, by a Kalman filter around the mode.
 
     Ordinary residuals are not independent here, since the path bends toward every observation.
@@ -46,7 +46,7 @@ def one_step_ahead(fit: Fit, paths: Paths, mode: Mode) -> Finding:
     return runs_finding("one_step_ahead", "osa_runs_p", table.assign(residual=residuals))
 
 
-def process_errors(fit: Fit, mode: Mode) -> Finding:
+def process_errors(fit: StockFit, mode: Mode) -> Finding:
     """At the mode they are smoothed, and so come in runs even if the model is right. It gives no verdict."""
     errors = -(fit.value(PROCESS_SD) ** 2) * mode.path.pull[:, 0]
     table = pd.DataFrame({"year": fit.stock.years[: len(errors)], "process_error": errors})
@@ -61,9 +61,11 @@ def process_errors(fit: Fit, mode: Mode) -> Finding:
     return Finding("process_errors", None, text, table, {"largest_process_error": float(error)})
 
 
-def laplace(fit: Fit, seed: int) -> Finding:
+def laplace(fit: StockFit, seed: int) -> Finding:
     """The same integral by importance sampling, at the estimates."""
-    gap, error = fit.verdict.objective.gap(fit.optima.points[0], 4 * BATCH_SIZE, seed)
+    objective, hessian = fit.estimate.objective, fit.estimate.curvature.hessian
+    assert isinstance(objective, LaplaceObjective)
+    *_, gap, error = objective.integral(fit.estimate.point, hessian, 4 * BATCH_SIZE, seed)
     figures = Text(
         "Importance sampling puts the NLL {gap:+.3f} ± {error:.3f} from Laplace's", gap=gap, error=error
     )

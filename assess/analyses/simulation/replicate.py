@@ -1,7 +1,6 @@
 """One replicate: a truth, the data that it gives, and what each estimator makes of them."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,22 +8,27 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assess.analyses.results.fit import Z95
+from assess.analyses.results.posterior import SUMMARY
+from assess.analyses.results.stock_fit import StockFit, concluded, fit_stocks
+from assess.analyses.results.stock_posterior import StockPosterior, sample_stocks
 from assess.errors import Caveat, InputError
-from assess.inference.likelihood.chained import ChainedObjective
+from assess.inference.batch import single_threaded
 from assess.inference.likelihood.descent import Optima
-from assess.inference.likelihood.fit import Z95, Fit, concluded, fit
-from assess.inference.likelihood.together import can_fit_together, optima_together, ratios_of
-from assess.inference.posterior.sample import SUMMARY, Posterior, sample
-from assess.inference.posterior.samplers import draw_from_priors
-from assess.inference.result import single_threaded
+from assess.inference.likelihood.estimate import Estimate
+from assess.inference.likelihood.search import each_below
+from assess.inference.target import Quantity
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.studies.experiment import Experiment
 from assess.models.batch import Batch
 from assess.models.model import Model, Prediction
 from assess.models.observations import Series
+from assess.models.population.chained import ChainedObjective
+from assess.models.population.together import can_fit_together, ratios_of
 from assess.models.stock import Stock
 
 CANDIDATES, ATTEMPTS = 16, 200  # truths are redrawn until the stock survives to be observed
+ITERATIONS = 60  # a replicate that needs more is better served by a search of its own
 EXPECTED = {"imprecise", "imprecise_evidence", "penalised"}  # by design, and so no mark against a replicate
 
 
@@ -46,7 +50,7 @@ End = tuple[ChainedObjective, Optima]  # of a descent
 
 
 class Drawn(NamedTuple):
-    truth: dict[tuple[str, str], Batch]
+    truth: dict[Quantity, Batch]
     data: dict[str, Stock]
     noise: dict[str, float]  # the deviates of the reported mortality
     rng: np.random.Generator
@@ -67,12 +71,12 @@ class Simulator:
         bare = experiment.truth.without_files(), tuple(each.without_files() for each in experiment.estimators)
         if experiment.design.truth_from == "prior":
             return cls(*bare, experiment.design.method, seed, None, (None,) * len(experiment.estimators))
-        truth = fit(experiment.truth)
+        truth = fit_stocks(experiment.truth)
         if not truth.converged:
             raise InputError(
                 f"{experiment.truth.files[0]}: there is no fit to take as the truth. {truth.doubts[0].text}"
             )
-        fits = [truth if each is experiment.truth else fit(each) for each in experiment.estimators]
+        fits = [truth if each is experiment.truth else fit_stocks(each) for each in experiment.estimators]
         starts = (dict(zip(f.scenario.model.names, f.x, strict=True)) if f.converged else None for f in fits)
         return cls(*bare, experiment.design.method, seed, truth.x, tuple(starts), truth.doubts)
 
@@ -116,22 +120,23 @@ class Simulator:
         rng = np.random.default_rng([self.seed, replicate])  # the same on any worker, in any order
         model, x, prediction = self._truth(rng)
         data = {stock.name: stock for stock in model.simulate_observations(x, rng, prediction)}
-        noise = {
-            name: e
-            for name, e in zip(self.truth.model.names, x, strict=True)
-            if re.match(r"bycatch_\d", name)
-        }
+        of_bycatch = {model.label(stock, name) for stock in model.stocks for name in stock.bycatch.deviates}
+        noise = {name: e for name, e in zip(self.truth.model.names, x, strict=True) if name in of_bycatch}
         return Drawn(self.truth.model.quantities(prediction), data, noise, rng)
 
     def _estimate(
         self, scenario: Scenario, start: Start, end: End | None, seed: int
-    ) -> Fit | Posterior | None:
+    ) -> StockFit | StockPosterior | None:
         try:
             if self.method == "posterior":
-                return sample(scenario.with_low_precision(2**14), seed, draws=50)
-            if end and end[1].settled[0] and (quick := concluded(scenario, *end, searched=False)).converged:
-                return quick
-            return quick if start and (quick := fit(scenario, start)).converged else fit(scenario)
+                return sample_stocks(scenario.with_low_precision(2**14), seed, draws=50)
+            if end and end[1].settled[0]:
+                quick = concluded(scenario, Estimate.at(*end, with_costly=False), searched=False)
+                if quick.converged:
+                    return quick
+            return (
+                quick if start and (quick := fit_stocks(scenario, start)).converged else fit_stocks(scenario)
+            )
         except (ArithmeticError, np.linalg.LinAlgError):
             return None
 
@@ -140,7 +145,7 @@ class Simulator:
         """The truth of every replicate, if they all have the same."""
         model = self.truth.model
         is_same = self.fitted is not None and not any(s.process_error or s.has_states for s in model.stocks)
-        return model.predict(np.reshape(self.fitted, (-1, 1))) if is_same else None  # type: ignore[arg-type]
+        return model.evaluate(np.reshape(self.fitted, (-1, 1))) if is_same else None  # type: ignore[arg-type]
 
     def _truth(self, rng: np.random.Generator) -> tuple[Model, np.ndarray, Prediction]:
         """From the priors, given the reported mortality; or as fitted, with that mortality redrawn."""
@@ -149,19 +154,19 @@ class Simulator:
         for _ in range(ATTEMPTS):
             if self.fitted is None:
                 x = rng.standard_normal((len(model.names), CANDIDATES))
-                x[:count], drawn = draw_from_priors(model, rng.random((count, CANDIDATES))), model
+                x[:count], drawn = model.draw(rng.random((count, CANDIDATES))), model
             else:
                 x = np.append(self.fitted[:count], rng.standard_normal(len(model.names) - count))[:, None]
                 drawn = replace(
                     model, stocks=tuple(_misreported(model, s, self.fitted[:, None], x) for s in model.stocks)
                 )
             x = drawn.with_states(x)
-            prediction = self._as_fitted or drawn.predict(x)
+            prediction = self._as_fitted or drawn.evaluate(x)
             if len(possible := np.flatnonzero(prediction.violation == 0)):
                 return (
                     drawn,
                     x[:, possible[0]],
-                    prediction if x.shape[1] == 1 else drawn.predict(x[:, possible[:1]]),
+                    prediction if x.shape[1] == 1 else drawn.evaluate(x[:, possible[:1]]),
                 )
         raise InputError(f"{self.truth.id}: hardly any truth keeps the stock alive. Narrow its priors.")
 
@@ -170,21 +175,21 @@ def _descend_together(scenarios: dict[int, Scenario], starts: dict[int, Start]) 
     models = [scenario.model for scenario in scenarios.values()]
     x = np.transpose([list(start.values()) for start in starts.values() if start])
     objective = ChainedObjective(models[0], ratios_of(models))
-    optima = optima_together(objective, x)
-    ends = (
-        (alone, Optima(*(part[i : i + 1] for part in optima)))
-        for i, alone in enumerate(objective.each_at(optima.points))
-    )
+    optima = each_below(objective, objective.points(x), ITERATIONS)
+    ends = ((alone, optima.of([i])) for i, alone in enumerate(objective.each_at(optima.points)))
     return dict(zip(scenarios, ends, strict=True))
 
 
 def _scores(
-    replicate: int, scenario: Scenario, truth: dict[tuple[str, str], Batch], result: Fit | Posterior | None
+    replicate: int,
+    scenario: Scenario,
+    truth: dict[Quantity, Batch],
+    result: StockFit | StockPosterior | None,
 ) -> Iterator[Score]:
     for stock in scenario.model.stocks:
         view = result and result.of(stock.name)
-        for name in (name for name in ["N", *stock.priors] if (stock.name, name) in truth):
-            true = float(np.ravel(truth[stock.name, name])[0])
+        for name in (name for name in ["N", *stock.priors] if Quantity(stock.name, name) in truth):
+            true = float(np.ravel(truth[Quantity(stock.name, name)])[0])
             yield Score(replicate, scenario.id, stock.name, name, true, *_outcome(view, name))
 
 
@@ -210,12 +215,12 @@ def _matching(drawn: Series, wanted: Series) -> np.ndarray:
     return drawn.estimate if is_all else drawn.estimate[np.isin(drawn.labels, wanted.labels)]
 
 
-def _outcome(result: Fit | Posterior | None, name: str) -> tuple[float, float, float, float, str]:
+def _outcome(result: StockFit | StockPosterior | None, name: str) -> tuple[float, float, float, float, str]:
     """The estimate, the ends of its 95% interval, Nmin if it is the last abundance, and the caveats."""
     codes = " ".join(c.code for c in result.doubts if c.code not in EXPECTED) if result else "breakdown"
     if not (result and result.converged):
         return math.nan, math.nan, math.nan, math.nan, codes
-    if isinstance(result, Posterior):
+    if isinstance(result, StockPosterior):
         estimate, lower, upper = (result.quantile(name, probability) for probability in SUMMARY.values())
     else:
         estimate, reach = result.value(name), Z95 * result.sd(name)

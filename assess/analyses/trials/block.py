@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 from assess.analyses.trials.loop import Chance, Outcome, Rule, run
 from assess.analyses.trials.refit import Estimator, Refit
 from assess.analyses.trials.truth import Draws, Population, populations
-from assess.inference.result import single_threaded
+from assess.inference.batch import single_threaded
 from assess.inputs.studies import trial_keys
 from assess.inputs.studies.trial_keys import Conditions
 from assess.limits import NMIN_PER_SML, lognormal_sigma, pbr

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from assess.analyses.comparison import compare
+from assess.analyses.results.stock_fit import StockFit, fit_stocks
+from assess.analyses.results.stock_posterior import StockPosterior, sample_stocks
 from assess.analyses.simulation.dispatch import dispatch
 from assess.analyses.simulation.store import Store
 from assess.analyses.trials.block import COLUMNS, Block
@@ -18,8 +20,6 @@ from assess.analyses.trials.refit import Estimator
 from assess.analyses.trials.summary import Errors, error_of_reweighted_nmin, summarise
 from assess.analyses.trials.truth import Draws, from_numbers
 from assess.errors import Caveat, InputError
-from assess.inference.likelihood.fit import Fit, fit
-from assess.inference.posterior.sample import Posterior, sample
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.studies.trial_keys import Rule
 from assess.inputs.studies.trials import Design, Trial, load_trials
@@ -28,7 +28,7 @@ from assess.models.stock import Stock
 
 DRAWS = 4000
 LARGE_BLOCK = 10 * CHUNK  # for rules that refit nothing, whose runs are cheap
-Found = TypeVar("Found", Fit, Posterior)
+Found = TypeVar("Found", StockFit, StockPosterior)
 OF_SAMPLING = ("sml_borderline", "imprecise", "imprecise_evidence")  # which set no limit here
 
 
@@ -140,7 +140,7 @@ class _Fits:
         return Block(name, runs, self._seed, trial.conditions, self.truths(trial), rules, estimators)
 
     def caveats(self, trial: Trial, rules: dict[str, Rule]) -> tuple[Caveat, ...]:
-        results: list[Fit | Posterior] = list(map(self.posterior, trial.truths))
+        results: list[StockFit | StockPosterior] = list(map(self.posterior, trial.truths))
         results += [
             (self.posterior if rules[name].method == "posterior" else self.fit)(each)
             for name, each in trial.estimators.items()
@@ -177,11 +177,11 @@ class _Fits:
             )
         return Estimator(scenario.without_files(), best.x, posterior.x, posterior.nmin)
 
-    def _posterior(self, scenario: Scenario) -> Posterior:
-        return _usable(sample(scenario.with_low_precision(2**18), self._seed, DRAWS))
+    def _posterior(self, scenario: Scenario) -> StockPosterior:
+        return _usable(sample_stocks(scenario.with_low_precision(2**18), self._seed, DRAWS))
 
-    def _fit(self, scenario: Scenario) -> Fit:
-        return _usable(fit(scenario))
+    def _fit(self, scenario: Scenario) -> StockFit:
+        return _usable(fit_stocks(scenario))
 
 
 def _usable(result: Found) -> Found:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from assess.inference.likelihood.chained import ChainedObjective, Ratios
-from assess.inference.likelihood.fit import fit
-from assess.inference.likelihood.together import can_fit_together, last_abundances, optima_together
-from assess.inference.posterior.sample import sample
+from assess.analyses.results.stock_fit import fit_stocks
+from assess.analyses.results.stock_posterior import sample_stocks
+from assess.inference.likelihood.search import each_below
+from assess.inference.weights import weighted_quantile
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.studies.trial_keys import Rule
 from assess.limits import NMIN_PER_SML, NMIN_PROBABILITY, NMIN_Z
@@ -16,6 +16,8 @@ from assess.models.batch import Batch
 from assess.models.lognormal import below
 from assess.models.model import Model
 from assess.models.observations import SURVEYS, Series
+from assess.models.population.chained import ChainedObjective, Ratios
+from assess.models.population.together import can_fit_together, last_abundances
 from assess.models.stock import Stock
 
 FEWEST_DRAWS = 25  # effective ones, below which reweighting no longer stands for a refit
@@ -23,10 +25,7 @@ GROUP = 8  # runs whose draws are carried forward together, which keeps them in 
 BATCH = 50  # runs that are fitted together
 ITERATIONS = 500  # a model that is wrong may have far to go along a thin ridge
 TINY = 1e-9  # what a survey finds of a stock that has died out
-
-
-class RoughObjective(ChainedObjective):
-    settled = 1e-6  # which leaves a thousandth of an SD
+ROUGH = 1e-6  # the tolerance of a refit, which leaves a thousandth of an SD
 
 
 @dataclass(frozen=True)
@@ -83,21 +82,22 @@ class Refit:
         series = [np.outer(np.ones(len(each.years)), ones) for each in stock.series]
         series[0][-len(self.years) :] = self.surveys[:, runs]
         kill = np.vstack([np.outer(np.ones(len(self.stock.bycatch.years)), ones), reported[:, runs]])
-        objective = RoughObjective(model, Ratios(kill, series))
-        optima = optima_together(objective, self.starts[:, runs], ITERATIONS)
+        objective = ChainedObjective(model, Ratios(kill, series))
+        objective.tolerance = ROUGH
+        optima = each_below(objective, objective.points(self.starts[:, runs]), ITERATIONS)
         abundance, sd = last_abundances(objective, optima)
         moved = np.isfinite(optima.values)  # a descent that was cut short goes on after the next survey
-        self.starts[:, runs[moved]] = objective.outer(optima.points[moved].T)
+        self.starts[:, runs[moved]] = objective.matrix(optima.points[moved].T)
         return below(abundance, sd / abundance, NMIN_Z)
 
     def _alone(self, run: Batch, reported: np.ndarray, method: str) -> float:
         scenario = self._scenario(self.surveys[:, run], reported[:, run])
         with suppress(ArithmeticError, np.linalg.LinAlgError):
             if method == "posterior":
-                return sample(scenario.with_low_precision(2**14), draws=50).nmin
+                return sample_stocks(scenario.with_low_precision(2**14), draws=50).nmin
             names = self.estimator.scenario.model.names
             start = dict(zip(names, self.starts[:, run], strict=True))
-            if (found := fit(scenario, start)).converged:
+            if (found := fit_stocks(scenario, start)).converged:
                 self.starts[:, run] = [found.x[scenario.model.names.index(name)] for name in names]
                 return found.nmin
         return np.nan
@@ -148,11 +148,7 @@ class Reweighted:
             ) ** 2 / 2 + np.log(unit.sigma)
             weights = np.exp(log_weights - log_weights.max(axis=1, keepdims=True))
             is_enough = weights.sum(axis=1) ** 2 >= FEWEST_DRAWS * (weights * weights).sum(axis=1)
-            order = np.argsort(states, axis=1)
-            below = np.take_along_axis(weights, order, axis=1).cumsum(axis=1)
-            rank = (below < NMIN_PROBABILITY * below[:, -1:]).sum(axis=1)
-            rows = np.arange(len(states))
-            found[runs] = np.where(is_enough, states[rows, order[rows, rank]], np.nan)
+            found[runs] = np.where(is_enough, weighted_quantile(states, weights, NMIN_PROBABILITY), np.nan)
         self.year = year
         return found
 

@@ -1,231 +1,173 @@
-"""One verdict on a maximum likelihood fit, from its gradient, Hessian, bounds and starts."""
+"""Whether an estimate can be trusted, judged by its gradient, its Hessian, its bounds and its starts."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from assess.errors import Caveat
-from assess.inference.advice import is_natural_end, is_spread, with_advice
-from assess.inference.likelihood.curvature import FLAT, Curvature
-from assess.inference.likelihood.descent import SAME_OPTIMUM, Optima
-from assess.inference.likelihood.marginal import LARGEST_GAP, SmoothObjective
-from assess.inference.likelihood.objective import Objective
-from assess.inference.misfit import EXTINCTION, ChiSquare, few_points, impossible, poor_fit, starved_sigmas
-from assess.models.model import Prediction
-from assess.models.stock import PROCESS_SD, died_out
+from assess.inference.advice import with_advice
+from assess.inference.likelihood.curvature import FLAT
+from assess.inference.likelihood.descent import SAME_OPTIMUM
+from assess.inference.likelihood.estimate import Estimate
+from assess.inference.target import Parameter
 from assess.text import Text
 
-CONVERGED = 0.01  # SDs from the optimum
-UNINFORMED = 0.05  # a change in NLL across a prior's range that amounts to nothing
+CONVERGED = 0.01  # SDs from the optimum, which no result would show
+UNINFORMED = 0.05  # a change in the NLL across a prior's whole range that amounts to nothing
+LEVEL = 0.01  # a rise in the NLL over one SD, which should be 0.5
 PRESSED = 1e-5  # a violation this small is a fit resting against its constraint
-SHIFTED, RESCORED = 0.5, 1.0  # SDs of an estimate, and half an AIC difference, that change an answer
-RIVAL = 2.0  # an optimum within this NLL of the best is as good an account of the data
+RIVAL = 2.0  # an optimum within this NLL of the best lies inside its 95% likelihood region
+APART = 0.02  # of a coordinate, between two optima that are not the same one
 
 
-@dataclass(frozen=True)
-class Verdict:
-    objective: Objective
-    optima: Optima
-    curvature: Curvature
-    x: np.ndarray  # the parameters at the best optimum
+def is_impossible(estimate: Estimate) -> bool:
+    """Say whether even the best values that were found have no likelihood."""
+    return not (np.isfinite(estimate.optima.values[0]) and estimate.evaluation.violation[0] < PRESSED)
 
-    def failure(self, final_sd: np.ndarray) -> Caveat | None:
-        """Why the estimates cannot be used, if they cannot. `final_sd` is of each stock's last abundance."""
-        fault = self._fault(final_sd)
-        if (fault or not np.isfinite(self.gap)) and np.isfinite(self.optima.values[0]) and self.is_inexact:
-            text = Text(
-                "Laplace's approximation breaks down here, where quite different paths fit about as well. "
-                "Use the posterior, which does not rest on it."
-            )
-            return Caveat("laplace", text)
-        return fault
 
-    def _fault(self, final_sd: np.ndarray) -> Caveat | None:
-        curvature = self.curvature
-        if not (np.isfinite(self.optima.values[0]) and self.prediction.violation[0] < PRESSED):
-            return impossible(self.objective.model, self.prediction)
-        if curvature.falling.size or np.isnan(final_sd).any():
-            text = Text(
-                "The Hessian is not positive definite along {names}, so abundance has no SD. "
-                "Fix such a parameter, or give it a normal or lognormal prior.",
-                names=self._along(np.hstack([curvature.falling, curvature.flat])),
-            )
-            return Caveat("hessian", text)
-        if (step := curvature.remaining_step).max(initial=0) > CONVERGED:
-            text = Text(
-                "The search stopped with the gradient not yet zero in {names}. "
-                "Give a start, or fix a parameter that the data say little about.",
-                names=self._along(step[:, None] / step.max()),
-            )
-            return Caveat("gradient", text)
-        return None
-
-    def doubts(self, searched: bool) -> list[Caveat]:
-        """What to bear in mind about a fit that converged. `searched` says that it had several starts."""
-        starts = self._starts() if searched else ()
-        estimation = [*self._priors(), *few_points(self.starved), *self._uninformed(), *self._joint_mode()]
-        return [*estimation, *self._laplace(), *starts, *self._biology()]
-
-    @cached_property
-    def gap(self) -> float:
-        """Of the exact NLL above the one minimised, which differ only by Laplace's approximation."""
-        return self.objective.gap(self.optima.points[0])[0]
-
-    @property
-    def is_inexact(self) -> bool:
-        return not abs(self.gap) < LARGEST_GAP
-
-    @cached_property
-    def chi_square(self) -> ChiSquare:
-        objective, model, leverage = self.objective, self.objective.model, self.curvature.leverage
-        estimated = (
-            name for name, held in zip(model.priors, self.curvature.on_bound, strict=False) if not held
+def failure(estimate: Estimate) -> Caveat | None:
+    """Return why the search did not end at a smooth minimum, if it did not."""
+    curvature = estimate.curvature
+    if curvature.falling.size:
+        text = Text(
+            "The Hessian is not positive definite along {names}, so this is no minimum and there are no SDs. "
+            "Give other starts, or fix such a parameter.",
+            names=along(estimate, curvature.falling),
         )
-        spreads = sum(is_spread(name) and not model.priors[name].penalises for name in estimated)
-        taken = leverage.sum() + len(model.solved_q) + objective.whole.sum() + spreads
-        statistic = np.sum(self.prediction.residuals**2) + np.sum(
-            objective.errors(self.optima.points[0]) ** 2
+        return Caveat("hessian", text)
+    if (step := curvature.remaining_step).max(initial=0) > CONVERGED:
+        text = Text(
+            "The search stopped with the gradient not yet zero in {names}. "
+            "Give a start, or fix a parameter that the data say little about.",
+            names=along(estimate, step[:, None] / step.max()),
         )
-        return ChiSquare(float(statistic), round(float(len(leverage) - taken), 1))
-
-    @cached_property
-    def starved(self) -> list[str]:
-        model = self.objective.model
-        return starved_sigmas(model, self.curvature.leverage[: model.observation_count])
-
-    @cached_property
-    def _x(self) -> np.ndarray:
-        return self.x[:, None]
-
-    @cached_property
-    def prediction(self) -> Prediction:
-        return self.objective.predict(self.optima.points[0], self.x)
-
-    def _priors(self) -> Iterator[Caveat]:
-        model = self.objective.model
-        for i in np.flatnonzero(self.curvature.on_bound):
-            name, prior = list(model.priors.items())[i]
-            bound = min(prior.lower, prior.upper, key=lambda each: abs(each - self._x[i, 0]))
-            text = Text(
-                "{name} is on its bound, {value:,.10g}, and SDs take it as fixed there.",
-                name=name,
-                value=bound,
-            )
-            if name.startswith(PROCESS_SD) and is_natural_end(name, bound):
-                text = Text(
-                    "The process SD goes to zero: {name} is at its lowest, {value:g}. The data show no "
-                    "process error, so the fit and its SDs are those of observation error alone.",
-                    name=name,
-                    value=round(bound, 9),
-                )
-                yield Caveat("process_sd_zero", text)
-                continue
-            yield Caveat("bound", text if name in self.starved else with_advice(text, name, prior, bound))
-        if self.prediction.violation[0] > 0:
-            text = Text("The estimates rest against a constraint of the priors, such as r_range.")
-            yield Caveat("bound", text)
-        if names := ", ".join(name for name, prior in model.priors.items() if prior.penalises):
-            text = Text(
-                "Maximum likelihood is penalised by the prior on {names}. The NLL and AIC leave that out.",
-                names=names,
-            )
-            yield Caveat("penalised", text)
-
-    def _uninformed(self) -> Iterator[Caveat]:
-        """Parameters whose profile is level from one end of their range to the other."""
-        objective, hessian, names = self.objective, self.curvature.hessian, []
-        for i in np.flatnonzero(~objective.whole[: objective.count]):
-            if self.curvature.on_bound[i] and is_spread(objective.names[i]):  # level only as it nears zero
-                continue
-            rest = ~self.curvature.on_bound & ~objective.whole
-            rest[i] = False
-            others, cross = hessian[np.ix_(rest, rest)] + FLAT * np.eye(rest.sum()), hessian[rest, i]
-            profile = hessian[i, i] - cross @ np.linalg.solve(others, cross)
-            if abs(self.curvature.gradient[i]) + abs(profile) / 2 < UNINFORMED:
-                names.append(objective.model.names[i])
-        if names:
-            text = Text(
-                "The data say almost nothing about {names}: the fit is ill-posed, and estimates that move "
-                "with it are arbitrary. Fix it, or give it a normal or lognormal prior.",
-                names=", ".join(names),
-            )
-            yield Caveat("ill_posed", text)
-
-    def _laplace(self) -> Iterator[Caveat]:
-        if isinstance(self.objective, SmoothObjective):
-            text = Text(
-                "Laplace's approximation breaks down near this fit, where quite different paths fit about as "
-                "well. Gauss-Newton's curvature stands in for the exact one, so TMB would not agree."
-            )
-            yield Caveat("laplace", text)
-        if self.is_inexact:
-            text = Text(
-                "Laplace's approximation is off by about {gap:.1f} in the NLL: distrust AIC and the SDs, and "
-                "use the posterior.",
-                gap=abs(self.gap),
-            )
-            yield Caveat("laplace", text)
-
-    def _joint_mode(self) -> Iterator[Caveat]:
-        """Integrating process errors out would add half the log determinant of their curvature to the NLL."""
-        objective, model, covariance = self.objective, self.objective.model, self.curvature.covariance
-        rows = np.flatnonzero(
-            np.isin(objective.rows, [row for s in model.stocks for row in model.production_rows(s)])
+        return Caveat("gradient", text)
+    if curvature.rough.size:
+        text = Text(
+            "The likelihood is not smooth in {names} where the search stopped, so it has not converged and "
+            "there are no SDs. Take out any kink, jump or rounding, or use the posterior.",
+            names=along(estimate, curvature.rough),
         )
-        if not len(rows):
-            return
-        free = np.flatnonzero(np.diag(covariance)[: objective.count] > 0)
-        steps = np.vstack([0 * covariance[0], covariance[free] / np.sqrt(covariance[free, free])[:, None]])
-        points = self.optima.points[0] + 1e-4 * steps
-        # Gauss-Newton's curvature, and that of exp(sigma e) itself, whose slope at the mode is -e.
-        sigma = [stock.process_error for stock in model.stocks for _ in model.production_rows(stock)]
-        own = (sigma * points[:, rows])[:, None] * np.eye(len(rows))
-        added = (
-            np.linalg.slogdet(objective.gauss_newton(objective.quadratic(points))[:, rows][:, :, rows] - own)[
-                1
-            ]
-            / 2
+        return Caveat("gradient", text)
+    return None
+
+
+def bounds_met(estimate: Estimate) -> Iterator[tuple[Parameter, float]]:
+    """Yield each parameter that is on a bound, and that bound."""
+    for row in np.flatnonzero(estimate.curvature.on_bound).tolist():
+        parameter = estimate.objective.target.parameters[row]
+        ends = parameter.prior.lower, parameter.prior.upper
+        yield parameter, min(ends, key=lambda end: abs(end - estimate.x[row]))
+
+
+def on_bound(parameter: Parameter, bound: float, advise: bool = True) -> Caveat:
+    """Return the caveat of a parameter that is on its bound."""
+    text = Text(
+        "{name} is on its bound, {value:,.10g}, and SDs take it as fixed there.",
+        name=parameter.name,
+        value=bound,
+    )
+    return Caveat("bound", with_advice(text, parameter, bound) if advise else text)
+
+
+def pressed(estimate: Estimate) -> Iterator[Caveat]:
+    """Say if the estimates rest against a constraint that joins several parameters."""
+    if estimate.evaluation.violation[0] > 0:
+        text = Text("The estimates rest against a constraint of the priors, such as r_range.")
+        yield Caveat("bound", text)
+
+
+def penalised(names: list[str]) -> Iterator[Caveat]:
+    """Say that the priors of these parameters pull the estimates."""
+    if names:
+        text = Text(
+            "Maximum likelihood is penalised by the prior on {names}. The NLL and AIC leave that out.",
+            names=", ".join(names),
         )
-        if added[0] > RESCORED or np.abs(added - added[0]).max() / 1e-4 > SHIFTED:
-            text = Text(
-                "Process error is fitted at the joint mode, and here the marginal likelihood would give "
-                "other estimates or another AIC. Rely on the posterior and its Bayes factors."
-            )
-            yield Caveat("joint_mode", text)
+        yield Caveat("penalised", text)
 
-    def _starts(self) -> Iterator[Caveat]:
-        objective, optima = self.objective, self.optima
-        gap, offsets = optima.values - optima.values[0], optima.points - optima.points[0]
-        comparable = ~offsets[:, objective.whole].any(axis=1)  # another change year is another question
-        apart = np.abs(offsets[:, : objective.count]).max(axis=1, initial=0) > 0.02
-        rivals = np.flatnonzero(optima.settled & comparable & apart & (gap > SAME_OPTIMUM) & (gap < RIVAL))
-        if len(rivals):
-            offset = offsets[rivals[0], : objective.count, None]
-            text = Text(
-                "Several optima: another, which differs in {names}, fits almost as well. "
-                "Rely on the posterior, which weighs both.",
-                names=self._along(offset / np.abs(offset).max()),
-            )
-            yield Caveat("several_optima", text)
-        elif optima.agreeing == 1 and not objective.whole.any():
-            text = Text(
-                "Only one of {count} starts reached this optimum, so a better one may exist. "
-                "`assess diagnose` tries more.",
-                count=len(gap),
-            )
-            yield Caveat("lone_start", text)
 
-    def _biology(self) -> Iterator[Caveat]:
-        model = self.objective.model
-        yield from poor_fit(self.chi_square)
-        for stock, history in zip(model.stocks, self.prediction.histories, strict=True):
-            yield from stock.dynamics.doubts({name: np.ravel(v)[0] for name, v in history.values.items()})
-            if died_out(history.abundance).any():
-                yield EXTINCTION
+def ill_posed(names: list[str]) -> Iterator[Caveat]:
+    """Say that the data do not determine these parameters."""
+    if names:
+        text = Text(
+            "The data say almost nothing about {names}: the fit is ill-posed, and estimates that move "
+            "with it are arbitrary. Fix it, or give it a normal or lognormal prior.",
+            names=", ".join(names),
+        )
+        yield Caveat("ill_posed", text)
 
-    def _along(self, directions: np.ndarray) -> str:
-        """The few coordinates that count most in these directions of about unit length."""
-        share = np.abs(directions).max(axis=1, initial=0)
-        return ", ".join(self.objective.names[i] for i in np.argsort(-share)[:5] if share[i] > 0.1)
+
+def uninformed(estimate: Estimate) -> list[str]:
+    """Return the parameters whose profile, by the Hessian, is level across the whole of their prior."""
+    objective, curvature = estimate.objective, estimate.curvature
+    hessian, extents, names = curvature.hessian, objective.extents, []
+    for i in np.flatnonzero(~objective.whole[: objective.count] & np.isfinite(extents)):
+        if curvature.on_bound[i] and objective.spreads[i]:  # which is level only as it nears zero
+            continue
+        rest = ~curvature.on_bound & ~objective.whole
+        rest[i] = False
+        others, cross = hessian[np.ix_(rest, rest)] + FLAT * np.eye(rest.sum()), hessian[rest, i]
+        profile = hessian[i, i] - cross @ np.linalg.solve(others, cross)
+        if abs(curvature.gradient[i]) * extents[i] + abs(profile) * extents[i] ** 2 / 2 < UNINFORMED:
+            names.append(objective.names[i])
+    return names
+
+
+def undetermined(estimate: Estimate) -> list[str]:
+    """Return the parameters that can move without raising the objective.
+
+    The Hessian shows those that are confounded. One that has run off toward infinity looks well enough to
+    the Hessian, so each is also moved by one SD to either side.
+    """
+    objective, curvature = estimate.objective, estimate.curvature
+    is_loose = np.abs(curvature.flat).max(axis=1, initial=0) > 0.01
+    rows = np.flatnonzero(np.diag(curvature.covariance) > 0)
+    moves = curvature.covariance[:, rows] / np.sqrt(curvature.covariance[rows, rows])
+    for side in (moves, -moves) if len(rows) else ():
+        points = estimate.point + side.T
+        is_inside = ((points >= objective.lower) & (points <= objective.upper)).all(axis=1)
+        rise = (
+            objective.value(np.clip(points, objective.lower, objective.upper).T) - estimate.optima.values[0]
+        )
+        is_loose[rows] |= is_inside & (rise < LEVEL)
+    return [objective.names[row] for row in np.flatnonzero(is_loose)]
+
+
+def rivals(estimate: Estimate) -> np.ndarray:
+    """Return the positions of the other optima that account for the data about as well as the best."""
+    objective, optima = estimate.objective, estimate.optima
+    offsets = optima.points - estimate.point
+    is_comparable = ~offsets[:, objective.whole].any(axis=1)  # another whole number is another question
+    is_apart = np.abs(offsets[:, : objective.count]).max(axis=1, initial=0) > APART
+    return np.flatnonzero(
+        optima.settled & is_comparable & is_apart & (optima.values < optima.values[0] + RIVAL)
+    )
+
+
+def other_starts(estimate: Estimate) -> Iterator[Caveat]:
+    """Say if another optimum is almost as good, or if only one of several starts found this one."""
+    objective, optima = estimate.objective, estimate.optima
+    worse = [i for i in rivals(estimate) if optima.values[i] > optima.values[0] + SAME_OPTIMUM]
+    if worse:
+        offset = (optima.points[worse[0]] - estimate.point)[: objective.count, None]
+        text = Text(
+            "Several optima: another, which differs in {names}, fits almost as well. "
+            "Rely on the posterior, which weighs both.",
+            names=along(estimate, offset / np.abs(offset).max()),
+        )
+        yield Caveat("several_optima", text)
+    elif optima.agreeing == 1 < len(optima.values) and not objective.whole.any():
+        text = Text(
+            "Only one of {count} starts reached this optimum, so a better one may exist. "
+            "`assess diagnose` tries more.",
+            count=len(optima.values),
+        )
+        yield Caveat("lone_start", text)
+
+
+def along(estimate: Estimate, directions: np.ndarray) -> str:
+    """Name the few coordinates that count most in these directions, each of about unit length."""
+    share = np.abs(directions).max(axis=1, initial=0)
+    most = np.argsort(-share)[:5]
+    return ", ".join(estimate.objective.names[i] for i in most if share[i] > min(0.1, share.max() / 2))

@@ -1,1 +1,4 @@
-"""The posterior: `samplers` draw in a `space`, a `tally` sums their draws, and `doubts` judges them."""
+"""The posterior. Begin with `sample`, in which a sampler draws in a `space` and a `tally` sums the draws.
+
+The sampler is `importance` sampling from a `proposal` that starts at the `modes`, or else `tempering`.
+"""

@@ -1,4 +1,4 @@
-"""What a posterior owes to the bounds of its priors."""
+"""What a posterior owes to the bounds of its priors, and to their far tails."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,27 +7,37 @@ import numpy as np
 
 from assess.errors import Caveat
 from assess.inference.advice import is_natural_end, with_advice
+from assess.inference.batch import Batch
 from assess.inference.posterior.marginal import Marginal
-from assess.limits import NMIN_PROBABILITY
-from assess.models.batch import Batch
-from assess.models.priors import Prior, WholeUniform
+from assess.inference.priors import LEAST_POSITIVE, Prior
+from assess.inference.target import Parameter
+from assess.inference.weights import weighted_quantile
 from assess.text import Text
 
-EDGE = 0.05  # of the width of the posterior's middle 99%
+EDGE = 0.05  # of the width of the posterior's middle 99%, which counts as near a bound
 PILED = 1.5  # times what a level posterior, or the prior, would put there
-DECIDED = 0.05  # the share by which a wider bound would move Nmin
+DECIDED = 0.05  # the share by which a wider bound would move the result that matters
 NEGLIGIBLE, FEWEST_DRAWS = 1e-4, 40  # beside a bound, to judge what lies beyond it
+MUCH = 0.1  # of a prior, to be cut off by a limit that the user did not choose
+
+
+class Stake(NamedTuple):
+    """The result that matters: a quantile of a positive quantity."""
+
+    name: str
+    draws: np.ndarray
+    probability: float
 
 
 class Edge(NamedTuple):
     """One bound of one parameter."""
 
-    quantity: str
+    parameter: Parameter
     bound: float
     posterior: float  # the probability near it
     prior: float
-    change: float  # in Nmin, as a share of it, were the bound widened
-    of: Prior
+    change: float = 0  # in the result at stake, as a share of it, were the bound widened
+    result: str = ""
 
     @property
     def piled(self) -> bool:
@@ -38,54 +48,76 @@ class Edge(NamedTuple):
         return abs(self.change) > DECIDED
 
     @property
-    def is_chosen(self) -> bool:
-        return not is_natural_end(self.quantity, self.bound)
+    def matters(self) -> bool:
+        """Whether the bound decides the result, or the user chose it and the posterior piles up at it."""
+        return self.decides or (self.piled and not is_natural_end(self.parameter, self.bound))
 
     @property
     def caveat(self) -> Caveat:
-        at = f"{self.quantity} = {self.bound:,.10g}"
+        at = f"{self.parameter.name} = {self.bound:,.10g}"
         text = Text("The posterior is piled against {at}.", at=at)
         if self.decides:
             text = Text(
-                "The bound {at} decides the posterior: at {wider:,.15g}, Nmin would be {way}.",
+                "The bound {at} decides the posterior: at {wider:,.15g}, {result} would be {way}.",
                 at=at,
-                wider=float(f"{self.of.widened(self.bound):.8g}"),
+                wider=float(f"{self.parameter.prior.widened(self.bound):.8g}"),
+                result=self.result,
                 way=Text("higher") if self.change > 0 else Text("lower"),
             )
-        return Caveat("posterior_bound", with_advice(text, self.quantity, self.of, self.bound))
+        return Caveat("posterior_bound", with_advice(text, self.parameter, self.bound))
 
 
-def edges(
-    name: str, prior: Prior, marginal: Marginal, draws: np.ndarray, final: np.ndarray
-) -> Iterator[Edge]:
-    """From equally weighted `draws` of one parameter, and the last abundance in each."""
+def edges(parameter: Parameter, marginal: Marginal, draws: Batch, stake: Stake | None) -> Iterator[Edge]:
+    """Yield each finite bound of a parameter, from its marginal and its equally weighted `draws`."""
+    prior = parameter.prior
     width = EDGE * np.ptp(marginal.quantile(np.array([0.005, 0.995])))
     for bound, inside in ((prior.lower, prior.lower + width), (prior.upper, prior.upper - width)):
-        if np.isfinite(bound) and not isinstance(prior, WholeUniform):
-            near, beforehand = (float(abs(each.cdf(inside) - each.cdf(bound))) for each in (marginal, prior))
-            # A long tail makes the edge so wide that it can hold a peak which stands clear of the bound.
-            first, later = marginal.quantile(np.abs((bound == prior.upper) - np.array([0.001, 0.01])))
-            near *= abs(first - bound) <= abs(later - bound) / 2 + 1e-3 * abs(bound)
-            change = (
-                0.0
-                if is_natural_end(name, bound)
-                else _change_if_widened(prior, bound, marginal, draws, final)
+        if not np.isfinite(bound) or parameter.domain.whole:
+            continue
+        near = float(abs(marginal.cdf(inside) - marginal.cdf(bound)))
+        beforehand = float(abs(prior.cdf(inside) - prior.cdf(bound)))
+        # A long tail makes the edge so wide that it can hold a peak which stands clear of the bound.
+        first, later = marginal.quantile(np.abs((bound == prior.upper) - np.array([0.001, 0.01])))
+        if abs(first - bound) > abs(later - bound) / 2 + 1e-3 * abs(bound):
+            near = 0.0
+        edge = Edge(parameter, bound, near, beforehand)
+        if stake and not is_natural_end(parameter, bound):
+            edge = edge._replace(
+                change=_change_if_widened(prior, bound, marginal, draws, stake), result=stake.name
             )
-            yield Edge(name, bound, near, beforehand, change, prior)
+        yield edge
 
 
-def _change_if_widened(prior: Prior, bound: float, marginal: Marginal, draws: Batch, final: Batch) -> float:
-    """The likelihood is taken to go on past the bound as it nears it: level, or falling at the same rate.
+def cut_off(parameter: Parameter) -> Iterator[Caveat]:
+    """Say if much of a prior lies below the least positive number, or above the greatest possible value."""
+    prior = parameter.prior
+    if not prior.penalises or prior.lower <= 0:
+        return
+    below, _, above = prior.masses(np.array([0, prior.lower, prior.upper, np.inf]))
+    lost = np.nansum([below * (prior.lower == LEAST_POSITIVE), above * (prior.upper == prior.limits[1])])
+    if lost / (1 + lost) > MUCH:
+        text = Text(
+            "The prior of {name} is cut off at {lower:g} and {upper:g}, without {lost:.0%} of its mass, "
+            "and rescaled. That changes the evidence. Give it bounds above 0 that are plausible.",
+            name=parameter.name,
+            lower=prior.lower,
+            upper=prior.upper,
+            lost=float(lost / (1 + lost)),
+        )
+        yield Caveat("vague_prior", text)
 
-    The last abundance keeps its trend too. Both are judged from the two tenths of the posterior beside it.
+
+def _change_if_widened(prior: Prior, bound: float, marginal: Marginal, draws: Batch, stake: Stake) -> float:
+    """Return the share by which the result would move if the bound were widened.
+
+    The likelihood is taken to go on past the bound as it nears it: level, or falling at the same rate.
+    The result keeps its trend too. Both are judged from the two tenths of the posterior beside the bound.
     """
     wider, far = prior.widened(bound), marginal.quantile(0.005 if bound == prior.upper else 0.995)
     is_tenfold = prior.lower > 0 and not 0.11 < wider / bound < 9
     scaled, restored = (np.log, np.exp) if is_tenfold else (np.positive, np.positive)
-    inside, beyond = (
-        np.linspace(scaled(bound), scaled(far), 11)[:3],
-        np.linspace(scaled(bound), scaled(wider), 21),
-    )
+    inside = np.linspace(scaled(bound), scaled(far), 11)[:3]
+    beyond = np.linspace(scaled(bound), scaled(wider), 21)
     mass, beforehand = (np.abs(np.diff(each.cdf(restored(inside)))) for each in (marginal, prior))
     if wider == bound or not (mass[0] > NEGLIGIBLE and beforehand.all()):
         return 0.0
@@ -95,14 +127,10 @@ def _change_if_widened(prior: Prior, bound: float, marginal: Marginal, draws: Ba
     added = prior.masses(restored(beyond)) * last * (last / max(last, before)) ** tenths
 
     nearest = np.argsort(np.abs(draws - bound))[: max(int(mass.sum() * len(draws)), FEWEST_DRAWS)]
-    at, logs = scaled(draws[nearest]), np.log(final)
+    at, logs = scaled(draws[nearest]), np.log(stake.draws)
     trend = np.mean((at - at.mean()) * logs[nearest]) / (at.var() + 1e-300)
-    half = slice(len(nearest) // 2 + 1)
-    further = (logs[nearest] + trend * (middles[:, None] - at))[:, half]
-    weights = np.append(
-        np.full(len(logs), 1 / len(logs)), np.repeat(added / further.shape[1], further.shape[1])
-    )
-    both = np.append(logs, further)
-    below = weights[order := np.argsort(both)].cumsum()
-    widened = both[order][np.searchsorted(below, NMIN_PROBABILITY * below[-1])]
-    return float(np.expm1(min(widened - np.quantile(logs, NMIN_PROBABILITY), 100)))
+    further = (logs[nearest] + trend * (middles[:, None] - at))[:, : len(nearest) // 2 + 1]
+    each = further.shape[1]
+    weights = np.append(np.full(len(logs), 1 / len(logs)), np.repeat(added / each, each))
+    widened = weighted_quantile(np.append(logs, further), weights, stake.probability)
+    return float(np.expm1(min(widened - np.quantile(logs, stake.probability), 100)))

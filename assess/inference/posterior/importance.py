@@ -1,52 +1,59 @@
-"""Importance sampling, from a proposal that starts at the posterior's modes and is adapted to pilots.
+"""Adaptive importance sampling, from a mixture that starts at the modes and is refitted to pilot draws.
 
-The proposal draws the parameters, and those mixtures of the deviates that matter: the one that sets the
-total kill, since a stock that was hardly depleted can be a mode of its own, and any that the data speak to.
-The rest of the deviates come from their prior.
+The proposal draws the parameters, and those mixtures of the deviates that matter. The rest of the deviates
+come from their prior.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
 
-from assess.inference.posterior import modes
-from assess.inference.posterior.component import Component
+from assess.inference.batch import Batch
+from assess.inference.posterior.component import Cell, Component
+from assess.inference.posterior.modes import ITERATIONS, Modes, Terrain
 from assess.inference.posterior.proposal import Pilot, Proposal
 from assess.inference.posterior.space import Draws, Space
 from assess.inference.posterior.strata import Strata
+from assess.inference.posterior.tally import Tally
 from assess.inference.weights import Spread, efficiency, normalised
-from assess.models.batch import Batch
-from assess.models.survival import has_own_size, size_row
 from assess.text import Text
 
-SCANNED, STARTS, MOST_CELLS = 1024, 8, 40
-INFORMED = 0.3  # the data's precision on a mixture of deviates, where the prior's is 1
-ROUNDS = 8
+SCANNED, STARTS = 1024, 8  # draws from the prior, and the descents that start from the best of them
+MOST_CELLS = 40  # components for the values of one whole number
+INFORMED = 0.3  # the data's precision on a mixture of deviates that matters, where the prior's is 1
 FEW = 3  # dimensions, in which the pilots find any bent ridge; or two more, where an anchor straightens it
-GOOD_ENOUGH = 0.3  # the efficiency expected of a proposal
+ROUNDS = 8  # of pilots, at most
+GOOD_ENOUGH = 0.3  # the efficiency at which another pilot would cost more than it saved
+DRAWS_PER_DIMENSION = 40  # effective ones, below which a forecast of that efficiency is mostly hope
 
 
 class ImportanceSampler:
+    """It works in the coordinates of its space, with the deviates turned so that those that matter lead."""
+
     name = Text("importance sampling")
     passes = 1  # of the model, for each draw
-    _heaviest: tuple[float, np.ndarray]  # the log weight of that draw, and where it was
+    _heaviest: tuple[float, np.ndarray]  # the log weight of the heaviest draw, and where it was
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self.space, self._rng = space, rng
-        self._turn, self.count = np.eye(space.size - space.count), space.count
-        self._adopt(self._adapt(self._around_the_modes(rng)))
+        self.count = space.count  # of the coordinates that the proposal draws
+        self._turn = np.eye(space.size - space.count)
+        self._adopt(self._adapt(self._first_proposal(self._modes())))
 
     @property
     def batch_size(self) -> int:
         return self._strata.batch_size
 
+    def effective_size(self, tally: Tally) -> float:
+        return tally.effective_size
+
     def batches(self, count: int) -> Iterator[Draws]:
-        """In pairs, which share the last few steps of solving for the size."""
+        """Yield so many batches, in pairs, which share the overhead of any solver."""
         return (self.batch(min(2, count - done)) for done in range(0, count, 2))
 
     def batch(self, count: int = 1) -> Draws:
+        """Draw the next `count` batches from the proposal, as one."""
         v, density, credit = self._strata.batch(count)
         draws = self.evaluate(v)
         log_weight = draws.log_weight + np.log(credit / density)
@@ -56,13 +63,12 @@ class ImportanceSampler:
 
     def revise(self) -> None:
         """Adapt again, with a component at the heaviest draw so far, which shows what the pilots missed."""
-        old, smooth, point = self.proposal, self._smooth, self._heaviest[1]
-        there = modes.slopes(self.evaluate, point[None], smooth)
-        components = [*old.components, Component(Spread.at(point[smooth], there.precision[0]))]
-        self._adopt(self._adapt(Proposal(components, np.append(0.7 * old.shares, 0.3), smooth), 3).wary())
+        old, there = self.proposal, self._terrain().modes_below(self._heaviest[1][None], iterations=0)
+        components = [*old.components, *self._components(there)]
+        self._adopt(self._adapt(Proposal(components, np.append(0.7 * old.shares, 0.3), old.smooth), 3).wary())
 
     def evaluate(self, v: Batch) -> Draws:
-        """In its own coordinates, where the deviates are turned. Any that are not given are zero."""
+        """Return the draws at these coordinates. Any deviates that are not given are zero."""
         parameters, deviates = np.split(v, [self.space.count])
         if self.count > self.space.count or len(v) < self.space.size:
             v = np.vstack([parameters, self._turn[:, : len(deviates)] @ deviates])
@@ -74,114 +80,129 @@ class ImportanceSampler:
 
     @property
     def _smooth(self) -> np.ndarray:
+        """The coordinates of the proposal that are not whole numbers."""
         return np.setdiff1d(range(self.count), list(self.space.levels)).astype(int)
 
-    def _around_the_modes(self, rng: np.random.Generator) -> Proposal:
-        """The prior always keeps a share, so that no mode is missed and no weight is unbounded."""
-        found = self._modes(self._starts(rng))
-        if self.space.size > self.count:
-            found = self._with_deviates(found)
-        smooth = self._smooth
-        if len(smooth) > FEW + 2 * bool(self.space.anchors) and len(found.points):
-            found = modes.outskirts(self.evaluate, found, smooth, is_thin=not self.space.paths)
-        components = [
-            Component(Spread.at(p[smooth], h)) for p, h in zip(found.points, found.precision, strict=True)
-        ]
-        masses = list(modes.log_mass(found))
+    def _terrain(self, moving: np.ndarray | None = None) -> Terrain:
+        moving = self._smooth if moving is None else moving
+        return Terrain(self.evaluate, moving, self.space.target.is_least_squares)
+
+    def _modes(self) -> Modes:
+        """Return the modes, among the parameters and the deviates that matter, and any outskirts."""
+        space, terrain = self.space, self._terrain()
+        found = terrain.distinct(terrain.modes_below(self._starts()))
+        if self._take_in_deviates(found) and len(found.points):
+            terrain = self._terrain()
+            starts = np.pad(found.points, [(0, 0), (0, self.count - space.count)])
+            found = terrain.distinct(terrain.modes_below(starts))
+        is_bent = len(self._smooth) > FEW + 2 * bool(space.anchored)
+        # One component at the mode cannot follow a long, bent ridge, and the pilots seldom reach its ends.
+        if is_bent and len(found.points) and space.target.is_least_squares:
+            # A hidden path takes up the slack, so that its ridges are broad and soon reached.
+            found = terrain.with_outskirts(found, ITERATIONS if space.is_free.all() else 5)
+        return found
+
+    def _starts(self) -> np.ndarray:
+        """Return the best draw of each of several scans, which are more varied than the best few of one."""
+        space, v = self.space, self._rng.standard_normal((self.count, SCANNED))
+        for row in space.banded:  # each scan keeps to its own band, or all would find the same mode
+            v[row] = np.linspace(-7, 3, SCANNED) if row in space.deep else np.sort(v[row])
+        height = self.evaluate(v).log_weight - (v**2).sum(axis=0) / 2
+        count = STARTS if space.anchored and not space.deep else 2 * STARTS
+        best = height.reshape(count, -1).argmax(axis=1) + np.arange(0, SCANNED, SCANNED // count)
+        if len(space.known) and self.count > 2 * STARTS:  # where a scan is hopeless, and a descent is slow
+            return space.known
+        return np.vstack([space.known, v.T[best]])
+
+    def _take_in_deviates(self, found: Modes) -> bool:
+        """Add to the proposal the mixtures of deviates that the data inform, and say if there were any.
+
+        Where surveys are precise, almost no draw of those deviates from their prior would fit.
+        """
+        space, deviates = self.space, self.space.size - self.space.count
+        free = np.flatnonzero(space.is_free)
+        if not (len(found.points) and len(free)):
+            return False
+        best = np.pad(found.points[:1], [(0, 0), (0, deviates)])
+        (precision,) = self._terrain(space.count + free).modes_below(best, iterations=0).precision
+        precisions, directions = np.linalg.eigh(precision)
+        informed = directions.T[precisions > 1 + INFORMED][::-1] @ np.eye(deviates)[free]
+        self._turn = np.linalg.qr(np.column_stack([*informed, np.eye(deviates)]))[0]
+        self.count += len(informed)
+        return bool(len(informed))
+
+    def _components(self, found: Modes) -> list[Component]:
+        pairs = zip(found.points[:, self._smooth], found.precision, strict=True)
+        return [Component(Spread.at(point, precision)) for point, precision in pairs]
+
+    def _first_proposal(self, found: Modes) -> Proposal:
+        """Return a mixture with a component at each mode, and at each value of any whole number.
+
+        The prior always keeps a share, so that no weight is unbounded (Hesterberg's defensive mixture).
+        """
+        components, masses = self._components(found), list(found.log_mass)
         for row, levels in self.space.levels.items() if len(found.points) else ():
             edges = np.unique(np.linspace(0, levels, min(levels, MOST_CELLS) + 1).round()) / levels
             starts = np.repeat(found.points[:1], len(edges) - 1, axis=0)
             starts[:, row] = ndtri((edges[:-1] + edges[1:]) / 2)
-            each = modes.climb(self.evaluate, starts, smooth)
-            cells = zip(each.points, each.precision, edges, edges[1:], strict=False)
-            components += [Component(Spread.at(p[smooth], h), (row, low, high)) for p, h, low, high in cells]
-            masses += list(modes.log_mass(each) + starts[:, row] ** 2 / 2)
-        prior, broad = Spread(np.zeros((len(smooth), 1)), np.eye(len(smooth))), self._broad(found)
+            within = self._terrain().modes_below(starts)
+            cells = zip(self._components(within), edges, edges[1:], strict=False)
+            components += [component._replace(cell=Cell(row, low, high)) for component, low, high in cells]
+            masses += list(within.log_mass + starts[:, row] ** 2 / 2)
+        size = len(self._smooth)
+        prior = Component(Spread(np.zeros((size, 1)), np.eye(size)))
         if not components:
-            components, masses = [Component(prior)], [0.0]
-        shares = normalised(np.array(masses) / 2) + 0.2 / len(masses)
+            components, masses = [prior], [0.0]
+        shares = normalised(np.array(masses) / 2) + 0.2 / len(masses)  # flattened, as the masses are rough
         shares = np.append([0.05, 0.3], 0.65 * shares / shares.sum())
-        return Proposal([Component(prior), Component(broad), *components], shares, smooth)
+        return Proposal([prior, self._broad(found), *components], shares, self._smooth)
 
-    def _starts(self, rng: np.random.Generator) -> np.ndarray:
-        """The best of each of several scans, which are more varied than the best few of one."""
-        v = rng.standard_normal((self.count, SCANNED))
-        space, anchored = self.space, [anchor.row for anchor in self.space.anchors]
-        with_paths = [space.model.label(each.stock, each.stock.size) for each in space.paths]
-        # Each scan takes its own band of sizes. A mode may lie far out, just above the least that survives.
-        for stock in (each for each in space.model.stocks if has_own_size(space.model, each)):
-            if (row := size_row(space.model, stock)) not in anchored:
-                v[row] = np.linspace(-7, 3, SCANNED) if stock in space.survivors else np.sort(v[row])
-        # An anchor or a path makes up for the size, so there the bands are of the next parameter, often r.
-        sizes = anchored + [row for row, name in enumerate(space.model.names) if name in with_paths]
-        for row in np.setdiff1d(range(self.count), sizes)[: bool(sizes)]:
-            v[row].sort()
-        height = self.evaluate(v).log_weight - (v**2).sum(axis=0) / 2
-        count = STARTS * (1 if self.space.anchors and not self.space.survivors else 2)
-        return v.T[height.reshape(count, -1).argmax(axis=1) + np.arange(0, SCANNED, SCANNED // count)]
+    def _broad(self, found: Modes) -> Component:
+        """Return the prior, moved by the space's hints toward wherever a mode that was missed must lie.
 
-    def _modes(self, starts: np.ndarray) -> modes.Slopes:
-        return modes.distinct(modes.climb(self.evaluate, starts, self._smooth), self._smooth)
-
-    def _with_deviates(self, found: modes.Slopes) -> modes.Slopes:
-        """Turns the deviates so that those that matter come first, and takes those into the proposal."""
-        space, extra = self.space, self.space.size - self.space.count
-        matter = [pull] if (pull := space.total_kill).any() else []
-        if len(found.points) and len(free := np.flatnonzero(space.is_free)):
-            at_best = modes.slopes(
-                self.evaluate, np.pad(found.points[:1], [(0, 0), (0, extra)]), space.count + free
-            )
-            precisions, directions = np.linalg.eigh(at_best.precision[0])
-            matter += list(directions.T[precisions > 1 + INFORMED][::-1] @ np.eye(extra)[free])
-        if not matter:
-            return found
-        self._turn = np.linalg.qr(np.column_stack([*matter, np.eye(extra)]))[0]
-        self.count += min(len(matter), extra)
-        starts = np.pad(found.points, [(0, 0), (0, self.count - space.count)])
-        return self._modes(starts) if len(starts) else found
-
-    def _broad(self, found: modes.Slopes) -> Spread:
-        """Any other mode must still pass near the surveys: keep the anchors, and let the rest roam."""
+        Without it, a second mode far from the first can be missed altogether, and Nmin be wrong with no sign.
+        """
         smooth, space = self._smooth, self.space
         mean, widths = np.zeros(self.count), np.ones(self.count)
         if len(found.points):
-            spread = np.zeros(self.count)
-            spread[smooth] = np.sqrt(np.diag(np.linalg.inv(found.precision[0])))
-            for row in (anchor.row for anchor in space.anchors):
-                mean[row], widths[row] = found.points[0, row], 1.3 * spread[row]
-        for row in (size_row(space.model, stock) for stock in space.survivors):
-            mean[row], widths[row] = -2, 1.6
-        return Spread(mean[smooth, None], np.diag(widths[smooth]))
+            sd = np.zeros(self.count)
+            sd[smooth] = np.sqrt(np.diag(np.linalg.inv(found.precision[0])))
+            mean[space.anchored] = found.points[0, space.anchored]
+            widths[space.anchored] = 1.3 * sd[space.anchored]
+        mean[space.deep], widths[space.deep] = -2, 1.6  # which covers the band of the scans
+        return Component(Spread(mean[smooth, None], np.diag(widths[smooth])))
 
     def _adapt(self, proposal: Proposal, least: int = 1) -> Proposal:
-        exploring, pilots = proposal, []
+        """Refit the proposal to at `least` so many pilots, after Cappé et al. (2008)."""
+        pilots: list[Pilot] = []
+        hedged = proposal
         for _ in range(ROUNDS):
-            pilot = self._pilot(exploring)
-            if not (found := efficiency(pilot.log_weight)):
+            pilot = self._pilot(hedged)
+            if not efficiency(pilot.log_weight):
                 break
-            pilots.append((found, pilot))
+            pilots.append(pilot)
             pilot = _pooled(pilots[-3:])
             proposal, expected = proposal.refitted(pilot).improved(pilot)
-            # A forecast from few effective draws is mostly hope.
-            is_sure = efficiency(pilot.log_weight) * len(pilot.log_weight) > 40 * self.count
+            is_sure = efficiency(pilot.log_weight) * len(pilot.log_weight) > DRAWS_PER_DIMENSION * self.count
+            hedged = proposal.hedged(pilot)
             if expected > GOOD_ENOUGH and is_sure and len(pilots) >= least:
-                return proposal.hedged(pilot)
-            # Look again, nearly as hard at each of its outskirts as at its bulk.
-            shares = np.sqrt(proposal.shares)
-            exploring = replace(proposal, shares=shares / shares.sum()).hedged(pilot)
-        return (proposal.hedged(_pooled(pilots[-3:])) if pilots else proposal).wary()
+                return hedged
+        return hedged.wary()
 
     def _pilot(self, proposal: Proposal) -> Pilot:
         v, density, _ = Strata(proposal, self.count, self.space.size, self._rng).batch()
         return Pilot(v[: self.count], self.evaluate(v).log_weight - np.log(density), density)
 
 
-def _pooled(pilots: list[tuple[float, Pilot]]) -> Pilot:
-    """Each in proportion to its efficiency."""
-    v, log_weight, density = zip(*(pilot for _, pilot in pilots), strict=True)
-    shares = np.array([found for found, _ in pilots]) * len(pilots) / sum(found for found, _ in pilots)
+def _pooled(pilots: list[Pilot]) -> Pilot:
+    """Return several pilots as one, in which each counts in proportion to its efficiency.
+
+    One pilot alone may not visit a thin tail that the one before it found.
+    """
+    shares = np.array([efficiency(each.log_weight) for each in pilots])
+    shares /= shares.mean()
     return Pilot(
-        np.hstack(v),
-        np.concatenate([each + np.log(share) for each, share in zip(log_weight, shares, strict=True)]),
-        np.concatenate([each / share for each, share in zip(density, shares, strict=True)]),
+        np.hstack([each.v for each in pilots]),
+        np.concatenate([each.log_weight + np.log(share) for each, share in zip(pilots, shares, strict=True)]),
+        np.concatenate([each.density / share for each, share in zip(pilots, shares, strict=True)]),
     )

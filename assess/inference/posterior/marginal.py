@@ -1,23 +1,56 @@
-"""One quantity's distribution as a histogram, and a quantile of it with its Monte Carlo error."""
+"""One quantity's posterior distribution, and a quantile of it with its Monte Carlo error."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr
 
-from assess.models.batch import Batch
+from assess.inference.batch import Batch
 
 BINS = 1024
 EDGES = np.linspace(-1, 1, BINS + 1)
-BANDWIDTHS = (0.3, 0.15, 0.075, 0)  # in SDs
+BANDWIDTHS = (0.3, 0.15, 0.075, 0)  # in SDs, from the widest that leaves a normal quantile unbiased
 BIASED = 3  # standard errors between the estimates at two bandwidths
 _GRID = np.linspace(-8, 8, 3201)
 _KERNEL = ndtr(_GRID) + (7 * _GRID - _GRID**3) / 8 * np.exp(-(_GRID**2) / 2) / np.sqrt(2 * np.pi)
 
 
+class Marginal(ABC):
+    """The posterior distribution of one quantity."""
+
+    is_fixed = False
+
+    @abstractmethod
+    def quantile(self, probability: Batch) -> Batch:
+        """Return the values below which there is so much probability."""
+
+    @abstractmethod
+    def cdf(self, quantity: Batch) -> Batch:
+        """Return the probability below these values."""
+
+    def reported(self, probability: float) -> float:
+        """Return one quantile, as a table should give it."""
+        return float(self.quantile(probability))
+
+
+class Empirical(Marginal):
+    """The distribution of some equally weighted draws, or of one fixed value."""
+
+    def __init__(self, draws: Batch) -> None:
+        self.draws = np.sort(np.ravel(draws).astype(float))
+        self.is_fixed = bool(self.draws[0] == self.draws[-1])
+
+    def quantile(self, probability: Batch) -> Batch:
+        return self.draws[np.rint(np.multiply(probability, len(self.draws) - 1)).astype(int)]
+
+    def cdf(self, quantity: Batch) -> Batch:
+        return np.searchsorted(self.draws, quantity, side="right") / len(self.draws)
+
+
 @dataclass(frozen=True)
-class Marginal:
-    """One quantity's distribution. Its bins are even in t / (1 + |t|), where t = (value - centre) / scale.
+class Histogram(Marginal):
+    """A distribution in bins that are even in t / (1 + |t|), where t = (value - centre) / scale.
 
     They cover the whole line, and are 1/500 of the scale wide at the centre.
     """
@@ -34,14 +67,14 @@ class Marginal:
         return self.restored(self.unsquashed(squashed))
 
     def reported(self, probability: float) -> float:
-        """A quantile, which for a logged quantity is zero or infinite in the end bins."""
+        """Return a quantile, which for a logged quantity is zero or infinite in the end bins."""
         if self.logged and not self.cumulative[1] < probability <= self.cumulative[-2]:
             return 0.0 if probability <= self.cumulative[1] else np.inf
-        return float(self.quantile(probability))
+        return super().reported(probability)
 
     def cdf(self, quantity: Batch) -> Batch:
-        value = floored_log(quantity) if self.logged else quantity
-        return np.interp(squash(value - self.centre, self.scale), EDGES, self.cumulative)
+        offset = (_floored_log(quantity) if self.logged else quantity) - self.centre
+        return np.interp(offset / (self.scale + np.abs(offset)), EDGES, self.cumulative)
 
     def unsquashed(self, squashed: Batch) -> Batch:
         return self.centre + self.scale * squashed / np.maximum(1 - np.abs(squashed), 1e-9)
@@ -50,23 +83,20 @@ class Marginal:
         return np.exp(np.minimum(value, 700)) if self.logged else value
 
 
-def smoothed_quantile(marginal: Marginal, histograms: np.ndarray, probability: float) -> tuple[float, float]:
-    """A quantile of a logged quantity and its error, from a histogram for each replicate.
+def smoothed_quantile(marginal: Histogram, histograms: np.ndarray, probability: float) -> tuple[float, float]:
+    """Return a quantile of a positive quantity and its error, from a histogram for each replicate.
 
     Sobol points gain little on a step, so the distribution function is smoothed by a sixth-order Gaussian
-    kernel. The widest is taken that a narrower one does not show to be biased, as it is beside a sharp edge.
+    kernel (Wand and Schucany 1990). The widest kernel is taken that no narrower one shows to be biased, as
+    it would be beside a sharp edge (Lepski's method).
     """
-    probabilities = np.array(
-        [probability - 0.02, probability + 0.02, probability, probability / 4, 2 * probability]
-    )
-    low, high, value, *far = floored_log(marginal.quantile(probabilities))
+    nearby = np.array([probability - 0.02, probability + 0.02, probability, probability / 4, 2 * probability])
+    low, high, value, *far = _floored_log(marginal.quantile(nearby))
     edges, sums = marginal.unsquashed(EDGES), histograms.sum(axis=1)
     widths, offsets = np.diff(edges), value - (edges[:-1] + edges[1:]) / 2
     sd = (far[1] - far[0]) / 1.39  # as it would be for a normal distribution
     least = 3 * widths[np.argmin(np.abs(offsets))]
-    kernels = [
-        np.interp(offsets / (share * sd), _GRID, _KERNEL) for share in BANDWIDTHS if share * sd > least
-    ]
+    kernels = [np.interp(offsets / (each * sd), _GRID, _KERNEL) for each in BANDWIDTHS if each * sd > least]
     below = histograms @ np.transpose([*kernels, np.clip(offsets / widths + 0.5, 0, 1)])
     excess = (below - probability * sums[:, None]) / sums.mean()  # by replicate and bandwidth
     gaps = excess[:, :, None] - excess[:, None]
@@ -77,13 +107,10 @@ def smoothed_quantile(marginal: Marginal, histograms: np.ndarray, probability: f
     return quantile, quantile * min(slope * standard_error(excess[:, best]), 1e3)
 
 
-def floored_log(quantity: Batch) -> Batch:
-    return np.log(np.maximum(quantity, 1e-300))
-
-
-def squash(offset: Batch, scale: Batch) -> Batch:
-    return offset / (scale + np.abs(offset))
-
-
 def standard_error(replicates: np.ndarray) -> float:
+    """Return the standard error of the mean of independent replicates."""
     return float(replicates.std(ddof=1) / np.sqrt(len(replicates)))
+
+
+def _floored_log(quantity: Batch) -> Batch:
+    return np.log(np.maximum(quantity, 1e-300))

@@ -1,114 +1,151 @@
-"""The posterior's modes, found by climbing from the best of some draws, and its spread around each."""
+"""The modes of a posterior, found by descending from the best of some draws, and its spread around each."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from assess.inference.batch import Batch
+from assess.inference.likelihood.derivatives import by_differences, scaled_steps, upturned_root
+from assess.inference.likelihood.descent import Quadratic, descend, times
 from assess.inference.posterior.space import Draws
-from assess.models.batch import Batch
 
-STEP = 0.003  # for finite differences, in SDs of the prior
-LONGEST, ITERATIONS, FEW_ITERATIONS, SETTLED = 1.5, 40, 5, 0.02
-HOPELESS = 25  # below the best, in log density
+STEP = 0.003  # for differences, in SDs: short beside any bend, and long beside the error of a solver
+LONGEST = 1.5  # step of a descent, in SDs of the prior
+ITERATIONS = 40
+HOPELESS = 25  # below the best, in log density: a share of the posterior of 1e-11
+NEGLIGIBLE = 10  # below the best, in log mass
+SURPRISE = 4  # in log density, above what the Gaussians at the known modes expect
 REACHES, FARTHEST = (-7, -4, -2, 2, 4, 7), 5  # in SDs of the posterior, and of the prior
-NEGLIGIBLE, SURPRISE = 10, 4  # in log mass below the best, and in log density above a Gaussian's
-
-Evaluate = Callable[[Batch], Draws]
 
 
-class Slopes(NamedTuple):
-    """At each of several points, which are the rows."""
+class Modes(NamedTuple):
+    """Some points, which are the rows, and the Gaussian that fits the posterior around each."""
 
     points: np.ndarray
     height: np.ndarray  # the log of the posterior density, less a constant
-    gradient: np.ndarray
-    precision: np.ndarray  # Gauss-Newton's
+    precision: np.ndarray  # among the coordinates that moved
+
+    @property
+    def log_mass(self) -> np.ndarray:
+        """The posterior's mass around each point, by Laplace's approximation."""
+        return self.height - np.linalg.slogdet(self.precision)[1] / 2
+
+    def of(self, chosen: Batch) -> "Modes":
+        return Modes(*(part[chosen] for part in self))
 
 
-def slopes(evaluate: Evaluate, points: np.ndarray, moving: np.ndarray) -> Slopes:
-    """Along the `moving` coordinates only."""
-    count, size = points.shape
-    around = points[:, None] + STEP * np.vstack([np.zeros(size), np.eye(size)[moving]])
-    draws = evaluate(around.reshape(count * (len(moving) + 1), size).T.copy())
-    residuals = np.vstack([draws.prediction.residuals, draws.errors]).T.reshape(count, len(moving) + 1, -1)
-    with np.errstate(all="ignore"):
-        height = draws.log_weight.reshape(count, -1) - (around**2).sum(axis=2) / 2
-        rest = height + (residuals**2).sum(axis=2) / 2  # the part that Gauss and Newton do not see
-        jacobian = (residuals[:, 1:] - residuals[:, :1]) / STEP
-        gradient = (rest[:, 1:] - rest[:, :1]) / STEP - (jacobian @ residuals[:, 0, :, None])[..., 0]
-        usable = np.isfinite(gradient) & (np.abs(jacobian).max(axis=2) < 1e6)
-    jacobian[~usable], gradient[~usable] = 0, 0
-    return Slopes(points, height[:, 0], gradient, jacobian @ jacobian.swapaxes(1, 2) + np.eye(len(moving)))
+class Terrain:
+    """The negative log posterior along the `moving` coordinates, as a surface to descend.
 
-
-def climb(
-    evaluate: Evaluate, starts: np.ndarray, moving: np.ndarray, held: Batch = False, steps: int = ITERATIONS
-) -> Slopes:
-    """By Levenberg and Marquardt's method, from all the starts at once. Each may have coordinates `held`."""
-    held = np.broadcast_to(held, (len(starts), len(moving)))
-    here = slopes(evaluate, starts.copy(), moving)
-    damping, going = np.full(len(starts), 0.1), np.flatnonzero(np.isfinite(here.height))
-    for iteration in range(steps if len(moving) else 0):
-        precision, gradient = here.precision[going], np.where(held[going], 0, here.gradient[going])
-        precision[held[going, None] != held[going, :, None]] = 0
-        stiffness = 1 + np.diagonal(precision, axis1=1, axis2=2)[:, None] / 100
-        damped = precision + damping[going, None, None] * stiffness * np.eye(len(moving))
-        step = np.linalg.solve(damped, gradient[..., None])[..., 0]
-        step /= np.maximum(np.abs(step).max(axis=1, keepdims=True) / LONGEST, 1)
-        promised = np.sum(step * gradient, axis=1)
-        has_hope = here.height[going] + 20 * promised > here.height.max() - HOPELESS
-        going, step = (each[(promised > SETTLED) & (has_hope | (iteration < 4))] for each in (going, step))
-        if not len(going):
-            break
-        trial = here.points[going]
-        trial[:, moving] += step
-        there = slopes(evaluate, trial, moving)
-        better = there.height > here.height[going]
-        damping[going] *= np.where(better, 0.3, 8)
-        for old, new in zip(here, there, strict=True):
-            old[going[better]] = new[better]
-    return here
-
-
-def log_mass(found: Slopes) -> np.ndarray:
-    """Around each point, by Laplace's approximation."""
-    return found.height - np.linalg.slogdet(found.precision)[1] / 2
-
-
-def distinct(found: Slopes, moving: np.ndarray) -> Slopes:
-    """Those that hold any mass, best first, and without any that lie within two SDs of a better one."""
-    kept: list[int] = []
-    mass = log_mass(found)
-    for i in np.argsort(-mass):
-        if mass[i] > mass.max() - HOPELESS and np.all(_distances(found, kept, i, moving) > 4):
-            kept.append(i)
-    return Slopes(*(part[kept] for part in found))
-
-
-def outskirts(evaluate: Evaluate, found: Slopes, moving: np.ndarray, is_thin: bool) -> Slopes:
-    """The modes, and then points on any ridge that bends away from the best, where draws would seldom go.
-
-    Each coordinate is held some way out on either side, and the rest climb.
-    Only a ridge that `is_thin`, as it is with no process error on abundance, takes many steps to reach.
+    Its curvature is Gauss and Newton's if the target `is_least_squares`, and otherwise Newton's.
     """
-    covariance, unit = np.linalg.inv(found.precision[0]), np.eye(len(moving), dtype=bool)
-    along = covariance / np.sqrt(np.diag(covariance))[:, None]
-    starts = np.tile(found.points[0], (len(REACHES) * len(moving), 1))
-    starts[:, moving] += np.vstack([reach * along for reach in REACHES])
-    is_likely = np.abs(starts).max(axis=1) < FARTHEST
-    held = np.tile(unit, (len(REACHES), 1))[is_likely]
-    far = climb(evaluate, starts[is_likely], moving, held, ITERATIONS if is_thin else FEW_ITERATIONS)
-    mass, both = log_mass(far), Slopes(*map(np.concatenate, zip(found, far, strict=True)))
-    kept = list(range(len(found.points)))
-    for i in len(kept) + np.argsort(-mass)[: np.sum(mass > log_mass(found)[0] - NEGLIGIBLE)]:
-        expected = both.height[kept] - _distances(both, kept, i, moving) / 2
-        if both.height[i] > expected.max() + SURPRISE:
-            kept.append(i)
-    return Slopes(*(part[kept] for part in both))
+
+    deviates = 0
+    tolerance = 0.01  # a seventh of an SD, which is near enough to centre a proposal
+
+    def __init__(
+        self, evaluate: Callable[[Batch], Draws], moving: np.ndarray, is_least_squares: bool
+    ) -> None:
+        self.evaluate, self.moving, self.is_least_squares = evaluate, moving, is_least_squares
+        self.lower, self.upper = np.full(len(moving), -np.inf), np.full(len(moving), np.inf)
+
+    def modes_below(self, starts: np.ndarray, held: Batch = False, iterations: int = ITERATIONS) -> Modes:
+        """Return the mode that each of the starts leads to, while any `held` coordinates stay."""
+        self._starts = starts
+        _, here = descend(self, starts[:, self.moving], held, iterations, _has_hope, LONGEST)
+        precision = here.jacobian.swapaxes(1, 2) @ here.jacobian
+        return Modes(self._whole(here.points.T, np.arange(len(starts))).T, -here.value, precision)
+
+    def distinct(self, found: Modes) -> Modes:
+        """Return the modes that hold any mass, best first, without those within two SDs of a better one."""
+        kept: list[int] = []
+        mass = found.log_mass
+        for i in np.argsort(-mass):
+            if mass[i] > mass.max() - HOPELESS and np.all(self._squared_distances(found, kept, i) > 4):
+                kept.append(i)
+        return found.of(kept)
+
+    def with_outskirts(self, found: Modes, iterations: int) -> Modes:
+        """Return the modes, and points on any ridge that bends away from the best, where few draws would go.
+
+        Each coordinate in turn is held some way out on either side, while the rest descend.
+        """
+        covariance, unit = np.linalg.inv(found.precision[0]), np.eye(len(self.moving), dtype=bool)
+        along = covariance / np.sqrt(np.diag(covariance))[:, None]
+        starts = np.tile(found.points[0], (len(REACHES) * len(self.moving), 1))
+        starts[:, self.moving] += np.vstack([reach * along for reach in REACHES])
+        is_likely = np.abs(starts).max(axis=1) < FARTHEST
+        if not is_likely.any():
+            return found
+        far = self.modes_below(starts[is_likely], np.tile(unit, (len(REACHES), 1))[is_likely], iterations)
+        both = Modes(*map(np.concatenate, zip(found, far, strict=True)))
+        kept = list(range(len(found.points)))
+        worthwhile = np.sum(far.log_mass > found.log_mass[0] - NEGLIGIBLE)
+        for i in len(kept) + np.argsort(-far.log_mass)[:worthwhile]:
+            expected = both.height[kept] - self._squared_distances(both, kept, i) / 2
+            if both.height[i] > expected.max() + SURPRISE:
+                kept.append(i)
+        return both.of(kept)
+
+    def quadratic(
+        self, points: np.ndarray, members: Batch = None, near: Quadratic | None = None
+    ) -> Quadratic:
+        with np.errstate(all="ignore"):
+            if self.is_least_squares:
+                value, gradient, root = self._gauss_newton(points, members)
+            else:
+                value, gradient, root = self._newton(points, members, near)
+        # The prior adds one to the curvature of each coordinate.
+        unit = np.broadcast_to(np.eye(len(self.moving)), (len(points), len(self.moving), len(self.moving)))
+        weights = np.hstack([np.zeros(root.shape[:2]), gradient])
+        return Quadratic(points, value, gradient, weights, np.concatenate([root, unit], axis=1))
+
+    def bend(self, now: Quadratic, step: np.ndarray, members: Batch = None) -> None:
+        """Return nothing, since a mode is not needed closely enough to repay it."""
+
+    def _gauss_newton(self, points: np.ndarray, members: Batch) -> tuple[Batch, Batch, Batch]:
+        count, size = points.shape
+        around = points[:, None] + STEP * np.eye(size + 1, size, -1)
+        v = self._whole(around.reshape(count * (size + 1), size).T, np.repeat(members, size + 1))
+        draws = self.evaluate(v)
+        residuals = np.vstack([draws.evaluation.residuals, draws.errors]).T.reshape(count, size + 1, -1)
+        value = ((v**2).sum(axis=0) / 2 - draws.log_weight).reshape(count, -1)
+        rest = value - (residuals**2).sum(axis=2) / 2
+        slopes = (residuals[:, 1:] - residuals[:, :1]) / STEP
+        gradient = (rest[:, 1:] - rest[:, :1]) / STEP + times(slopes, residuals[:, 0])
+        is_cliff = ~(np.isfinite(gradient) & (np.abs(slopes).max(axis=2) < 1e6))
+        slopes[is_cliff], gradient[is_cliff] = 0, 0
+        return value[:, 0], gradient, slopes.swapaxes(1, 2)
+
+    def _newton(
+        self, points: np.ndarray, members: Batch, near: Quadratic | None
+    ) -> tuple[Batch, Batch, Batch]:
+        def misfit(u: Batch, owners: np.ndarray) -> Batch:
+            return -self.evaluate(self._whole(u, members[owners])).log_weight
+
+        size = points.shape[1]
+        steps = np.tile(STEP / 10 * np.eye(size), (len(points), 1, 1))
+        if near:
+            steps = scaled_steps(near.jacobian[:, :size], 10 * STEP, STEP)
+        value, gradient, hessian = by_differences(misfit, points, steps, with_hessian=True).undoing(steps)
+        is_cliff = ~np.isfinite(hessian).all(axis=(1, 2))
+        hessian[is_cliff], gradient[is_cliff] = 0, 0
+        value = value + (self._whole(points.T, members) ** 2).sum(axis=0) / 2
+        return value, gradient + points, upturned_root(hessian)
+
+    def _whole(self, u: Batch, members: np.ndarray) -> Batch:
+        """Return every coordinate, with those that do not move as they were at each member's start."""
+        v = np.ascontiguousarray(self._starts.T[:, members])
+        v[self.moving] = u
+        return v
+
+    def _squared_distances(self, found: Modes, kept: list[int], i: int) -> np.ndarray:
+        """Return how far point `i` is from each of those `kept`, in the SDs there."""
+        offsets = found.points[kept][:, self.moving] - found.points[i, self.moving]
+        return np.einsum("ki,kij,kj->k", offsets, found.precision[kept], offsets)
 
 
-def _distances(found: Slopes, kept: list[int], i: int, moving: np.ndarray) -> np.ndarray:
-    """Of point `i` from each of those `kept`, squared, in the SDs there."""
-    offsets = found.points[kept][:, moving] - found.points[i, moving]
-    return np.einsum("ki,kij,kj->k", offsets, found.precision[kept], offsets)
+def _has_hope(iteration: int, values: np.ndarray, promised: np.ndarray, best: float) -> np.ndarray:
+    """Keep a descent that is young, or that could come near the best in all the steps that it is allowed."""
+    return (iteration <= 4) | (values - ITERATIONS * promised < best + HOPELESS)

@@ -1,4 +1,4 @@
-"""A mixture of heavy-tailed distributions, fitted to weighted draws."""
+"""The mixture that an importance sampler draws from, and how it is fitted to weighted draws."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,20 +7,22 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logit, ndtri
 
+from assess.inference.batch import Batch
 from assess.inference.posterior.component import Component
+from assess.inference.priors import LOG_SQRT_2PI
 from assess.inference.weights import Spread, efficiency, normalised, tempering_power
-from assess.models.batch import Batch
-from assess.models.priors import LOG_SQRT_2PI
 
-LEAST_SHARE, WARY = 1 / 64, 0.6
-MORE_COMPONENTS = 4
-MANY, HEDGE = 8, 0.2  # dimensions, and the share of the hedge that they need
-SAFEGUARDS = 2  # the first components, which are broad and are never refitted
-SOBOL_GAIN = 0.95  # the share of the variance that it saves
+# These were chosen by trial on the scenarios of `benchmarks/`. They change the speed, and not the answer.
+SAFEGUARDS = 2  # the first components, which are the prior and a broad one, and are never refitted
+LEAST_SHARE = 1 / 64  # of a component, which keeps a few of its points in every replicate
+WARY = 0.6  # the prior's share, once the pilots have shown that they cannot be trusted
+MORE_COMPONENTS = 4  # that one pilot may add
+MANY, HEDGE = 8, 0.2  # dimensions in which the prior guards no tail, and the share of a wider component
+SOBOL_GAIN, SOBOL_DIMENSIONS = 0.95, 6  # the variance that Sobol points save in the bulk, in fewer dimensions
 
 
 class Pilot(NamedTuple):
-    """Draws to adapt to."""
+    """Draws to which a proposal is fitted."""
 
     v: Batch
     log_weight: np.ndarray
@@ -29,117 +31,122 @@ class Pilot(NamedTuple):
 
 @dataclass(frozen=True)
 class Proposal:
+    """A mixture of components, each of which has its share of the draws."""
+
     components: Sequence[Component]
     shares: np.ndarray
     smooth: np.ndarray  # the coordinates that are not whole numbers, which are those of each spread
 
     @property
     def scale(self) -> float:
-        """Wider than a standard normal, as far as can be afforded, for smooth weights in the tails."""
+        """The scale of the logistic variables.
+
+        At 0.58 they are closest to a standard normal. They are wider where few dimensions make that cheap.
+        """
         return 0.58 + 0.12 * 3 / max(len(self.smooth), 3)
 
     def draw(self, chosen: np.ndarray, uniform: Batch) -> Batch:
-        """From the `chosen` component for each draw."""
+        """Turn uniform numbers into draws, each from the component that was `chosen` for it."""
         v, z = ndtri(uniform), self.scale * logit(uniform[self.smooth])
         for i, component in enumerate(self.components):
             members = np.flatnonzero(chosen == i)
-            v[self.smooth[:, None], members] = component.restore(z[:, members])
+            v[self.smooth[:, None], members] = component.spread.restore(z[:, members])
             if component.cell:
                 row, low, high = component.cell
                 v[row, members] = ndtri(low + (high - low) * uniform[row, members])
         return v
 
     def over_prior(self, v: Batch) -> Batch:
-        """Each component's part of its density, as a multiple of the standard normal's."""
+        """Return each component's part of the mixture's density, as a multiple of the prior's density."""
         return self.shares[:, None] * self._densities(v, self.components)
 
     def wary(self) -> "Proposal":
-        """With much more for the prior, which is its first component, in case it has missed something."""
+        """Return it with a far larger share for the prior, in case the pilots missed a mode."""
         if len(self.smooth) >= MANY:
             return self
         shares = np.append(max(self.shares[0], WARY), self.shares[1:])
         return replace(self, shares=shares / shares.sum())
 
     def hedged(self, pilot: Pilot) -> "Proposal":
-        """In many dimensions the prior guards no tail, so a wider copy of the whole posterior is added."""
+        """Return it with a wider copy of the whole posterior, if the prior is too diffuse to guard a tail."""
         if len(self.smooth) < MANY:
             return self
-        mean, root = Spread.of(
-            pilot.v[self.smooth], tempering_power(pilot.log_weight, 0.05) * pilot.log_weight
-        )
+        log_weight = tempering_power(pilot.log_weight, 0.05) * pilot.log_weight
+        mean, root = Spread.of(pilot.v[self.smooth], log_weight)
         wider = Component(Spread(mean, root * (1 + len(root) ** -0.5)))
-        return replace(
-            self, components=[*self.components, wider], shares=np.append((1 - HEDGE) * self.shares, HEDGE)
-        )
+        shares = np.append((1 - HEDGE) * self.shares, HEDGE)
+        return replace(self, components=[*self.components, wider], shares=shares)
 
     def refitted(self, pilot: Pilot) -> "Proposal":
-        """Each component moved to the draws that it accounts for: steps of expectation-maximisation."""
-        log_weight = tempering_power(pilot.log_weight, 0.02) * pilot.log_weight
-        weight, proposal = normalised(log_weight), self
-        heavy = weight > 1e-3 / len(weight)
-        v, weight = pilot.v[:, heavy], weight[heavy]
-        for _ in range(1 if len(self.components) == SAFEGUARDS + 1 else 3):
-            parts = proposal.shares[SAFEGUARDS:, None] * self._densities(v, proposal.components[SAFEGUARDS:])
-            parts *= weight / (
-                parts.sum(axis=0)
-                + self.shares[:SAFEGUARDS] @ self._densities(v, self.components[:SAFEGUARDS]) / 20
-            )
-            moved = [
-                component.toward(v[self.smooth], part)
-                for component, part in zip(proposal.components[SAFEGUARDS:], parts, strict=True)
-            ]
+        """Return it with each component moved to the draws it accounts for, by expectation-maximisation."""
+        # Flattened weights keep a few heavy draws from collapsing a component on to themselves.
+        weight = normalised(tempering_power(pilot.log_weight, 0.02) * pilot.log_weight)
+        matters = weight > 1e-3 / len(weight)
+        v, weight = pilot.v[:, matters], weight[matters]
+        kept, fitted = self.components[:SAFEGUARDS], self.components[SAFEGUARDS:]
+        # The safeguards claim little, so that the fitted components reach out for all but remote draws.
+        shares, claimed = self.shares, self.shares[:SAFEGUARDS] @ self._densities(v, kept) / 20
+        for _ in range(1 if len(fitted) == 1 else 3):
+            parts = shares[SAFEGUARDS:, None] * self._densities(v, fitted)
+            parts *= weight / (parts.sum(axis=0) + claimed)
+            fitted = [each.toward(v[self.smooth], part) for each, part in zip(fitted, parts, strict=True)]
             shares = np.append(self.shares[:SAFEGUARDS], parts.sum(axis=1) + 1e-4)
-            proposal = replace(
-                self, components=[*self.components[:SAFEGUARDS], *moved], shares=shares / shares.sum()
-            )
-        return proposal
+            shares /= shares.sum()
+        return replace(self, components=[*kept, *fitted], shares=shares)
 
     def improved(self, pilot: Pilot) -> tuple["Proposal", float]:
-        """With a new component wherever the weights would be largest, while that lowers their variance.
+        """Return it with the shares that make the weights most even, and the efficiency to expect of it.
 
-        Also returns the efficiency to expect of it.
+        A new component is put where the weights would be largest, for as long as that lowers their variance.
+        That is how a mixture comes to follow a bent ridge or a long tail.
         """
-        # Summed over these draws, this over a proposal's density estimates its mean squared weight.
         v, weight = pilot.v, normalised(pilot.log_weight)
+        # Divided by any proposal's density and summed, these estimate that proposal's mean squared weight.
         squares = len(weight) * weight**2 * pilot.density
-        # Sobol points take most of the error out of the bulk, and none out of a rare region beside it.
         components, densities = list(self.components), self._densities(v, self.components)
-        fitted = densities[SAFEGUARDS:]
-        bulk = fitted[np.argmax(self.shares[SAFEGUARDS:])] / (fitted.sum(axis=0) + 1e-300)
-        need = squares * (1 - SOBOL_GAIN * bulk * (len(self.smooth) < 6 and not components[-1].cell))
+        need = squares * self._left_by_sobol(densities)
         shares, variance = _balanced(self.shares, densities, need)
         for _ in range(MORE_COMPONENTS if len(self.smooth) else 0):
             with np.errstate(divide="ignore"):
                 log_excess = np.log(need / (shares @ densities))
-            if efficiency(log_excess) > 0.3:
+            if efficiency(log_excess) > 0.3:  # no one place is to blame
                 break
-            power = tempering_power(log_excess, 10 * len(v) / len(need))
+            power = tempering_power(log_excess, 10 * len(v) / len(need))  # leaves ten draws a dimension
             extra = Component(Spread.of(v[self.smooth], power * log_excess))
             more = np.vstack([densities, self._densities(v, [extra])])
-            larger, smaller = _balanced(np.append(shares, 0.2), more, need)
-            if smaller > 0.97 * variance:
+            new_shares, new_variance = _balanced(np.append(shares, 0.2), more, need)
+            if new_variance > 0.97 * variance:
                 break
-            components, densities, shares, variance = [*components, extra], more, larger, smaller
-        return replace(self, components=components, shares=shares), float(
-            1 / np.sum(squares / (shares @ densities))
-        )
+            components, densities, shares, variance = [*components, extra], more, new_shares, new_variance
+        expected = float(1 / np.sum(squares / (shares @ densities)))
+        return replace(self, components=components, shares=shares), expected
+
+    def _left_by_sobol(self, densities: np.ndarray) -> Batch:
+        """Return the share of each draw's variance that Sobol points leave.
+
+        They take most of it out of the bulk and none out of a rare mode, which therefore needs more draws.
+        """
+        if len(self.smooth) >= SOBOL_DIMENSIONS or self.components[-1].cell:
+            return 1.0
+        fitted = densities[SAFEGUARDS:]
+        in_bulk = fitted[np.argmax(self.shares[SAFEGUARDS:])] / (fitted.sum(axis=0) + 1e-300)
+        return 1 - SOBOL_GAIN * in_bulk
 
     def _densities(self, v: Batch, components: Sequence[Component]) -> np.ndarray:
+        """Return the density of each component at each draw, as a multiple of the prior's."""
         smooth = v[self.smooth]
         log_prior = -(smooth**2).sum(axis=0) / 2 - len(smooth) * LOG_SQRT_2PI
         densities = np.zeros((len(components), v.shape[1]))
         for density, component in zip(densities, components, strict=True):
-            members, width = slice(None), 1.0
-            if component.cell:
-                row, low, high = component.cell
-                members, width = np.flatnonzero((v[row] >= ndtri(low)) & (v[row] < ndtri(high))), high - low  # type: ignore[assignment]
-            log_density = component.log_density(smooth[:, members], self.scale)
-            density[members] = np.exp(np.minimum(log_density - log_prior[members], 300)) / width
+            cell = component.cell
+            members = cell.holds(v) if cell else slice(None)
+            log_ratio = component.log_density(smooth[:, members], self.scale) - log_prior[members]
+            density[members] = np.exp(np.minimum(log_ratio, 300)) / (cell.high - cell.low if cell else 1)
         return densities
 
 
 def _balanced(shares: np.ndarray, densities: np.ndarray, need: np.ndarray) -> tuple[np.ndarray, float]:
-    """The shares that minimise the mean squared weight, and that minimum."""
+    """Return the shares that minimise the mean squared weight (He and Owen 2014), and that minimum."""
     least = min(LEAST_SHARE, 0.15 / len(shares))
     for _ in range(12):
         mixed = shares @ densities

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 from scipy.special import ndtri
 
-from assess.models.batch import BATCH_SIZE
+from assess.inference.batch import BATCH_SIZE
 
-REPLICATES = 16
+REPLICATES = 16  # enough to know a Monte Carlo error within a fifth
 BITS = 30
 EACH = BATCH_SIZE // REPLICATES
 _SCORES = ndtri((np.arange(2**16) + 0.5) / 2**16)
@@ -34,7 +34,7 @@ class SobolStream:
         self._first = np.repeat(shifts, sizes, axis=2) ^ self._digits(numbers)[:, None]
 
     def batch(self, count: int = 1) -> np.ndarray:
-        """So many as one: uniform on (0, 1), with a row for each dimension."""
+        """Draw the next `count` batches of points in (0, 1), as one array with a row for each dimension."""
         digits = np.dstack([self._next() for _ in range(count)])
         digits = digits.reshape(len(digits), REPLICATES * count * len(self.sequence))
         if late := self._dimension - len(digits):  # too late in the sequence to gain from it
@@ -46,7 +46,7 @@ class SobolStream:
         return self._first ^ self._digits(passed)[:, None, self.sequence]
 
     def _digits(self, numbers: np.ndarray) -> np.ndarray:
-        """Of the points with these numbers, before any shift."""
+        """Return the binary digits of the points with these numbers, before any shift."""
         bits = np.arange(int(numbers.max()).bit_length())
         is_set = (numbers >> bits[:, None] & 1).astype(np.int32)
         return np.bitwise_xor.reduce(self._directions[:, bits, None] * is_set, axis=1)
@@ -54,7 +54,7 @@ class SobolStream:
 
 @cache
 def directions() -> np.ndarray:
-    """What each bit of a point's number adds to its digits, by dimension: Bratley and Fox's recurrence."""
+    """Return what each bit of a point's number adds to its digits, by Bratley and Fox's (1988) recurrence."""
     rows = [[1] * BITS]
     for polynomial, *m in tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))["dimensions"]:
         degree = len(m)
@@ -68,5 +68,5 @@ def directions() -> np.ndarray:
 
 
 def normal_scores(uniform: np.ndarray) -> np.ndarray:
-    """From a table, which is several times faster than `ndtri`. Their variance is 0.99998."""
+    """Return normal scores from a table, several times faster than `ndtri`. Their variance is 0.99998."""
     return _SCORES[(uniform * len(_SCORES)).astype(np.intp)]

@@ -1,79 +1,64 @@
-"""The posterior in coordinates whose prior is standard normal, which is where the samplers work."""
+"""Coordinates in which the prior is the standard normal, which is where the samplers work."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
-from assess.inference.path_draws import sample_path
-from assess.inference.paths import paths_of
-from assess.models.anchor import Anchor, catchabilities, sizes_from_anchors
-from assess.models.batch import Batch
-from assess.models.model import Model, Prediction
-from assess.models.priors import LOG_SQRT_2PI, WholeUniform
-from assess.models.stock import Stock
-from assess.models.survival import size_row, surviving_size
+from assess.inference.batch import Batch
+from assess.inference.priors import Prior, WholeUniform
+from assess.inference.target import Evaluation, Target
 
 
 class Draws(NamedTuple):
+    """A batch of weighted draws. The mean of the weights estimates the evidence."""
+
     x: Batch
-    prediction: Prediction
-    log_weight: Batch  # the mean of the weights estimates the evidence
-    errors: Batch  # the standardised errors of any paths
+    evaluation: Evaluation
+    log_weight: Batch
+    errors: Batch  # the standardised errors of any hidden paths, which act as further residuals
 
 
 class Space:
     """Each coordinate is the normal score of a parameter under its prior, or a deviate as it is.
 
-    With `anchors`, a stock's size gives way to its abundance in a surveyed year, under a working prior.
-    The weight then trades that for the real one: prior(K) dK/dN / working prior(N).
-    The size of each of the `survivors` is drawn only from the part of its prior that keeps it alive.
-    A stock with states has its path drawn to suit the data, from the coordinates of that path's rows.
+    A row with a `guess` takes its score under that distribution, and the weight then trades the guess for
+    the real prior. A subclass can go on to `transform` the draws, and can set the hints below. Those only
+    make the sampler faster: the weights are right without them.
+
+    Attributes:
+        anchored: Rows that the data pin down in every mode.
+        deep: Rows whose posterior may lie far out in the lower tail of their prior.
+        banded: Rows along which modes are likely to differ, and so along which the scans are spread.
+        known: Points, as rows, near which there is a mode.
+        is_free: For each deviate, whether it is drawn as it is, and not by `transform`.
     """
 
-    def __init__(self, model: Model, anchors: Sequence[Anchor] = (), survivors: Sequence[Stock] = ()) -> None:
-        self.model, self.anchors, self.survivors = model, list(anchors), list(survivors)
-        self.count, self.size = len(model.priors), len(model.names)
-        priors = enumerate(model.priors.values())
+    def __init__(self, target: Target, guesses: Mapping[int, Prior] | None = None) -> None:
+        self.target, self.guesses = target, dict(guesses or {})
+        self.count, self.size = len(target.parameters), len(target.names)
+        priors = enumerate(target.priors.values())
         self.levels = {row: len(prior.levels) for row, prior in priors if isinstance(prior, WholeUniform)}
-        self.paths = paths_of(model)
-        self.is_free = ~np.isin(
-            range(self.count, self.size), [row for each in self.paths for row in each.rows]
-        )
-
-    @property
-    def total_kill(self) -> np.ndarray:
-        """The direction among the deviates that most raises the total kill."""
-        pull = []
-        for stock in self.model.stocks:
-            bycatch, unit = stock.bycatch, np.eye(len(stock.deviates))[: len(stock.bycatch.deviates)]
-            pull += list(bycatch.reported @ (bycatch.error(unit) - bycatch.error(-unit)))
-        return np.array(pull) * self.is_free
+        self.anchored: list[int] = []
+        self.deep: list[int] = []
+        self.banded: list[int] = []
+        self.known = np.empty((0, self.count))
+        self.is_free = np.ones(self.size - self.count, bool)
 
     def evaluate(self, v: Batch) -> Draws:
-        """The weights are those of draws from the standard normal."""
-        model, priors = self.model, list(self.model.priors.values())
-        guesses = {anchor.row: anchor.guess for anchor in self.anchors}
-        x = v.copy()
+        """Return the draws at the coordinates `v`, weighted as if those came from the standard normal."""
+        priors, x = list(self.target.priors.values()), v.copy()
         with np.errstate(all="ignore"):
             for row, prior in enumerate(priors):
-                x[row] = guesses.get(row, prior).quantile(ndtr(v[row]))
-            log_weight = -sum(guess.log_density(x[row]) for row, guess in guesses.items())
-            x, log_jacobian = sizes_from_anchors(model, self.anchors, x)
-            for stock in self.survivors:
-                row = size_row(model, stock)
-                x[row], share = surviving_size(model, stock, x, v[row])
-                log_weight += np.log(share)
-            for row, prior, log_q in list(catchabilities(model, x)):
-                x[row] = np.exp(log_q + v[row])
-                log_weight += prior.log_density(x[row]) + np.log(x[row]) + v[row] ** 2 / 2 + LOG_SQRT_2PI
-            errors = [x[:0]]
-            for each in self.paths:
-                given = each.given(x)
-                drawn, log_ratio = sample_path(each, given, each.rough_guide(given), x, v[each.rows])
-                errors, log_weight = [*errors, drawn], log_weight + log_ratio
-            prediction = model.predict(x)
-            log_weight += log_jacobian + sum(priors[row].log_density(x[row]) for row in guesses)
-            log_weight += model.log_likelihood(prediction)
-        return Draws(x, prediction, np.where(np.isfinite(log_weight), log_weight, -np.inf), np.vstack(errors))
+                x[row] = self.guesses.get(row, prior).quantile(ndtr(v[row]))
+            log_weight = -sum(guess.log_density(x[row]) for row, guess in self.guesses.items())
+            x, log_ratio, errors = self.transform(x, v)
+            log_weight += log_ratio + sum(priors[row].log_density(x[row]) for row in self.guesses)
+            evaluation = self.target.evaluate(x)
+            log_weight += self.target.log_likelihood(evaluation)
+        return Draws(x, evaluation, np.where(np.isfinite(log_weight), log_weight, -np.inf), errors)
+
+    def transform(self, x: Batch, v: Batch) -> tuple[Batch, Batch, Batch]:
+        """Return the target's matrix, what the change adds to log weights, and the `errors` of `Draws`."""
+        return x, 0.0, x[:0]

@@ -10,19 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from assess.inference.batch import Batch
 from assess.inference.posterior.proposal import Proposal
 from assess.inference.posterior.sobol import EACH, REPLICATES, SobolStream, normal_scores
-from assess.models.batch import Batch
 
 
 class Points(NamedTuple):
+    """Draws from a mixture, with what their weights need."""
+
     v: Batch
     density: Batch  # of the mixture, as a multiple of the prior's
     credit: Batch  # multiplies each weight, and averages 1 over the components that could have drawn it
 
 
 class Strata:
-    """Of `dimension` coordinates, the proposal draws the first `count`. The rest come from their prior."""
+    """A stream of draws. The proposal draws the first `count` coordinates, and the prior draws the rest."""
 
     def __init__(self, proposal: Proposal, count: int, dimension: int, rng: np.random.Generator) -> None:
         sizes = 2 ** np.log2(np.maximum(EACH * proposal.shares, 1)).round().astype(int)
@@ -31,6 +33,7 @@ class Strata:
         self.batch_size = REPLICATES * int(sizes.sum())
 
     def batch(self, count: int = 1) -> Points:
+        """Return the next `count` batches as one."""
         uniform, chosen = self._stream.batch(count), np.tile(self._stream.sequence, REPLICATES * count)
         drawn = self._proposal.draw(chosen, uniform[: self._count])
         parts = self._proposal.over_prior(drawn)

@@ -1,8 +1,9 @@
 """Tempered sequential Monte Carlo: slower than importance sampling, but it holds where that does not.
 
-Particles go from the importance sampler's proposal to the posterior as the power of its weights rises to one,
-by reweighting, resampling and preconditioned Crank-Nicolson moves. A pilot run fixes the schedule, so that
-the runs that count are independent and their evidence is unbiased.
+Particles go from the importance sampler's proposal to the posterior as the power of its weights rises to one
+(Del Moral et al. 2006). At each stage they are reweighted, resampled and given preconditioned Crank-Nicolson
+moves (Cotter et al. 2013). A pilot run fixes the schedule, so that the runs that count are independent and
+their evidence is unbiased.
 """
 
 from collections.abc import Iterator
@@ -11,15 +12,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
+from assess.inference.batch import BATCH_SIZE, Batch
 from assess.inference.posterior.importance import ImportanceSampler
 from assess.inference.posterior.sobol import REPLICATES
 from assess.inference.posterior.space import Draws
+from assess.inference.posterior.tally import Tally
 from assess.inference.weights import Spread, resample, tempering_power
-from assess.models.batch import BATCH_SIZE, Batch
 from assess.text import Text
 
-MAX_STAGES, MAX_MOVES = 60, 30
-ACCEPTANCE = 0.3
+MAX_STAGES, MAX_MOVES = 60, 30  # which only a posterior that cannot be sampled reaches
+ACCEPTANCE = 0.3  # of a move, near the 0.23 that is best for a random walk in many dimensions
 KEPT = 0.8  # the efficiency of each stage's weights
 MIXING = 1  # accepted moves for each particle in a stage, counting short ones for less
 FEWEST_ALIVE = 40  # of the first particles; with fewer, copies of one would pass for a posterior
@@ -50,11 +52,15 @@ class TemperedSampler:
         self._adapt()
         self.passes = 2 + sum(len(stage.strides) for stage in self._stages)
 
+    def effective_size(self, tally: Tally) -> float:
+        """Return the size that the spread of the runs shows, since copies of a particle add nothing."""
+        return tally.effective_size_by_spread
+
     def batches(self, count: int) -> Iterator[Draws]:
         return (self.batch() for _ in range(count))
 
     def batch(self) -> Draws:
-        """One run for each replicate, side by side. A particle's weight is its run's evidence."""
+        """Make one run for each replicate, side by side. A particle's weight is its run's evidence."""
         particles = self._first()
         if not self._stages:  # the pilot found too little that was possible
             return self._start.evaluate(particles.v)._replace(log_weight=np.full(BATCH_SIZE, -np.inf))
@@ -71,6 +77,7 @@ class TemperedSampler:
         return self._start.evaluate(particles.v)._replace(log_weight=np.repeat(log_evidence, size))
 
     def _adapt(self) -> None:
+        """Make the pilot run, which chooses each stage's power and the strides of its moves."""
         particles = self._first()
         if np.isfinite(particles.log_weight).sum() < FEWEST_ALIVE:
             return
@@ -105,7 +112,7 @@ class TemperedSampler:
         )
 
     def _move(self, particles: Particles, stage: Stage, stride: float) -> float:
-        """One Metropolis step for every particle, in place. Returns the share accepted."""
+        """Make one Metropolis step for every particle, in place, and return the share that was accepted."""
         z = stage.spread.standardise(particles.v)
         new_z = np.sqrt(1 - stride**2) * z + stride * self._rng.standard_normal(z.shape)
         new = self._at(stage.spread.restore(new_z))

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from assess.inference.priors import Prior
 from assess.inputs.scenarios.data_files import Data
 from assess.inputs.scenarios.parameters import resolve
 from assess.inputs.scenarios.scenario_keys import AgeStructure, DataFile
 from assess.inputs.yaml_document import Key
 from assess.models.dynamics import NOT_NEGATIVE
 from assess.models.families.age_structured import AgeStructured, Sets
-from assess.models.priors import Prior
 from assess.models.selectivity import Given, MatchedToKill, PiecewiseLinear, Selectivity
 
 SECTION: Key = ("age_structure",)

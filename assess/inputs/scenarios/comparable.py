@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
+from assess.inference.priors import FlatLogarithm
 from assess.inputs.scenarios.scenario import Scenario
-from assess.models.priors import FlatLogarithm
 from assess.models.stock import Stock
 
 
 def difference(first: Sequence[Scenario], second: Sequence[Scenario]) -> str | None:
     """How the data of two hypotheses differ, if they do. Each is one fit, or fits to separate stocks."""
+    if {each for s in first for each in s.tables} != {each for s in second for each in s.tables}:
+        return "their data differ"
     ones, others = _stocks(first), _stocks(second)
     if list(map(_observations, ones)) != list(map(_observations, others)):
         return "their surveys or indices differ"
@@ -36,12 +38,14 @@ def same_likelihood(first: Scenario, second: Scenario) -> bool:
 
 
 def _flat_q_count(scenarios: Sequence[Scenario]) -> int:
-    explicit = sum(isinstance(prior, FlatLogarithm) for s in scenarios for prior in s.model.priors.values())
-    return explicit + sum(len(scenario.model.solved_q) for scenario in scenarios)
+    models = [scenario.model for scenario in scenarios if scenario.stocks]
+    explicit = sum(isinstance(prior, FlatLogarithm) for model in models for prior in model.priors.values())
+    return explicit + sum(len(model.solved_q) for model in models)
 
 
 def _stocks(scenarios: Sequence[Scenario]) -> list[Stock]:
-    return sorted((stock for scenario in scenarios for stock in scenario.model.stocks), key=_observations)
+    stocks = (stock for scenario in scenarios if scenario.stocks for stock in scenario.model.stocks)
+    return sorted(stocks, key=_observations)
 
 
 def _observations(stock: Stock) -> list[list[tuple[int, float, float]]]:

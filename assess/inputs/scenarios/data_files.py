@@ -36,6 +36,7 @@ class Data:
     sources: list[Source] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
     checksums: dict[Path, str] = field(default_factory=dict)
+    tables: list[str] = field(default_factory=list)  # the checksums of those under `data`
     warnings: list[str] = field(default_factory=list)
     caveats: list[Caveat] = field(default_factory=list)
     readings: dict[str, list[str]] = field(default_factory=dict)  # what was read and left out, by series

@@ -1,7 +1,7 @@
 """A scenario file to a `Scenario`."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,19 +14,23 @@ from assess.inputs.python_settings import as_document
 from assess.inputs.scenarios.ages import read_ages
 from assess.inputs.scenarios.data_caveats import data_status, mixed_units, old_observations
 from assess.inputs.scenarios.data_files import Data
-from assess.inputs.scenarios.own_model import read_own, tried
+from assess.inputs.scenarios.likelihood import read_likelihood
+from assess.inputs.scenarios.own_model import check_names, read_own, read_terms
+from assess.inputs.scenarios.own_trial import tried
 from assess.inputs.scenarios.parameters import production_error, read_parameters, resolve
 from assess.inputs.scenarios.scenario import Scenario
-from assess.inputs.scenarios.scenario_keys import Estimation, JointFile, ScenarioFile
+from assess.inputs.scenarios.scenario_keys import Estimation, JointFile, LikelihoodFile, ScenarioFile
 from assess.inputs.scenarios.series import read_bycatch, read_projections, read_series, with_explicit_q
+from assess.inputs.scenarios.user_functions import user_functions
 from assess.inputs.stocks import stock_id
 from assess.inputs.validation import MAX_YEARS, validate
 from assess.inputs.yaml_document import Document, Key, extended, read_document
 from assess.models import families
 from assess.models.dynamics import Domain, Dynamics
 from assess.models.families.age_structured import AgeStructured
-from assess.models.model import CORRELATION, Model
+from assess.models.model import CORRELATION
 from assess.models.own.dynamics import Own
+from assess.models.population.target import Population
 from assess.models.stock import Stock
 from assess.text import Text
 
@@ -61,7 +65,7 @@ def from_python(settings: Mapping[str, Any]) -> Scenario:
 def varied(base: Scenario | None, changes: Sequence[Mapping[str, Any]]) -> Scenario:
     """Return a scenario with each set of changes merged in turn over the last, as `extends` would."""
     name, document = (base.id, base.document) if base else ("scenario", None)
-    functions = _functions(base)
+    functions = dict(base.functions) if base else {}
     notes = []
     for change in changes:
         name = str(change.get("id", name))
@@ -71,25 +75,18 @@ def varied(base: Scenario | None, changes: Sequence[Mapping[str, Any]]) -> Scena
             functions = {role: each for role, each in (functions | dict(model)).items() if each is not None}
             settings["model"] = functions
         elif callable(model):
-            if dropped := ", ".join(functions.keys() - {"step"}):
+            if dropped := ", ".join(sorted(functions.keys() - {"step" if "step" in functions else "nll"})):
                 text = Text(
-                    'The new model has no {names}. To change the step alone, pass model={{"step": ...}}.',
+                    "The new model has no {names}. To change one function alone, pass it by name, as in "
+                    'model={{"step": ...}}.',
                     names=dropped,
                 )
                 notes.append(text)
-            functions = {"step": model}
+            functions = {}
         document = extended(as_document(settings, name), document)
     assert document
     scenario = read_scenario(document)
     return replace(scenario, warnings=(*notes, *scenario.warnings))
-
-
-def _functions(scenario: Scenario | None) -> dict[str, Any]:
-    """Return the user's functions behind a scenario, whether they came from Python or from a file."""
-    dynamics = scenario.model.stocks[0].dynamics if scenario else None
-    if not isinstance(dynamics, Own):
-        return {}
-    return {role: each.function for role, each in dynamics.functions.items()}
 
 
 def read_scenario(document: Document) -> Scenario:
@@ -110,11 +107,19 @@ def named_document(document: Document, key: Key, written: str) -> Document:
 
 
 def _single(document: Document) -> Scenario:
+    data = Data(document, None)
+    functions = user_functions(data)
+    if functions and "step" not in functions:
+        return _likelihood(data, functions)
     spec = validate(ScenarioFile, document)
     if not 1 <= spec.years[1] - spec.years[0] <= MAX_YEARS:
         raise document.error(("years",), f"a model runs for 1 to {MAX_YEARS} years. Correct the range.")
-    data = Data(document, spec.stock and stock_id(spec.stock))
-    family = _family(data, spec)
+    if spec.data and "nll" not in functions:
+        raise document.error(
+            ("data",), "only an `nll` in a model of your own takes these. Write one, or remove this."
+        )
+    data.stock = spec.stock and stock_id(spec.stock)
+    family = read_own(data, spec, functions) if functions else _family(data, spec)
     if (family is AgeStructured) != bool(spec.age_structure):
         key = ("age_structure" if spec.age_structure else "model",)
         raise document.error(
@@ -125,7 +130,7 @@ def _single(document: Document) -> Scenario:
     parameters = read_parameters(document, spec, family)
 
     bycatch = read_bycatch(data, spec)
-    series, of_series = read_series(data, spec)
+    series, of_series = read_series(data, spec, "nll" in functions)
     if spec.age_structure:
         dynamics, of_ages = read_ages(data, spec.age_structure, bycatch.years)
     else:
@@ -134,27 +139,52 @@ def _single(document: Document) -> Scenario:
     name, parameters = data.stock or document.file.stem, parameters | of_series | of_ages
     stock = Stock(name, dynamics, bycatch, series, parameters, production_error(document, spec))
     if isinstance(family, Own):
+        check_names(data, spec, stock, of_series)
         stock = replace(stock, dynamics=tried(family, stock, data, "maximum_likelihood" in spec.methods))
+    if "nll" in functions:
+        stock = replace(stock, own_terms=read_terms(data, spec, stock, functions["nll"]))
     _check_what_the_family_has(document, spec, stock)
     stock = with_explicit_q(stock) if stock.has_states else stock
+    data.caveats[:0] = [*data_status(data.sources), *mixed_units(stock), *old_observations(stock)]
     return Scenario(
         **_common(document, spec),
-        model=Model((stock,)),
-        files=tuple(dict.fromkeys(document.files + data.files)),
-        checksums=checksums(document.files) | data.checksums,
-        sources=tuple(source._replace(stock=name) for source in data.sources),
-        caveats={
-            name: [*data_status(data.sources), *mixed_units(stock), *old_observations(stock), *data.caveats]
-        },
-        warnings=tuple(dict.fromkeys(data.warnings)),
-        readings={(name, series): lines for series, lines in data.readings.items()},
+        **_from_files(data, name),
+        target=Population((stock,)),
+        functions=functions,
         projections={name: future} if future else {},
     )
 
 
-def _family(data: Data, spec: ScenarioFile) -> Own | type[Dynamics]:
-    if spec.model.lower().endswith(".py") or spec.model in data.document.objects:
-        return read_own(data, spec)
+def _likelihood(data: Data, functions: dict[str, Callable]) -> Scenario:
+    document = data.document
+    of_stocks = {*(ScenarioFile.model_fields.keys() - LikelihoodFile.model_fields.keys()), "units"}
+    for key in sorted(of_stocks & document.data.keys()):
+        raise document.error(
+            (key,), "this is for a stock, and the model has no `step`. Add one, or remove this."
+        )
+    spec = validate(LikelihoodFile, document)
+    target, settings = read_likelihood(data, spec, functions), _common(document, spec)
+    settings["units"] = ""
+    has_priors = bool(target.blocks) and all(spec.parameters[each.name].prior for each in target.blocks)
+    if not has_priors and "methods" not in spec.model_fields_set:  # as in ADMB, bounds alone are no prior
+        settings["methods"] = ("maximum_likelihood",)
+    return Scenario(**settings, **_from_files(data, target.name), target=target, functions=functions)
+
+
+def _from_files(data: Data, name: str) -> dict[str, Any]:
+    """Return what a scenario records of the files that were read for one stock or likelihood."""
+    return {
+        "files": tuple(dict.fromkeys(data.document.files + data.files)),
+        "checksums": checksums(data.document.files) | data.checksums,
+        "sources": tuple(source._replace(stock=name) for source in data.sources),
+        "tables": tuple(data.tables),
+        "caveats": {name: data.caveats},
+        "warnings": tuple(dict.fromkeys(data.warnings)),
+        "readings": {(name, series): lines for series, lines in data.readings.items()},
+    }
+
+
+def _family(data: Data, spec: ScenarioFile) -> type[Dynamics]:
     if spec.model not in families.names():
         remedy = f"{suggestion(spec.model, families.names())} A file of your own ends in .py."
         raise data.document.error(("model",), f"there is no such model. {remedy}")
@@ -166,9 +196,8 @@ def _family(data: Data, spec: ScenarioFile) -> Own | type[Dynamics]:
 
 
 def _check_what_the_family_has(document: Document, spec: ScenarioFile, stock: Stock) -> None:
-    medians = {name: prior.quantile(np.array([0.5])) for name, prior in stock.priors.items()}
     with np.errstate(all="ignore"):
-        p = {stock.size: 1.0} | stock.complete(medians)
+        p = stock.typical
         is_one_number = np.ndim(stock.dynamics.start(np.ones(1), p)) == 1
         has_mnpl = stock.dynamics.capacity(p, stock.years[0]) is not None
     if not is_one_number and (stock.has_states or (stock.process_error and isinstance(stock.dynamics, Own))):
@@ -217,11 +246,12 @@ def _joint(document: Document) -> Scenario:
         stocks, shared = [stock.with_parameters(common) for stock in stocks], (*shared, CORRELATION)
     return Scenario(
         **_common(document, spec),
-        model=Model(tuple(stocks), shared),
+        target=Population(tuple(stocks), shared),
         files=tuple(dict.fromkeys([*document.files, *(file for part in parts for file in part.files)])),
         checksums=checksums(document.files)
         | {f: sum_ for part in parts for f, sum_ in part.checksums.items()},
         sources=tuple(source for part in parts for source in part.sources),
+        tables=tuple(each for part in parts for each in part.tables),
         caveats={name: caveats for part in parts for name, caveats in part.caveats.items()},
         warnings=tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
         readings={key: lines for part in parts for key, lines in part.readings.items()},

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 
 from assess.errors import InputError, suggestion
+from assess.inference.priors import Prior
 from assess.inputs.scenarios.priors import value_or_prior
 from assess.inputs.scenarios.scenario_keys import Parameter, ScenarioFile
 from assess.inputs.validation import span
 from assess.inputs.yaml_document import Document, Key
 from assess.models.dynamics import NOT_NEGATIVE, POSITIVE, Domain, Dynamics
-from assess.models.priors import Prior
 from assess.models.stock import PROCESS_SD
 
 PROCESS_DOMAIN = Domain(0, 3)

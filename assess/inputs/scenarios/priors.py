@@ -2,10 +2,7 @@
 
 import math
 
-from assess.inputs.scenarios.scenario_keys import Parameter
-from assess.models.dynamics import POSITIVE, Domain
-from assess.models.lognormal import log_variance
-from assess.models.priors import (
+from assess.inference.priors import (
     Exponential,
     LogNormal,
     LogUniform,
@@ -14,7 +11,10 @@ from assess.models.priors import (
     Uniform,
     WholeUniform,
 )
-from assess.models.skewed_priors import Beta, Gamma, InverseGamma, OnVariance
+from assess.inference.skewed_priors import Beta, Gamma, InverseGamma, OnVariance
+from assess.inputs.scenarios.scenario_keys import Parameter
+from assess.models.dynamics import POSITIVE, Domain
+from assess.models.lognormal import log_variance
 
 SETTINGS: dict[str, list[set[str]]] = {
     "uniform": [set()],
@@ -66,9 +66,10 @@ def value_or_prior(spec: Parameter, domain: Domain) -> float | Prior:
 
 
 def _bounds(spec: Parameter, kind: str, domain: Domain) -> tuple[float, float]:
-    if spec.bounds is None and kind.endswith("uniform"):
+    if kind.endswith("uniform") and (not spec.bounds or math.isinf(spec.bounds[1] - spec.bounds[0])):
         raise ValueError(f"a {kind} prior needs bounds. Add `bounds: [lowest, highest]`.")
-    lower, upper = spec.bounds or (domain.lower, domain.upper)
+    lower, upper = spec.bounds or (-math.inf, math.inf)
+    lower, upper = domain.lower if math.isinf(lower) else lower, domain.upper if math.isinf(upper) else upper
     if kind == "loguniform" and lower <= 0:
         raise ValueError("a loguniform prior needs a lower bound above 0. Raise it.")
     if kind not in ("uniform", "normal") and lower <= 0:
@@ -80,7 +81,7 @@ def _bounds(spec: Parameter, kind: str, domain: Domain) -> tuple[float, float]:
     if lower >= upper:
         raise ValueError("the bounds leave no room. Widen them, or fix the parameter with a single number.")
     if spec.bounds:
-        _check_inside([lower, upper], domain)
+        _check_inside([end for end in (lower, upper) if math.isfinite(end)], domain)
     return lower, upper
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from assess.inputs.validation import Name, Range, Strict, Title, Year, Years
+from assess.inputs.validation import Bounds, Name, Range, Strict, Title, Year, Years
 from assess.text import Bilingual
 
 Positive = Annotated[float, Field(gt=0, lt=1e15)]
@@ -18,7 +18,7 @@ class Parameter(Strict):
         ]
         | None
     ) = None
-    bounds: Range | None = None
+    bounds: Bounds | None = None
     start: float | None = None
     mean: float | None = None
     median: Positive | None = None
@@ -41,9 +41,31 @@ def _long_form(given: Any) -> Any:
 AnyParameter = Annotated[Parameter, BeforeValidator(_long_form)]
 
 
+Numbers = float | list[float] | list[list[float]]
+Length = Annotated[int, Field(ge=1)] | Name
+
+
+def _listed(given: Any) -> Any:
+    return given if isinstance(given, list) else [given]
+
+
+class ArrayParameter(Parameter):
+    """A parameter of a user's likelihood, which may be a vector or a matrix."""
+
+    value: Numbers | None = None  # type: ignore[assignment]
+    start: Numbers | None = None  # type: ignore[assignment]
+    size: Annotated[list[Length], BeforeValidator(_listed), Field(max_length=4)] = Field(default_factory=list)
+    sum_to_zero: bool = False
+    phase: Annotated[int, Field(ge=-99, le=99)] = 1
+
+
 class DataFile(Strict):
     file: Name
     sheet: Name | None = None
+
+
+class DataTable(DataFile):
+    columns: list[Name] = Field(default_factory=list)
 
 
 class YearlyFile(DataFile):
@@ -142,6 +164,14 @@ class Estimation(Strict):
     sampling: Sampling = Field(default_factory=Sampling)
 
 
+class LikelihoodFile(Estimation):
+    model: Name
+    data: Any = None  # one table, a list of them, or a mapping by name
+    parameters: dict[str, Annotated[ArrayParameter, BeforeValidator(_long_form)]] = Field(
+        default_factory=dict
+    )
+
+
 class ScenarioFile(Estimation):
     stock: Name | None = None
     years: Years
@@ -151,6 +181,7 @@ class ScenarioFile(Estimation):
     surveys: Surveys | None = None
     indices: dict[str, Index] = Field(default_factory=dict)
     covariates: dict[str, Covariate] = Field(default_factory=dict)
+    data: Any = None  # for an `nll` beside the `step`
     process_error: Annotated[ProcessError, BeforeValidator(_process_error)] | None = None
     parameters: dict[str, AnyParameter]
     age_structure: AgeStructure | None = None

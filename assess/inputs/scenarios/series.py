@@ -2,17 +2,18 @@
 
 import numpy as np
 
+from assess.inference.priors import FlatLogarithm, LogUniform, Prior
 from assess.inputs.scenarios.data_files import Data
 from assess.inputs.scenarios.parameters import resolve
 from assess.inputs.scenarios.scenario import ProjectionPlan
 from assess.inputs.scenarios.scenario_keys import Index, Projections, ScenarioFile, Surveys, YearlyFile
+from assess.inputs.scenarios.user_functions import clashes
 from assess.inputs.validation import span
 from assess.inputs.yaml_document import Key
 from assess.models.batch import Batch
 from assess.models.bycatch import Bycatch, LastKill
 from assess.models.dynamics import NOT_NEGATIVE, POSITIVE, Domain
 from assess.models.observations import SURVEYS, Series
-from assess.models.priors import FlatLogarithm, LogUniform, Prior
 from assess.models.stock import Stock
 
 SERIES_DOMAINS = {"q": POSITIVE, "extra_cv": NOT_NEGATIVE, "trend": Domain(-1, 1), "sigma": POSITIVE}
@@ -46,9 +47,11 @@ def read_bycatch(data: Data, spec: ScenarioFile) -> Bycatch:
     return bycatch
 
 
-def read_series(data: Data, spec: ScenarioFile) -> tuple[tuple[Series, ...], dict[str, float | Prior]]:
+def read_series(
+    data: Data, spec: ScenarioFile, has_terms: bool
+) -> tuple[tuple[Series, ...], dict[str, float | Prior]]:
     """The surveys and indices, and their parameters."""
-    if not spec.surveys and not spec.indices:
+    if not (spec.surveys or spec.indices or has_terms):
         raise data.document.error((), "there is nothing to fit to. Add `surveys` or `indices`.")
     for name in spec.indices.keys() & {SURVEYS, "mortality"}:
         raise data.document.error(("indices", name), "this name is taken. Call the index something else.")
@@ -63,6 +66,9 @@ def read_series(data: Data, spec: ScenarioFile) -> tuple[tuple[Series, ...], dic
         if not series.cv.any() and not section.extra_cv:
             parameters[series.parameter("sigma")] = DEFAULT_SIGMA
         parameters |= resolve(data.document, specs)
+    for name in clashes([series.parameter("q") for series in found.values()], ()):
+        cause = "its results would take the place of another index's. Call it something else."
+        raise data.document.error(("indices", name.removeprefix("q_")), cause)
     return tuple(found.values()), parameters
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from assess.errors import InputError
 from assess.inputs.scenarios.load import named_document, read_scenario
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.validation import Name, Strict, Title, validate
@@ -39,6 +40,7 @@ def load_experiment(source: str | Path | Scenario, **changes: object) -> Experim
     """An experiment, or a scenario as its own truth and estimator. `changes` override the design."""
     changes = {name: value for name, value in changes.items() if value is not None}
     if isinstance(source, Scenario):
+        _refuse_own_terms(source)
         design = validate(Design, Document(source.files[0], changes))
         return Experiment(source.title, source, (source,), design, source.files)
     document = read_document(path := Path(source))
@@ -51,9 +53,19 @@ def load_experiment(source: str | Path | Scenario, **changes: object) -> Experim
         estimators.append(read_scenario(named_document(document, ("estimators", i), file)))
         if cause := _mismatch(truth, estimators):
             raise document.error(("estimators", i), cause)
+    for scenario in (truth, *estimators):
+        _refuse_own_terms(scenario)
     files = [*document.files, *(file for scenario in (truth, *estimators) for file in scenario.files)]
     design = Design(**spec.model_dump(include=set(Design.model_fields)))
     return Experiment(spec.title or path.stem, truth, tuple(estimators), design, tuple(dict.fromkeys(files)))
+
+
+def _refuse_own_terms(scenario: Scenario) -> None:
+    if not scenario.target.is_least_squares:
+        raise InputError(
+            f"{scenario.files[0]}: an `nll` of your own does not say how to draw its data, so it cannot be "
+            "simulated. Choose a scenario without one."
+        )
 
 
 def _mismatch(truth: Scenario, estimators: list[Scenario]) -> str | None:

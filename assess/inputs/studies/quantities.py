@@ -5,33 +5,32 @@ from collections.abc import Iterable
 import numpy as np
 
 from assess.inputs.scenarios.scenario import Scenario
+from assess.inputs.scenarios.user_functions import SUMMARIES
+from assess.models.likelihood.target import Likelihood, element_names
 
-OF_A_FIT = ["nll", "aic", "relative_parameters", "delta_aic", "sd", "cv", "nmin"]
-OF_A_POSTERIOR = ["nmin_bayes", "nmin_bayes_mcse", "sml", "log_evidence", "log_evidence_mcse"]
+OF_ANY_FIT = ["nll", "aic", "relative_parameters", "delta_aic", "log_evidence", "log_evidence_mcse"]
+OF_A_STOCK = ["sd", "cv", "nmin", "nmin_bayes", "nmin_bayes_mcse", "sml"]
 PROJECTED = ["projected_N", "projected_N_over_K", "projected_N_over_mnpl", "years_to_mnpl"]
 
 
 def quantities(scenarios: Iterable[Scenario], summarised: bool) -> list[str]:
     """With `summarised`, those that have a posterior median and interval; otherwise, single numbers."""
     names: list[str] = []
+    singles = list(OF_ANY_FIT)
     for scenario in scenarios:
-        model = scenario.model
-        x = np.zeros((len(model.names), 1))
-        x[: len(model.priors), 0] = [prior.quantile(0.5) for prior in model.priors.values()]
-        x = model.with_states(x)
-        for stock in model.stocks:
-            with np.errstate(all="ignore"):
-                names += stock.reported(stock.quantities(model.history(x, stock)))
-        names += [
-            f"{name}_{policy}"
-            for each in scenario.projections.values()
-            for policy in each.kills
-            for name in PROJECTED
-        ]
+        target = scenario.target
+        if isinstance(target, Likelihood):
+            names += [each for name, shape in target.shapes.items() for each in element_names(name, shape)]
+            singles += [f"nll_{part}" for part in target.nll.shapes if part]
+            continue
+        x = np.zeros((len(target.names), 1))
+        x[: len(target.priors)] = target.draw(np.full((len(target.priors), 1), 0.5))
+        x = target.with_states(x)
+        found = target.quantities(target.evaluate(x)) | target.costly_quantities(x)
+        names += [name for group in scenario.groups for name in scenario.summarised(group, found)]
+        policies = [policy for each in scenario.projections.values() for policy in each.kills]
+        names += [f"{name}_{policy}" for policy in policies for name in PROJECTED]
+        singles += OF_A_STOCK
     if summarised:
         return names
-    return [
-        *OF_A_FIT,
-        *OF_A_POSTERIOR,
-        *(name + part for name in names for part in ("", "_sd", "_median", "_q025", "_q975")),
-    ]
+    return [*singles, *(name + part for name in names for part in ("", *SUMMARIES))]

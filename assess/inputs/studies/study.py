@@ -15,6 +15,7 @@ from assess.inputs.studies.quantities import quantities
 from assess.inputs.studies.study_keys import FigureSpec, StudyFile, TableSpec
 from assess.inputs.validation import validate
 from assess.inputs.yaml_document import MAX_EXTENDS, Document, Key, read_document
+from assess.models.likelihood.target import Likelihood
 from assess.text import Text
 
 Spec = TypeVar("Spec", TableSpec, FigureSpec)
@@ -46,7 +47,7 @@ class Study:
         """The fits that set the limits: those named, or else the first of each stock."""
         firsts: dict[str, Scenario] = {}
         for scenario in self.limits or self.scenarios:
-            firsts = dict.fromkeys(scenario.stocks, scenario) | firsts
+            firsts = dict.fromkeys(scenario.groups, scenario) | firsts
         return [scenario for scenario in self.limits or self.scenarios if scenario in firsts.values()]
 
 
@@ -65,7 +66,7 @@ def study_of(scenarios: Sequence[Scenario]) -> Study:
     """Several are set side by side in one table."""
     if not scenarios:
         raise InputError("There is no scenario to run. Pass one or more.")
-    if len(ids := [(each.id, stock) for each in scenarios for stock in each.stocks]) > len(set(ids)):
+    if len(ids := [(each.id, stock) for each in scenarios for stock in each.groups]) > len(set(ids)):
         raise InputError('Two scenarios of one stock have the same id. Name each: vary(id="other", ...).')
     first, files = scenarios[0], [file for each in scenarios for file in each.files]
     table = Item(TableSpec(id="1", title=Text("Estimates")), [[each] for each in scenarios])
@@ -199,6 +200,11 @@ def _check_table(table: Item[TableSpec], document: Document) -> None:
     for name in spec.model_fields_set & {"weights", "rows", "last_years", "limits", "fits"} - used - {needed}:
         raise document.error((*table.key, name), f"the {spec.layout} layout has no use for this. Remove it.")
     ready = [[each for each in entry if isinstance(each, Scenario)] for entry in table.entries]
+    kinds = {bool(each.stocks) for entry in ready for each in entry}
+    if False in kinds and (True in kinds or spec.layout in ("limits", "yearly_nmin")):
+        raise document.error(
+            key, "a likelihood with no stock cannot go in a table of stocks. Give it its own."
+        )
     if spec.rows and any(ready):
         known = quantities((each for entry in ready for each in entry), spec.layout == "posterior")
         for i, row in enumerate(spec.rows):
@@ -220,6 +226,9 @@ def _check_table(table: Item[TableSpec], document: Document) -> None:
 def _incomparable(first: list[Scenario], second: list[Scenario]) -> str | None:
     if cause := difference(first, second):
         return f"{first[0].id} and {second[0].id} cannot be compared: {cause}. Fit them to the same data."
+    for scenario in first + second:
+        if isinstance(scenario.target, Likelihood) and not scenario.target.is_proper:
+            return f"{scenario.id} has a parameter with no proper prior, and so no evidence. Give it one."
     lacking = [scenario.id for scenario in first + second if "posterior" not in scenario.methods]
     return f"{lacking[0]} has no posterior to compare. Add it to its `methods`." if lacking else None
 
@@ -227,6 +236,6 @@ def _incomparable(first: list[Scenario], second: list[Scenario]) -> str | None:
 def _clash(scenario: Scenario, others: list[Scenario]) -> str | None:
     """Results are told apart by their fit's id and stock."""
     same_id = [other for other in others if other is not scenario and other.id == scenario.id]
-    if any(other.stocks & scenario.stocks for other in same_id):
+    if any(set(other.groups) & set(scenario.groups) for other in same_id):
         return f'two fits of one stock are both called "{scenario.id}". Rename one of the files.'
     return None

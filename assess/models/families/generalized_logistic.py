@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from assess.errors import Caveat
 from assess.models.batch import Batch, Values, at_least
-from assess.models.density import DENSITY_DOMAINS, density_dependence, overshoot, z_and_mnpl
+from assess.models.density import DENSITY_DOMAINS, DENSITY_ENDS, density_dependence, overshoot, z_and_mnpl
 from assess.models.dynamics import RATE, Dynamics, in_force
 
 
@@ -16,6 +16,7 @@ def production(abundance: Batch, r: Batch, K: Batch, z: Batch) -> Batch:
 class GeneralizedLogistic(Dynamics):
     domains: ClassVar = {**DENSITY_DOMAINS, "r": RATE, "r2": RATE}
     required = ("r", "mnpl|z")
+    ends = DENSITY_ENDS
     all_years_at_once = True
 
     def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:

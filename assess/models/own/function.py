@@ -1,18 +1,14 @@
 """A user's function, called on a batch by the fastest route that gives the right answer."""
 
-import re
-import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
-from functools import cached_property
-from inspect import signature
 from typing import Any
 
 import numpy as np
 
-from assess.errors import InputError
 from assess.models.batch import COMPLEX_STEP, Batch, Values
+from assess.models.user_code import UserCode, is_arithmetic
 
 STATE = "N"
 DIFFERENCE = 6e-6  # of each argument: the step at which a central difference is best
@@ -25,27 +21,13 @@ class Route(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Function:
-    """Several results come back along a first axis. So do the parts of a state that `has_parts`."""
+class Function(UserCode):
+    """A function of single numbers. Several results, or the parts of a state, lie along a first axis."""
 
-    function: Callable[..., Any]
     has_parts: bool = False
     route: Route = Route.ONE_BY_ONE
     outputs: tuple[str, ...] = ()  # the names or numbers of its results, if it has several
     typical: Mapping[str, float] = field(default_factory=dict)  # the size of each argument
-    witnesses: tuple[tuple[Values, Batch], ...] = ()  # arguments, and what it gave for them when loaded
-
-    @cached_property
-    def arguments(self) -> dict[str, bool]:
-        """Whether each has to be given."""
-        return {
-            name: each.default is each.empty for name, each in signature(self.function).parameters.items()
-        }
-
-    @property
-    def where(self) -> str:
-        code = getattr(self.function, "__code__", None)
-        return f"{code.co_filename}, line {code.co_firstlineno}" if code else "model"
 
     def __call__(self, given: Values) -> Batch:
         if self.route is Route.DIRECT:
@@ -55,15 +37,8 @@ class Function:
                 return self.differenced(given, self.one_by_one)
         return self.differenced(given, self._real if self.route is Route.DIFFERENCED else self.one_by_one)
 
-    def check_unchanged(self) -> None:
-        """Refuse a function that has changed since it was loaded, through something that was not copied."""
-        with np.errstate(all="ignore"):
-            if all(np.allclose(self(given), then, 1e-9, 0, equal_nan=True) for given, then in self.witnesses):
-                return
-        raise InputError(
-            f"{self.where}: this function has changed since its scenario was loaded, through a module, a "
-            "class or a file that it reads. Load the scenario again, or pass that value as a parameter."
-        )
+    def results(self, given: Values) -> Batch:
+        return self(given)
 
     def direct(self, given: Values) -> Batch:
         result = self.function(**given)
@@ -77,8 +52,8 @@ class Function:
             {name: np.array(each) if np.ndim(each) else each for name, each in self._alike(given).items()}
         )
 
-    def one_by_one(self, given: Values, strict: bool = False) -> Batch:
-        """Arithmetic that fails gives NaN, as it would in NumPy, unless this is `strict`."""
+    def one_by_one(self, given: Values) -> Batch:
+        """Call it on plain numbers. Arithmetic that fails gives NaN, as it would in NumPy."""
         shape, alike, results = self._shape(given), self._alike(given), []
         columns = [
             list(np.array(each, float).reshape(len(each), -1).T)
@@ -92,14 +67,14 @@ class Function:
                 result = self.function(**dict(zip(alike, values, strict=True)))
                 results.append(self._parts(result) if self.outputs else result)
             except (Exception, SystemExit) as error:
-                if strict or not _is_arithmetic(error):
+                if not is_arithmetic(error):
                     raise self.fault(error) from None
                 results.append(failed)
         found = np.array(results, complex)  # which a negative number to a fractional power is
         return np.where(found.imag == 0, found.real, np.nan).T.reshape(np.shape(failed) + shape)[()]
 
     def differenced(self, given: Values, call: Callable[[Values], Batch]) -> Batch:
-        """What a complex step would give, from a central difference in the same direction."""
+        """Return what a complex step would give, from a central difference in the same direction."""
         real = {name: np.real(each) for name, each in given.items()}
         tangents = {name: each.imag / COMPLEX_STEP for name, each in given.items() if np.iscomplexobj(each)}
         if not tangents:
@@ -113,15 +88,6 @@ class Function:
             call(real | {n: real[n] + sign * step * t for n, t in tangents.items()}) for sign in (1, -1)
         )
         return call(real) + 1j * COMPLEX_STEP * (up - down) / (2 * step)
-
-    def fault(self, error: BaseException) -> InputError:
-        """At the last line of the user's own file that it passed through."""
-        file = self.where.rpartition(", line")[0]
-        lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file
-        ]
-        where = f"{file}, line {lines[-1]}" if lines else self.where
-        return InputError(f"{where}: {type(error).__name__}: {error}. Correct the model's code there.")
 
     def _real(self, given: Values) -> Batch:
         try:
@@ -137,7 +103,7 @@ class Function:
         return np.broadcast_shapes(*shapes)
 
     def _alike(self, given: Values) -> Values:
-        """Each array in the shape of the whole batch."""
+        """Return each array in the shape of the whole batch."""
         shape = self._shape(given)
         return {
             name: np.broadcast_to(each, np.shape(each)[: name == STATE and self.has_parts] + shape)
@@ -145,9 +111,3 @@ class Function:
             else each
             for name, each in given.items()
         }
-
-
-def _is_arithmetic(error: BaseException) -> bool:
-    """`math` and `int` raise a ValueError for a number that they cannot take, but so do plain mistakes."""
-    is_of_a_number = isinstance(error, ValueError) and re.search("math domain|^expected a |NaN", str(error))
-    return isinstance(error, ArithmeticError | np.linalg.LinAlgError) or bool(is_of_a_number)

@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from assess.inference.likelihood.fit import Z95
+from assess.analyses.results.fit import Z95
 from assess.reporting.cells import show
 from assess.reporting.charts.style import BLUE, group_thousands
-from assess.reporting.labels import WHOLE, is_abundance, label, units_of
+from assess.reporting.labels import UNITS, WHOLE, is_abundance, label
 from assess.text import Text
 
 
@@ -21,7 +21,11 @@ class Scale(NamedTuple):
 
     @classmethod
     def to_fit(cls, largest: float, units: str) -> "Scale":
-        return cls(1000, Text("thousands of {units}", units=units)) if largest >= 1e5 else cls(1, units)
+        return (
+            cls(1000, Text("thousands of {units}", units=units))
+            if units and largest >= 1e5
+            else cls(1, units)
+        )
 
 
 def heading(axes: Axes, title: str, lang: str) -> None:
@@ -38,8 +42,14 @@ def whole_years(axes: Axes) -> None:
 
 def quantity_axis(axes: Axes, name: str, scale: Scale, lang: str) -> float:
     """Sets up the horizontal axis for a parameter, and returns what to divide its values by."""
-    divisor, units = scale if is_abundance(name) else (1, units_of(name))
-    axes.set_xlabel(show(Text("{name} ({units})", name=label(name, ""), units=units), lang))
+    if not scale.units:  # a user's likelihood, whose names are not ours to read
+        axes.set_xlabel(name)
+        axes.xaxis.set_major_locator(MaxNLocator(3))
+        return 1
+    divisor, units = scale if is_abundance(name) else (1, UNITS.get(name))
+    axes.set_xlabel(
+        show(Text("{name} ({units})", name=label(name, ""), units=units) if units else label(name, ""), lang)
+    )
     axes.xaxis.set_major_locator(MaxNLocator(3, integer=bool(WHOLE.fullmatch(name))))
     if is_abundance(name):
         group_thousands(axes.xaxis)

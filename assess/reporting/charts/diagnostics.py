@@ -14,7 +14,7 @@ from scipy.special import chdtrc, chdtri
 from assess.analyses.diagnostics.derivatives import TOLERANCE
 from assess.analyses.diagnostics.finding import Finding
 from assess.analyses.diagnostics.profiles import RISE_95
-from assess.inference.likelihood.fit import Z95
+from assess.analyses.results.fit import Z95
 from assess.models.observations import SURVEYS
 from assess.reporting.cells import show
 from assess.reporting.charts.axes import Scale, abundance_by_year, name_axes, quantity_axis, whole_years

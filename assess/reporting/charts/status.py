@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from assess.analyses.assessment import Assessment
-from assess.inference.likelihood.fit import lognormal_interval
+from assess.analyses.results.fit import lognormal_interval
 from assess.reporting.cells import show
 from assess.reporting.charts.axes import by_year, heading, name_axes
 from assess.reporting.charts.style import BLUE, GREEN, GREY, VERMILION, legend
@@ -24,7 +24,7 @@ HIGHEST = 10  # F/Fmsy, which is infinite where there is no surplus
 
 def kobe_chart(name: str, assessment: Assessment) -> Chart | None:
     """From the posterior if there is one."""
-    result = next((each for each in reversed(assessment.estimators) if each.converged), None)
+    result = next((each for each in reversed(assessment.of_stock) if each.converged), None)
     if not result or not any(str(name).startswith(AXES[1]) for name in result.status):
         return None
     status, cloud = result.status, None

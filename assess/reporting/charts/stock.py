@@ -7,15 +7,13 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from assess.analyses.assessment import Assessment
 from assess.analyses.projection import Projection
-from assess.inference.likelihood.fit import Z95, Fit
-from assess.inference.posterior.marginal import Marginal
-from assess.inference.posterior.sample import Posterior
+from assess.analyses.results.fit import Z95
+from assess.analyses.results.stock_fit import StockFit
+from assess.analyses.results.stock_posterior import StockPosterior
 from assess.models.observations import SURVEYS
-from assess.models.priors import WholeUniform
 from assess.reporting.cells import show
 from assess.reporting.charts.axes import (
     Scale,
@@ -24,19 +22,17 @@ from assess.reporting.charts.axes import (
     by_year,
     heading,
     observations,
-    quantity_axis,
 )
-from assess.reporting.charts.style import BLUE, COLOURS, VERMILION, legend, panels
+from assess.reporting.charts.parameters import COLUMNS, draw_parameter, parameters_chart
+from assess.reporting.charts.style import BLUE, COLOURS, legend, panels
 from assess.reporting.footnotes import spelt_out
 from assess.reporting.labels import POLICIES, full_name
 from assess.reporting.report import Chart
 from assess.text import Text, join
 
-PARAMETER_COLUMNS = 3
-
 
 def fit_chart(name: str, assessment: Assessment) -> Chart | None:
-    if not (fit := assessment.fit) or not np.isfinite(fit.trajectory["N"]).all():
+    if not isinstance(fit := assessment.fit, StockFit) or not np.isfinite(fit.trajectory["N"]).all():
         return None
     caption = Text(
         "Abundance by maximum likelihood, with its normal 95% interval, and the observations with theirs."
@@ -48,14 +44,16 @@ def fit_chart(name: str, assessment: Assessment) -> Chart | None:
 def posterior_chart(name: str, assessment: Assessment) -> Chart | None:
     if not (posterior := assessment.posterior) or not posterior.converged:
         return None
+    if not isinstance(posterior, StockPosterior):
+        return parameters_chart(name, posterior)
     caption = Text("Posterior abundance, and the prior and posterior of each parameter.")
-    rows = math.ceil(len(_plotted(posterior)) / PARAMETER_COLUMNS)
+    rows = math.ceil(len(_plotted(posterior)) / COLUMNS)
     draw = partial(_draw_posterior, posterior, full_name(assessment))
     return Chart(name, caption, draw, (7.5, 3.3 + 1.7 * rows), spelt_out(posterior.caveats))
 
 
 def projection_chart(name: str, assessment: Assessment) -> Chart | None:
-    if not (posterior := assessment.posterior) or not assessment.projections:
+    if not isinstance(posterior := assessment.posterior, StockPosterior) or not assessment.projections:
         return None
     caption = Text(
         "Projected abundance under each level of mortality, and the probability of having reached MNPL."
@@ -65,7 +63,7 @@ def projection_chart(name: str, assessment: Assessment) -> Chart | None:
     return Chart(name, caption, draw, (7.5, 0.8 + 2.6 * math.ceil(count / 2)), spelt_out(posterior.caveats))
 
 
-def _draw_fit(fit: Fit, title: str, figure: Figure, lang: str) -> None:
+def _draw_fit(fit: StockFit, title: str, figure: Figure, lang: str) -> None:
     axes, trajectory = figure.subplots(), fit.trajectory
     scale = Scale.to_fit(trajectory["N"].max(), fit.scenario.units)
     N, sd = (trajectory[name].to_numpy() / scale.divisor for name in ("N", "sd"))
@@ -80,9 +78,11 @@ def _draw_fit(fit: Fit, title: str, figure: Figure, lang: str) -> None:
     legend(figure)
 
 
-def _draw_observations(axes: Axes, result: Fit | Posterior, x: np.ndarray, scale: Scale, lang: str) -> None:
+def _draw_observations(
+    axes: Axes, result: StockFit | StockPosterior, x: np.ndarray, scale: Scale, lang: str
+) -> None:
     """An index is drawn as the abundance that it implies, at the median over the columns of `x`."""
-    model, stock = result.scenario.model, result.stock
+    model, stock = result.model, result.stock
     history = model.history(x, stock)
     for series, colour, marker in zip(stock.series, cycle(COLOURS[1:]), cycle("os^vD")):
         expected, abundance = history.expected[series.name], series.seen(history.abundance, stock.years[0])
@@ -95,20 +95,18 @@ def _draw_observations(axes: Axes, result: Fit | Posterior, x: np.ndarray, scale
         observations(axes, series.times, implied, sigma, color=colour, marker=marker, label=show(name, lang))
 
 
-def _plotted(posterior: Posterior) -> list[str]:
+def _plotted(posterior: StockPosterior) -> list[str]:
     """The estimated parameters, and a K or r that follows from them."""
-    varying = {
-        name
-        for (stock, name), m in posterior.marginals.items()
-        if stock == posterior.stock.name and isinstance(m, Marginal)
-    }
-    return list(dict.fromkeys([*posterior.stock.priors, *(name for name in ("K", "r") if name in varying)]))
+    derived = (name for name in ("K", "r") if name in posterior.estimates.index)
+    return list(
+        dict.fromkeys([*posterior.stock.priors, *(n for n in derived if not posterior.marginal(n).is_fixed)])
+    )
 
 
-def _draw_posterior(posterior: Posterior, title: str, figure: Figure, lang: str) -> None:
+def _draw_posterior(posterior: StockPosterior, title: str, figure: Figure, lang: str) -> None:
     names, trajectory = _plotted(posterior), posterior.trajectory
-    rows = math.ceil(len(names) / PARAMETER_COLUMNS)
-    grid = figure.add_gridspec(1 + rows, PARAMETER_COLUMNS, height_ratios=[2, *[1] * rows])
+    rows = math.ceil(len(names) / COLUMNS)
+    grid = figure.add_gridspec(1 + rows, COLUMNS, height_ratios=[2, *[1] * rows])
     axes, scale = (
         figure.add_subplot(grid[0, :]),
         Scale.to_fit(trajectory["N_q975"].max(), posterior.scenario.units),
@@ -118,38 +116,13 @@ def _draw_posterior(posterior: Posterior, title: str, figure: Figure, lang: str)
     heading(axes, title, lang)
     abundance_by_year(axes, scale, lang)
     for i, name in enumerate(names):
-        axes = figure.add_subplot(grid[1 + i // PARAMETER_COLUMNS, i % PARAMETER_COLUMNS])
-        _draw_parameter(axes, posterior, name, scale, lang)
+        axes = figure.add_subplot(grid[1 + i // COLUMNS, i % COLUMNS])
+        draw_parameter(axes, posterior, name, scale, lang)
     legend(figure)
 
 
-def _draw_parameter(axes: Axes, posterior: Posterior, name: str, scale: Scale, lang: str) -> None:
-    prior, marginal = posterior.stock.priors.get(name), posterior.marginals[posterior.stock.name, name]
-    assert isinstance(marginal, Marginal)
-    low, high = posterior.quantile(name, 0.002), posterior.quantile(name, 0.998)
-    if prior:  # as much of the prior as leaves the posterior legible
-        room = (high - low) / 2
-        low, high = max(low - room, prior.quantile(0.0)), min(high + room, prior.quantile(1.0))
-    whole = isinstance(prior, WholeUniform)
-    edges = np.arange(round(low) - 0.5, round(high) + 1) if whole else np.linspace(low, high, 31)
-    shown = edges / quantity_axis(axes, name, scale, lang)
-    chance = 100 * np.diff(marginal.cdf(edges))
-    axes.stairs(chance, shown, fill=True, color=BLUE, alpha=0.6, label=show(Text("Posterior"), lang))
-    if prior:
-        axes.stairs(
-            100 * np.diff(prior.cdf(edges)),
-            shown,
-            baseline=None,
-            color=VERMILION,
-            lw=1.5,
-            label=show(Text("Prior"), lang),
-        )
-    axes.set_ylabel(show(Text("Probability (%)"), lang), fontsize="small")
-    axes.yaxis.set_major_locator(MaxNLocator(3))
-
-
 def _draw_projections(
-    assessment: Assessment, posterior: Posterior, count: int, figure: Figure, lang: str
+    assessment: Assessment, posterior: StockPosterior, count: int, figure: Figure, lang: str
 ) -> None:
     past, futures = posterior.trajectory, assessment.projections
     top = max(frame["N_q975"].max() for frame in (past, *(each.yearly for each in futures)))

@@ -64,7 +64,7 @@ def production_chart(name: str, fits: Sequence[Assessment]) -> Chart | None:
     """For an age-structured model, it is also McAllister's check that the logistic curve can stand in."""
     depletion = np.linspace(0.001, 1, 41)
     curves: list[tuple[str, np.ndarray]] = []
-    results = [each.estimators[-1] for each in fits if each.estimators and each.estimators[-1].converged]
+    results = [each.of_stock[-1] for each in fits if each.of_stock and each.of_stock[-1].converged]
     for title, result in zip(names(fits), results, strict=False) if len(results) == len(fits) else ():
         model, stock, year = result.model, result.stock, result.stock.years[-1]
         p = model.history(

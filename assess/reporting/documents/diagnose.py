@@ -63,7 +63,7 @@ def diagnostic_sections(checklists: Sequence[tuple[Assessment, list[Finding]]]) 
     details: list[Table | Chart] = []
     for i, (assessment, findings) in enumerate(checklists, 1):
         suffix = f"-{i}" if len(checklists) > 1 else ""
-        name = noted(full_name(assessment), assessment.scenario.caveats[assessment.stock.name])
+        name = noted(full_name(assessment), assessment.scenario.caveats[assessment.group])
         rows = [[TITLES[finding.name], VERDICTS[finding.passed], finding.text] for finding in findings]
         header = [Text("Diagnostic"), Text("Verdict"), Text("Finding")]
         lists.append(Table(Text("Checklist"), Text("Checklist. {name}", name=name), header, rows))

@@ -5,17 +5,19 @@ import os
 import platform
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy
 import pandas
 import scipy
 
 from assess import __version__
+from assess.inference.priors import Prior
 from assess.inputs.data_status import usual_spelling
 from assess.inputs.decoding import checksums
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.stocks import stock_name
-from assess.models.priors import Prior
+from assess.models.likelihood.target import Likelihood
 from assess.reporting.report import Cell, Section, Table
 from assess.text import Text, join, year_ranges
 
@@ -49,11 +51,8 @@ def provenance(scenarios: Sequence[Scenario]) -> Section:
         Text("Source"),
     ]
     note = Text("A mortality with no CV, or a CV of 0, is taken as exact.")
-    return Section(
-        Text("Data provenance"),
-        [Table(Text("Data"), Text("Data used"), header, rows, [note]), _readings(scenarios)],
-        printed=False,
-    )
+    used = [Table(Text("Data"), Text("Data used"), header, rows, [note])] if rows else []
+    return Section(Text("Data provenance"), [*used, _readings(scenarios)], printed=False)
 
 
 def _readings(scenarios: Sequence[Scenario]) -> Table:
@@ -108,17 +107,26 @@ def _flags(options: Mapping[str, object]) -> Iterator[str]:
 def _parameters(scenarios: Sequence[Scenario]) -> Table:
     rows = []
     for scenario in scenarios:
-        for stock in scenario.model.stocks:
-            settings = "; ".join(f"{name} {_setting(value)}" for name, value in stock.parameters.items())
-            rows.append([scenario.id, stock_name(stock.name), settings])
+        if isinstance(target := scenario.target, Likelihood):
+            priors = {block.name: block.prior for block in target.blocks}
+            rows.append([scenario.id, "", _settings({**priors, **target.fixed})])
+        else:
+            rows += [
+                [scenario.id, stock_name(each.name), _settings(each.parameters)] for each in target.stocks
+            ]
     header = [Text("Fit"), Text("Stock"), Text("Parameters")]
+    if not any(scenario.stocks for scenario in scenarios):
+        header, rows = header[::2], [row[::2] for row in rows]
     return Table(Text("Settings"), Text("Parameters and priors"), header, rows)
 
 
-def _setting(parameter: float | Prior) -> str:
-    if isinstance(parameter, Prior):
-        return f"~ {parameter.described}"
-    return f"= {parameter:.10g}"
+def _settings(parameters: Mapping[str, Any]) -> str:
+    def setting(parameter: Any) -> str:
+        if isinstance(parameter, Prior):
+            return f"~ {parameter.described}"
+        return "= " + ", ".join(f"{each:.10g}" for each in numpy.ravel(parameter))
+
+    return "; ".join(f"{name} {setting(each)}" for name, each in parameters.items())
 
 
 def _relative(file: Path, folder: Path) -> str:

@@ -13,6 +13,7 @@ from assess.reporting.documents.provenance import provenance, reproduction
 from assess.reporting.formats import exports
 from assess.reporting.report import Chart, Report, Section, Table
 from assess.reporting.tables import summary
+from assess.reporting.tables.likelihood import likelihood_tables
 from assess.reporting.tables.status import status_table
 from assess.reporting.tables.study import study_table
 from assess.text import Text
@@ -28,7 +29,7 @@ def study_report(
     """`command` and `options` are recorded as the way to reproduce it."""
     limiting = _limiting(study, assessments)
     counted = [each for each in limiting if each.scenario.counts_animals]
-    weighed = [each for each in limiting if each not in counted]
+    weighed = [each for each in limiting if each.scenario.stocks and each not in counted]
     leading: list[Table | str] = [summary.limits_table(counted, previous)] if counted else []
     for year in {
         item.published.spec.last_year
@@ -38,12 +39,18 @@ def study_report(
         leading += summary.against_published(counted, year)
     leading += [status_table(weighed)] if weighed else []
     pairs = [study_table(item, assessments) for item in study.tables]
-    tables = [table for table, _ in pairs] or [summary.estimates_table(each) for each in assessments]
+    tables = [table for table, _ in pairs]
+    for each in assessments:
+        if not each.scenario.stocks:
+            tables += likelihood_tables(each)
+        elif not pairs:
+            tables.append(summary.estimates_table(each))
     averages = list(_averages(study, assessments))
     settings, record = reproduction(command, options, study.scenarios, study.files)
+    heading = Text("Status and cautions") if weighed else Text("Cautions")
     sections = [
         Section(
-            Text("Limits and cautions") if counted else Text("Status and cautions"),
+            Text("Limits and cautions") if counted else heading,
             [*leading, *summary.cautions(assessments)],
         ),
         Section(
@@ -59,7 +66,7 @@ def study_report(
     ]
     files = (
         exports.data_files([*assessments, *averages])
-        | exports.limits_file(limiting)
+        | exports.limits_file([each for each in limiting if each.scenario.stocks])
         | {"record.json": record}
     )
     return Report(study.title, sections, dict(files))
@@ -83,7 +90,7 @@ def _limiting(study: Study, assessments: Sequence[Assessment]) -> list[Assessmen
     """One for each stock, since a joint fit may repeat one that is listed alone."""
     firsts: dict[str, Assessment] = {}
     for each in in_order(study.main, assessments):
-        firsts.setdefault(each.stock.name, each)
+        firsts.setdefault(each.group, each)
     return list(firsts.values())
 
 

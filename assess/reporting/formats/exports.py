@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import combinations
 
+import numpy as np
 import pandas as pd
 
 from assess.analyses.assessment import Assessment
@@ -33,8 +33,8 @@ def data_files(assessments: Sequence[Assessment]) -> dict[str, str]:
     )
     parts: dict[str, list[pd.DataFrame]] = {"trajectories": [], "correlations": [], "projections": []}
     for each in assessments:
-        if each.estimators:
-            yearly = pd.concat([frame for e in each.estimators for frame in (e.trajectory, e.status)], axis=1)
+        if each.of_stock:
+            yearly = pd.concat([frame for e in each.of_stock for frame in (e.trajectory, e.status)], axis=1)
             parts["trajectories"].append(labelled(yearly.reset_index(), each))
         if each.fit:
             parts["correlations"].append(labelled(_correlations(each), each))
@@ -82,7 +82,7 @@ def draws_files(assessments: Sequence[Assessment]) -> dict[str, str]:
 
 def by_file_name(assessments: Sequence[Assessment]) -> dict[str, Assessment]:
     """One for each scenario, under its id, with its stock too where ids repeat."""
-    firsts = [each for each in assessments if each.stock is each.scenario.model.stocks[0]]
+    firsts = [each for each in assessments if each.group == each.scenario.groups[0]]
     ids = Counter(each.scenario.id for each in firsts)
     named: dict[str, Assessment] = {}
     for each in firsts:
@@ -95,7 +95,7 @@ def by_file_name(assessments: Sequence[Assessment]) -> dict[str, Assessment]:
 def labelled(frame: pd.DataFrame, assessment: Assessment, **more: str) -> pd.DataFrame:
     """With the fit's name before it, and its caveats after."""
     labels = pd.DataFrame(
-        {"scenario": assessment.scenario.id, "stock": assessment.stock.name, **more}, frame.index
+        {"scenario": assessment.scenario.id, "stock": assessment.group, **more}, frame.index
     )
     return pd.concat([labels, frame], axis=1).assign(caveats=_codes(assessment))
 
@@ -112,9 +112,16 @@ def _codes(assessment: Assessment) -> str:
 
 
 def _correlations(assessment: Assessment) -> pd.DataFrame:
-    """Between the parameters and the last abundance, a pair to a row."""
+    """Return the correlations of the parameters and the last abundance or the reports, a pair to a row."""
     assert assessment.fit
-    model, matrix = assessment.scenario.model, assessment.fit.correlations
-    names = [model.label(assessment.stock, name) for name in [*assessment.stock.priors, "N"]]
-    pairs = [(first, second, matrix.at[first, second]) for first, second in combinations(names, 2)]
-    return pd.DataFrame(pairs, columns=["first", "second", "correlation"])
+    matrix = assessment.fit.correlations
+    if assessment.scenario.stocks:
+        model, stock = assessment.scenario.model, assessment.stock
+        names = [model.label(stock, name) for name in [*stock.priors, "N"]]
+    else:  # the elements of a reported vector would make too many pairs
+        names = [name for name in matrix if name in assessment.scenario.target.priors or "[" not in name]
+    first, second = np.triu_indices(len(names), 1)
+    labels, values = np.array(names, object), matrix.loc[names, names].to_numpy()
+    return pd.DataFrame(
+        {"first": labels[first], "second": labels[second], "correlation": values[first, second]}
+    )

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from assess.analyses.assessment import Assessment
 from assess.analyses.comparison import compare, prior_weights, strength
-from assess.inference.posterior.sample import Posterior
+from assess.analyses.results.posterior import Posterior
 from assess.inputs.studies.study_keys import TableSpec
 from assess.limits import sml
 from assess.reporting.footnotes import NOT_OFFICIAL, noted
@@ -40,7 +40,7 @@ def bayes_factors(pairs: Sequence[tuple[Hypothesis, Hypothesis]]) -> Grid:
         factor, best = frame["bayes_factor"].max(), int(frame["probability"].argmax())
         error = factor * math.hypot(*frame["log_evidence_mcse"])
         ids = "/".join(hypothesis[0].scenario.id for hypothesis in pair)
-        grid.keys[len(grid.rows), 2] = ids, pair[0][0].stock.name, "bayes_factor"
+        grid.keys[len(grid.rows), 2] = ids, pair[0][0].group, "bayes_factor"
         winner, loser = _name(pair[best]), _name(pair[1 - best])
         grid.rows.append([winner, loser, Number(factor, 2), Number(error, 2), strength(factor)])
     grid.notes += [SCALE]

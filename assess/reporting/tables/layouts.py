@@ -1,15 +1,16 @@
 """The layouts that a study's tables can take."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from assess.analyses.assessment import Assessment
-from assess.inference.posterior.sample import SUMMARY
+from assess.analyses.results.posterior import SUMMARY
 from assess.inputs.scenarios.comparable import same_likelihood
 from assess.inputs.stocks import stock_name
 from assess.inputs.studies.study_keys import Row, TableSpec
 from assess.limits import NMIN_PROBABILITY
+from assess.models.stock import in_year
 from assess.reporting.footnotes import NOT_OFFICIAL, named
 from assess.reporting.labels import label, last_year, names, number, result
 from assess.reporting.report import Cell, Number
@@ -17,6 +18,9 @@ from assess.text import Text
 
 INTERVAL = [Text("Median"), "2.5%", "97.5%"]
 NO_POSTERIOR = Text("Bayesian values are blank where no posterior was sampled.")
+NOT_COMPARED = Text(
+    "AIC is compared only between fits with the same data and errors, where it can be trusted."
+)
 DOES_NOT_REACH = Text("does not reach")
 
 
@@ -41,19 +45,16 @@ def estimates(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
     grid = Grid(
         ["", *(named(name, each, with_sml=with_sml) for name, each in zip(names(fits), fits, strict=True))]
     )
-    base = next((each for each in fits if sum(_comparable(each, other) for other in fits) > 1), fits[0])
-    values = [each.results | _against(each, base) for each in fits]
+    values = [each.results | compared for each, compared in zip(fits, against_first(fits), strict=True)]
     for row in rows:
-        cells = [number(row.quantity, _value(row, found), spec.thousands, row.decimals) for found in values]
+        cells = [number(row.quantity, value_of(row, found), spec.thousands, row.decimals) for found in values]
         if row.quantity == "sml":
             cells = [result("sml", found) for found in values]
         keys = [(*each.key, row.quantity) for each in fits]
         grid.add(row.label or label(row.quantity, last_year(fits)), list(zip(keys, cells, strict=True)))
     shown = {row.quantity for row in rows}
     if "delta_aic" in shown and not all("delta_aic" in found for found in values):
-        grid.notes.append(
-            Text("AIC is compared only between fits with the same data and errors, where it can be trusted.")
-        )
+        grid.notes.append(NOT_COMPARED)
     if shown & {"nmin_bayes", "sml"} and not all(each.posterior for each in fits):
         grid.notes.append(NO_POSTERIOR)
     grid.notes += [*[NOT_OFFICIAL] * ("sml" in shown)]
@@ -70,7 +71,10 @@ def posterior(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
             grid.header[0] = named(name, each, bayesian=True)
         else:
             grid.rows.append([named(name, each, bayesian=True), None, None, None])
-        usual = [Row(quantity=name) for name in each.posterior.estimates.index if name not in _fixed(each)]
+        varying = (
+            name for name in each.posterior.estimates.index if not each.posterior.marginal(name).is_fixed
+        )
+        usual = [Row(quantity=name) for name in varying]
         for row in spec.rows or usual:
             quantities = [f"{row.quantity}_{part}" for part in SUMMARY]
             cells = [
@@ -103,7 +107,7 @@ def yearly_nmin(spec: TableSpec, fits: Sequence[Assessment]) -> Grid:
     for name, each in zip(_stocks(fits), fits, strict=True):
         if not each.posterior:
             return Grid([], notes=[NO_POSTERIOR])
-        values = {f"nmin_bayes_{y}": each.posterior.quantile(f"N_{y}", NMIN_PROBABILITY) for y in years}
+        values = {f"nmin_bayes_{y}": each.posterior.quantile(in_year(y), NMIN_PROBABILITY) for y in years}
         cells = [((*each.key, q), number(q, value, spec.thousands)) for q, value in values.items()]
         grid.add(named(name, each, bayesian=True), cells)
     return grid
@@ -117,13 +121,6 @@ def finite(cell: Number) -> Cell:
 def _stocks(fits: Sequence[Assessment]) -> list[str]:
     stocks = [stock_name(each.stock.name) for each in fits]
     return stocks if len(set(stocks)) == len(stocks) else names(fits)
-
-
-def _fixed(assessment: Assessment) -> set[str]:
-    """Parameters that are not estimated, and a shape that follows from one of them."""
-    fixed = assessment.stock.parameters.keys() - assessment.stock.priors.keys()
-    shapes = {"z", "m", "mnpl"}
-    return fixed if assessment.stock.priors.keys() & shapes else fixed | shapes
 
 
 def _usual_rows(fits: Sequence[Assessment]) -> list[Row]:
@@ -142,7 +139,7 @@ def _usual_rows(fits: Sequence[Assessment]) -> list[Row]:
     return [Row(quantity=quantity) for quantity in quantities]
 
 
-def _value(row: Row, results: dict[str, float]) -> float | None:
+def value_of(row: Row, results: dict[str, float]) -> float | None:
     if row.quantity in results or row.otherwise is None or "nll" not in results:
         return results.get(row.quantity)
     try:
@@ -156,11 +153,12 @@ def _comparable(one: Assessment, other: Assessment) -> bool:
     return fitted and same_likelihood(one.scenario, other.scenario)
 
 
-def _against(assessment: Assessment, base: Assessment) -> dict[str, float]:
-    if not _comparable(assessment, base):
-        return {}
-    return {
-        "relative_parameters": assessment.scenario.model.parameter_count
-        - base.scenario.model.parameter_count,
-        "delta_aic": assessment.results["aic"] - base.results["aic"],
-    }
+def against_first(fits: Sequence[Assessment]) -> Iterator[dict[str, float]]:
+    """Yield each fit's differences in AIC and in parameters from the first fit that is comparable."""
+    base = next((each for each in fits if sum(_comparable(each, other) for other in fits) > 1), fits[0])
+    for each in fits:
+        if _comparable(each, base):
+            more = each.scenario.target.parameter_count - base.scenario.target.parameter_count
+            yield {"relative_parameters": more, "delta_aic": each.results["aic"] - base.results["aic"]}
+        else:
+            yield {}

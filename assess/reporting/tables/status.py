@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from assess.analyses.assessment import Assessment
-from assess.inference.likelihood.fit import lognormal_interval
-from assess.inference.posterior.sample import SUMMARY
+from assess.analyses.results.fit import lognormal_interval
+from assess.analyses.results.posterior import SUMMARY
 from assess.inputs.stocks import stock_name
 from assess.models.stock import EXTINCT
 from assess.reporting.footnotes import msy_notes, named

@@ -15,6 +15,7 @@ from assess.reporting.report import Number, Table
 from assess.reporting.tables import comparisons, layouts
 from assess.reporting.tables.beside import beside
 from assess.reporting.tables.layouts import Grid
+from assess.reporting.tables.likelihood import side_by_side
 from assess.text import Text
 
 LAYOUTS = {
@@ -76,7 +77,8 @@ def _grid(item: Item[TableSpec], assessments: Sequence[Assessment]) -> Grid:
             }
         )
         return comparisons.models(spec, [in_order(entry, assessments) for entry in ready])
-    return LAYOUTS[spec.layout](spec, [each for entry in ready for each in in_order(entry, assessments)])
+    fits = [each for entry in ready for each in in_order(entry, assessments)]
+    return LAYOUTS[spec.layout](spec, fits) if fits[0].scenario.stocks else side_by_side(spec, fits)
 
 
 def _published_limits(name: str) -> Grid:
@@ -92,7 +94,11 @@ def _printed(
 ) -> dict[tuple[int, int], Printed]:
     """By row and column. A fit that now ends in another year is no longer the paper's, and is left out."""
     assert item.published
-    moved = {each.key for each in assessments if each.stock.years[-1] != item.published.spec.last_year}
+    moved = {
+        each.key
+        for each in assessments
+        if each.scenario.stocks and each.stock.years[-1] != item.published.spec.last_year
+    }
     values = {
         at: item.published.values.get((item.spec.id, *key))
         for at, key in grid.keys.items()

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from assess.analyses.assessment import Assessment
-from assess.inference.posterior.sample import SUMMARY
+from assess.analyses.results.posterior import SUMMARY
 from assess.inputs.stocks import stock_name
 from assess.inputs.tables.limit_sets import read_limits
 from assess.limits import NMIN_PER_SML
@@ -69,7 +69,7 @@ def cautions(assessments: Sequence[Assessment]) -> Iterator[str]:
     """Each general point once. Those about one fit are footnotes to its numbers."""
     if failed := [full_name(each) for each in assessments if each.failed]:
         yield Text("FAILED, and not to be used: {fits}.", fits=join(failed, "; "))
-    data = dict.fromkeys(caveat for each in assessments for caveat in each.scenario.caveats[each.stock.name])
+    data = dict.fromkeys(caveat for each in assessments for caveat in each.scenario.caveats[each.group])
     notice = [caveat.text for caveat in data if caveat.code in SAID_ONCE]
     if notice := [REPLACING] * any(caveat.code == "stand_in" for caveat in data) + notice:
         yield join(notice, " ")
@@ -114,12 +114,16 @@ def verdicts_table(assessments: Sequence[Assessment]) -> Table:
             doubt = Text("converged, with caveats") if fit.doubts else Text("converged")
             row[1:3] = (
                 doubt if fit.converged else Text("FAILED"),
-                f"{fit.optima.agreeing}/{len(fit.optima.values)}",
+                f"{fit.estimate.optima.agreeing}/{len(fit.estimate.optima.values)}",
             )
         if posterior:
             row[3] = posterior.sampler if posterior.converged else Text("FAILED")
         precision = Number(results.get("effective_draws")), _sml_error(results)
         rows.append([*row, *precision, Number(results.get("log_evidence_mcse"), 3)])
+    if not any(each.scenario.stocks for each in assessments):
+        del header[-2]  # the error of the SML
+        for row in rows:
+            del row[-2]
     return Table(Text("Verdicts"), Text("Convergence and precision"), header, rows)
 
 
@@ -141,9 +145,19 @@ def estimates_table(assessment: Assessment) -> Table:
         [label(name, year), *(number(name, results.get(name + suffix)) for suffix in suffixes)]
         for name in [*quantities, *["cv", "nll", "aic"] * bool(assessment.fit)]
     ]
+    for name, total in assessment.fit.components.items() if assessment.fit else ():
+        rows.append([f"nll_{name}", Number(total, 2), *[None] * (len(suffixes) - 1)])
     title = named(full_name(assessment), assessment)
     note = Text("AIC uses the full density, so it is not twice the likelihood shown plus a penalty.")
     notes = [*[note] * bool(assessment.fit), *msy_notes(assessment)]
+    stock = assessment.stock
+    if f"N_{stock.years[0]}" in stock.parameters and (
+        stock.has_states or "start" in assessment.scenario.functions
+    ):
+        text = Text(
+            "N {year} is the parameter. That year's abundance is in trajectories.csv.", year=stock.years[0]
+        )
+        notes.append(text)
     return Table(Text("Estimates"), Text("Estimates. {name}", name=title), header, rows, notes)
 
 

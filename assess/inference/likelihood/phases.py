@@ -1,0 +1,68 @@
+"""The search from a user's own starting values, in phases as ADMB makes it."""
+
+import numpy as np
+
+from assess.inference.likelihood.descent import SAME_OPTIMUM, Optima, descend
+from assess.inference.likelihood.newton import FEW, NewtonObjective
+
+ROUND, ROUNDS = 150, 12  # iterations between fresh scales and a fresh Hessian, and how many such rounds
+SCATTERED, TRIED = 24, 16  # other starts for a small model, each the best of so many random points
+RETRIES = 3  # other starts for a large model, if its own did not lead to a minimum
+
+
+def search_in_phases(objective: NewtonObjective, start: np.ndarray) -> tuple[NewtonObjective, Optima]:
+    """Return the objective, rescaled to suit its optimum, and the optimum below the column `start`."""
+    phases = np.array([each.phase for each in objective.target.parameters])
+    x = start[:, None]
+    for phase in np.unique(phases)[:-1]:
+        optima, _ = descend(objective, objective.points(x), phases > phase, ROUND)
+        x = objective.matrix(optima.points.T)
+    return _to_the_end(objective, x)
+
+
+def search_around(
+    objective: NewtonObjective, start: np.ndarray, found: tuple[NewtonObjective, Optima]
+) -> tuple[NewtonObjective, Optima]:
+    """Return what was `found` from `start`, with the optima below other starts that lie around it.
+
+    Another takes first place only if it is clearly better, since one that ties may just swap two labels.
+    """
+    count = SCATTERED if objective.size <= FEW else RETRIES
+    points = objective.points(_scattered(objective, start, count * TRIED))
+    best = objective.value(points.T).reshape(count, -1).argmin(axis=1) + TRIED * np.arange(count)
+    others = descend(objective, points[best], False, ROUND)[0].ranked()
+    x = objective.matrix(others.points.T)
+    final, first = found
+    if others.values[0] < first.values[0] - SAME_OPTIMUM:
+        x[:, :1], better = final.matrix(first.points.T), x[:, :1].copy()
+        final, first = _to_the_end(objective, better)
+    # The start's scales may be so far out that some of these stalled.
+    others = descend(final.holding(None), final.points(x), False, ROUND // 3)[0].ranked()
+    return final, first.joined(others)
+
+
+def _to_the_end(objective: NewtonObjective, x: np.ndarray) -> tuple[NewtonObjective, Optima]:
+    """Descend in rounds, until one that begins with fresh scales and a whole Hessian gains nothing."""
+    before = np.inf
+    for _ in range(ROUNDS):
+        optima, here = descend(objective, objective.points(x), False, ROUND)
+        if not before - optima.values[0] > 1e-6:
+            break
+        before, x = optima.values[0], objective.matrix(optima.points.T)
+        objective = objective.rescaled(here)
+    else:
+        optima = optima._replace(points=objective.points(x))
+    return objective, optima
+
+
+def _scattered(objective: NewtonObjective, start: np.ndarray, count: int) -> np.ndarray:
+    """Return random columns within the bounds. Some lie within a tenth of `start`, and some tenfold away."""
+    rng = np.random.default_rng(0)  # maximum likelihood does not depend on the user's seed
+    reach = np.geomspace(0.1, 2, count) * rng.standard_normal((len(start), count))
+    x = np.where(start[:, None] == 0, reach, start[:, None] * np.exp(reach))
+    for row, prior in zip(x, objective.target.priors.values(), strict=True):
+        is_outside = (row <= prior.lower) | (row >= prior.upper)
+        room = min(prior.upper - prior.lower, 10 * np.abs(row).max())
+        inward = room * rng.uniform(0.01, 0.99, is_outside.sum())
+        row[is_outside] = prior.lower + inward if np.isfinite(prior.lower) else prior.upper - inward
+    return x

@@ -1,0 +1,1 @@
+"""What a population offers to the estimators, to make them fast."""

@@ -1,0 +1,63 @@
+"""Paths of ln N drawn through the exact dynamics, with errors that a guide steers toward the observations."""
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from assess.models.batch import Batch
+from assess.models.state_space.chain import Guide
+from assess.models.state_space.paths import Given, Paths
+from assess.models.stock import PROCESS_SD
+
+FLOOR = 1e-300
+SIGHT = 3  # years before an observation, beyond which a guide may mislead
+STRAYS = 5  # odd, so that the path at a normal score of zero is guided
+
+
+def sample_path(paths: Paths, given: Given, guide: Guide, x: Batch, z: Batch) -> tuple[Batch, Batch]:
+    """Writes a path into `x`, from a standard normal `z` for each of its rows.
+
+    Returns the errors that it took, and the log of their density over that of the draw.
+
+    Long before an observation the guide may know only one way to reach it, such as a deep fall and a
+    recovery, where a shallow fall would do as well. So one path in `STRAYS` goes unguided in those years.
+    """
+    if not (is_far := paths.years_to_wait > SIGHT).any():
+        errors, log_ratios = draw_path(paths, given, guide, x, z)
+        return errors, log_ratios.sum(axis=0)
+    lot, rest = np.divmod(STRAYS * ndtr(z[-1]), 1)  # one normal score serves for two
+    errors, log_ratios = draw_path(paths, given, guide, x, np.vstack([z[:-1], ndtri(rest)]), lot == 0)
+    guided = np.log1p(-1 / STRAYS) - log_ratios[is_far].sum(axis=0)
+    return errors, log_ratios[~is_far].sum(axis=0) - np.logaddexp(guided, -np.log(STRAYS))
+
+
+def draw_path(
+    paths: Paths, given: Given, guide: Guide, x: Batch, z: Batch, strays: Batch = None
+) -> tuple[Batch, Batch]:
+    """With all but the `strays` guided. Returns each error, and the log of its density over the guide's."""
+    (p, kill, first, *_), stock = given, paths.stock
+    states, errors, scores, sds = x[paths.state_rows], z.copy(), z.copy(), np.ones_like(z)
+    deviate_rows, count = {t: row for row, t in enumerate(paths.uncertain)}, len(paths.uncertain)
+
+    def steer(row: int, mean: Batch, sd: Batch) -> None:
+        errors[row], sds[row] = mean + sd * z[row], sd
+        if strays is not None and paths.years_to_wait[row] > SIGHT:
+            errors[row] = np.where(strays, z[row], errors[row])
+            scores[row] = (errors[row] - mean) / sd
+
+    for t, year in enumerate(stock.years):
+        is_guided, expected = t < paths.length, first
+        offset = states[t - 1] - guide.path.x[t - 1] if t and is_guided else 0.0
+        if t:
+            taken = kill[t - 1]
+            if (row := deviate_rows.get(t)) is not None:
+                if is_guided:
+                    steer(row, *guide.deviate(t, offset))
+                taken = taken * np.exp(paths.sigma[t] * errors[row])
+            after = stock.dynamics.advance(np.exp(states[t - 1]), p, year - 1, taken)
+            expected = np.log(np.fmax(after, FLOOR))
+        expected = expected + stock.drift(p, 0.0)
+        if is_guided:
+            steer(count + t, *guide.error(t, offset, expected))
+        states[t] = expected + p[PROCESS_SD] * errors[count + t]
+    x[paths.state_rows], x[paths.bycatch_rows] = states, errors[:count]
+    return errors, (scores * scores - errors * errors) / 2 + np.log(sds)
