@@ -104,7 +104,7 @@ class Data:
     def covariate(self, name: str, spec: scenario_keys.Covariate, years: range) -> Covariate:
         """It needs each of `years`. Later ones serve projections, as far as they run without a gap."""
         key = ("covariates", name)
-        rows = self._rows(key, spec, read_covariate, column=spec.column or name)
+        rows = self._rows(key, spec, read_covariate, column=spec.column, name=name)
         values = rows.set_index("year")["covariate"]
         if gaps := set(years) - set(values.index):
             cause = (

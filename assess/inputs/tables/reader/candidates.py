@@ -10,10 +10,11 @@ from itertools import accumulate
 import numpy as np
 
 from assess.inputs.meaning import meaning
+from assess.inputs.tables.reader.counters import is_leading_counter, may_number_rows, passed_over
 from assess.inputs.tables.reader.headings import BOOKKEEPING, Heading, Rank
 from assess.inputs.tables.reader.table import Table, can_be_typed
 from assess.inputs.tables.reading import Choice, listed
-from assess.inputs.tables.sheets.sheet import quoted
+from assess.inputs.tables.sheets.sheet import column_letter, quoted
 from assess.inputs.vocabulary import has_word, key, without_brackets
 from assess.text import Text
 
@@ -23,6 +24,7 @@ MOST_CHOICES = 6
 def choose_counts(table: Table) -> None:
     """Leaves in `columns.counts` what is to be added up, and in `totals` what is to be checked."""
     columns, groups = table.columns, {}  # type: ignore[var-annotated]
+    columns.counts = [heading for heading in columns.counts if not _is_outranked_counter(table, heading)]
     for heading in columns.counts:
         if (
             heading.about
@@ -46,6 +48,8 @@ def choose_counts(table: Table) -> None:
     columns.counts = []
     for group in groups.values():
         if chosen := [heading for heading in group if heading.rank == Rank.CHOSEN]:
+            if table.request.column_is_assumed:
+                refuse_row_numbers(table, chosen[0])
             columns.counts += chosen
             continue
         # Counts and running totals are compared once they are read.
@@ -70,10 +74,27 @@ def choices_of_column(table: Table, headings: Sequence[Heading]) -> list[Choice]
     return choices
 
 
-def is_counter(values: np.ndarray) -> bool:
-    """Whether it numbers the rows, or the sets of each trip."""
-    steps = np.diff(values[~np.isnan(values)])
-    return len(steps) > 1 and np.mean(steps == 1) > 0.6
+def refuse_row_numbers(table: Table, heading: Heading) -> bool:
+    """Refuse a column that may number the rows while another may hold the values, and return True if so."""
+    if not may_number_rows(table, heading) or not (others := passed_over(table, heading)):
+        return False
+    cause = Text(
+        "this may only number the rows, and the values may be in {columns}. "
+        'Keep the right column, and head it "{name}".',
+        columns=_labels(others),
+        name=table.answers.column[0] if table.answers.column else table.request.measured,
+    )
+    choices = [choices_of_column(table, [each])[0] for each in [*others[: MOST_CHOICES - 1], heading]]
+    table.reading.refuse(table.place(heading=heading), cause, choices if table.request.value else ())
+    return True
+
+
+def _is_outranked_counter(table: Table, heading: Heading) -> bool:
+    """Return whether a column may number the rows, beside one that is more surely the values."""
+    sure = [h for h in table.columns.counts if h.rank != Rank.GUESS and not _is_sample_size(table, h)]
+    is_outranked = any(other.rank < heading.rank or other.about for other in sure)
+    is_vague = not heading.says("mortality") and heading.rank not in (Rank.CHOSEN, Rank.TOTAL)
+    return is_outranked and is_vague and is_leading_counter(table, heading)
 
 
 def _best(table: Table, group: list[Heading]) -> Heading:
@@ -96,6 +117,8 @@ def _best(table: Table, group: list[Heading]) -> Heading:
         elif any(part.said.of("alive") for part in parts) and not total.says("mortality"):
             group = [heading for heading in group if heading is not total]
     best, *rivals = group
+    if refuse_row_numbers(table, best):
+        return best
     if rivals:
         cause = Text(
             'this and column "{other}" could each be the one to read. Keep the right one.',
@@ -104,7 +127,7 @@ def _best(table: Table, group: list[Heading]) -> Heading:
         is_tie = rivals[0].rank == best.rank and not _is_sample_size(table, rivals[0])
         report = table.reading.refuse if is_tie else table.reading.ask
         report(table.place(heading=best), cause, choices_of_column(table, group))
-    elif best.rank == Rank.GUESS or (table.request.dolphins and _is_suspect(table, best)):
+    elif best.rank == Rank.GUESS or (table.request.adds_up and _is_suspect(table, best)):
         cause = Text('this may not be a count of deaths. If it is not, add a column headed "mortality".')
         if table.request.value == "estimate":
             cause = Text('this may not be the series. If it is not, add a column headed "estimate".')
@@ -128,7 +151,8 @@ def _plausible(table: Table, group: list[Heading]) -> list[Heading]:
 
 def _is_suspect(table: Table, heading: Heading) -> bool:
     is_vague = not (heading.says("mortality") or heading.about)
-    return bool(heading.said.of("tons")) or (is_vague and is_counter(table.sample(heading)))
+    is_weight = table.request.dolphins and bool(heading.said.of("tons"))
+    return is_weight or (is_vague and may_number_rows(table, heading))
 
 
 def _is_sample_size(table: Table, heading: Heading) -> bool:
@@ -178,4 +202,4 @@ def _distinct_name(table: Table, heading: Heading, rivals: Sequence[Heading]) ->
 
 
 def _labels(headings: Sequence[Heading]) -> str:
-    return ", ".join(f'"{quoted(heading.label)}"' for heading in headings[:MOST_CHOICES])
+    return ", ".join(f'"{quoted(h.label) or column_letter(h.position)}"' for h in headings[:MOST_CHOICES])

@@ -5,7 +5,8 @@ from dataclasses import replace
 import pandas as pd
 
 from assess.inputs.tables.reader import dates
-from assess.inputs.tables.reader.candidates import choices_of_column, choose_counts, is_counter
+from assess.inputs.tables.reader.candidates import choices_of_column, choose_counts, refuse_row_numbers
+from assess.inputs.tables.reader.counters import is_counter
 from assess.inputs.tables.reader.headings import NO_COUNT, Heading, Rank
 from assess.inputs.tables.reader.leftovers import account_for_the_rest
 from assess.inputs.tables.reader.table import Table
@@ -57,6 +58,8 @@ def settle_columns(table: Table) -> None:
     columns = table.columns
     choose_counts(table)
     _one_of_each(table)
+    for heading in columns.named(table.request.measured):
+        refuse_row_numbers(table, heading)
     _match_errors(table)
     account_for_the_rest(table)
     roles = {"key": columns.shared + columns.errors, "total": table.totals, "count": columns.counts}

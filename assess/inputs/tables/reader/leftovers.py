@@ -7,7 +7,8 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
-from assess.inputs.tables.reader.candidates import choices_of_column, is_counter, parts_of
+from assess.inputs.tables.reader.candidates import choices_of_column, parts_of
+from assess.inputs.tables.reader.counters import is_counter, is_leading_counter
 from assess.inputs.tables.reader.headings import PERCENT, UNCERTAINTIES, Heading, Rank
 from assess.inputs.tables.reader.table import Table
 from assess.inputs.tables.reader.times import PIECES
@@ -119,7 +120,7 @@ def _unknown(table: Table, heading: Heading) -> None:
         cause = Text('not read. If it is meant as "{name}", rename it.', name=name)
         choices = [table.reading_as(heading, name), table.ignoring(heading)]
         table.reading.doubt(table.place(heading=heading), cause, choices)
-    elif not table.has_numbers(heading):
+    elif not table.has_numbers(heading) or is_leading_counter(table, heading):
         return
     elif columns.across("stock"):
         _beside_stocks(table, heading)

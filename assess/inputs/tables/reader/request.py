@@ -16,6 +16,7 @@ class Request:
     adds_up: bool = False  # whether rows by date, flag or vessel are parts of a year's count
     # For the check, the names of stocks beyond the AIDCP's. Its values are dolphins, and never tons of fish.
     own_stocks: Collection[str] | None = None
+    column_is_assumed: bool = False  # whether the `column` in the answers is a default, and not the user's
 
     @property
     def dolphins(self) -> bool:

@@ -82,6 +82,7 @@ def _with_chosen(headings: list[Heading], request: Request, answers: Answers) ->
     chosen: set[int] = set()
     for text in answers.column:
         tests: list[Callable[[Heading, str], bool]] = [
+            lambda h, text: h.label == text,  # "N" is not the "n" beside it
             lambda h, text: folded(h.label) == folded(text),
             Heading.answers_to,
             names_column,
