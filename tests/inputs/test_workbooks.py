@@ -1,17 +1,24 @@
 """What a workbook has that a text file does not: sheets, typed cells, formats and formulas."""
 
 import datetime
+from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
 from openpyxl import Workbook
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
+import assess
 from assess.errors import InputError
+from assess.inputs.tables.abundance import read_abundance
+from assess.inputs.tables.covariates import read_covariate
 from assess.inputs.tables.mortality import read_mortality
 from assess.inputs.tables.sheets import workbooks
+from assess.inputs.tables.sheets.sources import Contents
 
 TABLE = [["year", "mortality"], [2025, 7]]
+BOOKS = Path(__file__).with_name("workbooks")  # invented, and saved by LibreOffice 7.4
+FORMATS = ["xlsx", "xls", "ods"]
 
 
 @pytest.fixture
@@ -85,3 +92,47 @@ def test_unpacked_size_limit(saved, monkeypatch):
     monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to over"):
         read_mortality(saved(Data=TABLE))
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+@pytest.mark.parametrize(
+    "sheet",
+    ["formatted", "formatted twice", "custom", "formulas", "plain", "drawn sign", "mixed", "fractions"],
+)
+def test_every_format_gives_the_same_cvs(suffix, sheet):
+    records = read_abundance(BOOKS / f"percentages.{suffix}", sheet=sheet)
+    assert (records.frame["cv"].tolist(), records.warnings) == ([0.22, 0.305, 1.1, 0.07125], [])
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+@pytest.mark.parametrize(
+    ("sheet", "fault"), [("unmarked", "22 looks like a percentage"), ("mislabelled", "looks like a fraction")]
+)
+def test_every_format_refuses_cvs_that_belie_their_heading(suffix, sheet, fault):
+    with pytest.raises(InputError, match=fault):
+        read_abundance(BOOKS / f"percentages.{suffix}", sheet=sheet)
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_a_covariate_may_be_a_percentage(suffix):
+    frame = read_covariate(BOOKS / f"percentages.{suffix}", sheet="plain", name="ice").frame
+    assert frame["covariate"].tolist() == [0.35, 0.12125, 1, -0.05]
+
+
+@pytest.mark.parametrize("scenario", ["case.yaml", "xls.yaml", "xlsx.yaml"])
+def test_every_format_gives_the_same_fit(scenario):
+    fit = assess.fit(assess.load(BOOKS.with_name("fits_1_1_0") / "percent-cv" / scenario))
+    assert (fit.value("N"), fit.cv * fit.value("N")) == pytest.approx((75_366, 7975), rel=1e-3)
+
+
+@pytest.mark.parametrize(("cv", "doubt"), [("0.3", "under 1%"), ("2200%", "over 300%"), ("0.3%", "")])
+def test_a_stray_cv_is_a_doubt(cv, doubt):
+    text = f"year,estimate,CV (%)\n2001,900,22\n2002,800,{cv}\n2003,700,25"
+    warnings = read_abundance(Contents("surveys.csv", text.encode())).warnings
+    assert [doubt in warning and "row 3" in warning for warning in warnings] == [True] * bool(doubt)
+
+
+@pytest.mark.parametrize("suffix", ["ods", "xls"])
+def test_a_password_is_named(suffix):
+    with pytest.raises(InputError, match=f"password.{suffix} has a password"):
+        read_abundance(BOOKS / f"password.{suffix}")

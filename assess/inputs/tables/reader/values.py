@@ -96,11 +96,12 @@ class ColumnReader:
     def _number(self, heading: Heading, cell: Cell) -> float:
         of_kind, text = kind(heading.name), quoted(as_typed(cell))
         scale = heading.scale or 1
-        if of_kind == "fraction" and isinstance(cell, str) and cell.endswith("%"):
+        may_be_share = of_kind == "fraction" or COLUMNS[heading.name].get("share")
+        if may_be_share and isinstance(cell, str) and cell.endswith("%"):
             cell, scale = cell[:-1], PERCENT
         if self.table.request.dolphins and of_kind == "amount" and isinstance(cell, str):
             cell = re.sub(r"\s*\([\d.,]+ ?%\)$", "", cell)  # its share of the limit
-        if not (found := numerals.readings(cell, small=of_kind == "fraction")):
+        if not (found := numerals.readings(cell, small=of_kind == "fraction" or scale == PERCENT)):
             raise CellError(Text('"{text}" is not a number. Write one, or leave the cell empty.', text=text))
         # No spreadsheet that parts its cells with commas writes a decimal comma.
         implied = {"."} if self.body.sheet.delimiter == "," and "," in text else set()
@@ -181,14 +182,8 @@ class ColumnReader:
         if kind(heading.name) == "date" and dates.look_swapped(distinct):
             cause = Text("some dates are text and some are not, so Excel may have swapped days and months.")
             table.reading.doubt(whole, cause)
-        if heading.name == "cv" and heading.scale == PERCENT:
-            bare = values[[not as_typed(cell).endswith("%") for cell in distinct]]
-            if 0 < np.nanmax(bare, initial=0) < PERCENT:
-                cause = Text(
-                    "every CV is under 1%, as if these were fractions. "
-                    'Name the column "cv", or end each with %.'
-                )
-                table.reading.refuse(whole, cause)
+        if heading.name == "cv":
+            self._check_percentages(heading, distinct, values, codes)
         if heading in table.columns.counts and self.body.sheet.hides_superscripts:
             as_text = [
                 code for code, cell in enumerate(distinct) if isinstance(cell, str) and cell[1:].isdigit()
@@ -200,6 +195,25 @@ class ColumnReader:
                 table.reading.doubt(
                     table.place(self.body.sheet.rows[np.isin(codes, as_text)], heading), cause
                 )
+
+    def _check_percentages(
+        self, heading: Heading, distinct: np.ndarray, cvs: np.ndarray, codes: np.ndarray
+    ) -> None:
+        """Report CVs that look a hundred times too small or too large."""
+        table, rows = self.table, self.body.sheet.rows
+        is_bare = np.array([not as_typed(cell).endswith("%") for cell in distinct], bool) & (cvs > 0)
+        is_tiny = is_bare & (cvs < PERCENT)
+        if heading.scale == PERCENT and is_tiny.any():
+            cause = Text(
+                "a CV under 1% looks like a fraction. "
+                'If all are fractions, name the column "cv". Otherwise write each as a percentage, with %.'
+            )
+            could_be_fractions = np.median(cvs[is_bare]) <= MAX_CV * PERCENT
+            report = table.reading.refuse if could_be_fractions else table.reading.doubt
+            report(table.place(rows[is_tiny[codes]], heading), cause)
+        if (cvs > MAX_CV).any():
+            cause = Text("a CV over {most:.0%} is read as it stands. Check that it is meant.", most=MAX_CV)
+            table.reading.doubt(table.place(rows[cvs[codes] > MAX_CV], heading), cause)
 
 
 def empty(column: str) -> np.ndarray:

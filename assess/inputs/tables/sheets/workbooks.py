@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -12,7 +13,8 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from assess.errors import InputError
 from assess.inputs.decoding import MEGABYTE
-from assess.inputs.tables.sheets import formulas, xlsx
+from assess.inputs.tables.sheets import formulas, ods, xls, xlsx
+from assess.inputs.tables.sheets.percentages import as_percent
 from assess.inputs.tables.sheets.sheet import Sheet, as_sheet, check_extent
 from assess.inputs.vocabulary import Cell
 from assess.text import Text
@@ -41,13 +43,17 @@ def _sheets(content: bytes, file: str) -> Iterator[Sheet]:
     is_xlsx = is_struck = False
     if content.startswith(ZIP):
         parts = _unpacked(content, file)
+        if ods.has_password(parts):
+            raise PasswordError
         # calamine makes room for every cell up to the farthest, so that must be checked first.
         if is_xlsx := "content.xml" not in parts:
             for rows, columns in xlsx.extents(parts):
                 check_extent(file, rows, columns)
             content, is_struck = _packed(xlsx.as_shown(parts)), xlsx.has_struck_cells(parts)
         else:
-            check_extent(file, *_ods_extent(parts["content.xml"]))
+            check_extent(file, *ods.extent(parts["content.xml"]))
+            content = _packed(parts | {"content.xml": ods.as_shown(parts["content.xml"])})
+    percent = xls.percent_cells(content) if content.startswith(OLD_EXCEL) else {}
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     tabs = [tab for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
     cells, as_cell = 0, lru_cache(2**14, typed=True)(_cell)
@@ -57,12 +63,11 @@ def _sheets(content: bytes, file: str) -> Iterator[Sheet]:
             ((top + 1, left), (end + 1, right))
             for (top, left), (end, right) in source.merged_cell_ranges or []
         ]
+        lines = source.to_python(skip_empty_area=False)
+        _show_percentages(lines, percent.get(book.sheet_names.index(tab.name), []))
         sheet = as_sheet(
             file,
-            (
-                [v if type(v) is float else as_cell(v) for v in row]
-                for row in source.to_python(skip_empty_area=False)
-            ),
+            ([v if type(v) is float else as_cell(v) for v in line] for line in lines),
             name=tab.name,
             one_of_several=len(tabs) > 1,
             hidden=tab.visible != SheetVisibleEnum.Visible,
@@ -74,6 +79,13 @@ def _sheets(content: bytes, file: str) -> Iterator[Sheet]:
         if is_xlsx and formulas.MARK.encode() in content:
             formulas.calculate(sheet)
         yield sheet
+
+
+def _show_percentages(lines: list[list[Any]], places: list[tuple[int, int]]) -> None:
+    for row, column in places:
+        with suppress(IndexError):  # a formula that gives nothing may lie beyond the last value
+            if type(lines[row][column]) in (int, float):
+                lines[row][column] = as_percent(lines[row][column])
 
 
 def _unpacked(content: bytes, file: str) -> dict[str, bytes]:
@@ -95,21 +107,6 @@ def _packed(parts: dict[str, bytes]) -> bytes:
         for name, part in parts.items():
             archive.writestr(name, part)
     return file.getvalue()
-
-
-def _ods_extent(xml: bytes) -> tuple[int, int]:
-    """The rows and columns up to the farthest value, where one element can stand for millions."""
-    row = column = repeats = rows = columns = 0
-    for tag, attributes in re.findall(rb"<table:(table|table-row|(?:covered-)?table-cell)([ />][^>]*)", xml):
-        repeated = re.search(rb"-repeated=[\"'](\d+)", attributes)
-        count = int(repeated[1]) if repeated else 1
-        if tag.endswith(b"cell"):
-            column += count
-            if b"value" in attributes:
-                rows, columns = max(rows, row + repeats), max(columns, column)
-        else:
-            row, column, repeats = (row + repeats, 0, count) if tag == b"table-row" else (0, 0, 0)
-    return rows, columns
 
 
 def _cell(value: Any) -> Cell:

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from html import unescape
 
 from assess.inputs.tables.sheets.formulas import MARK, STORED_ZERO
+from assess.inputs.tables.sheets.percentages import BUILT_IN_PERCENT, as_percent, is_percent_format
 from assess.inputs.tables.sheets.sheet import column_position
 
-BUILT_IN_PERCENT = {b"9", b"10"}
 _RUN = re.compile(rb"<r>.*?</r>", re.DOTALL)
 _FORMULA = re.compile(rb"<c ([^<>]*)><f(?: [^<>]*)?(?:/>|>([^<]*)</f>)(?:<v ?/>|<v>(0?)</v>)?</c>")
 _ERROR = re.compile(rb'<c ([^<>]*\bt="e"[^<>]*)>(?:<f[^<>]*/>|<f[^<>]*>[^<]*</f>)?<v>([^<]*)</v></c>')
@@ -73,11 +73,11 @@ def _as_shown(xml: bytes, percent: list[bytes], stale: bool) -> bytes:
         xml = _FORMULA.sub(formula, re.sub(rb"(</f>|/>|</v>|\">)\s+(?=</?[cfv]\b)", rb"\1", xml))
     if b't="e"' in xml:
         xml = _ERROR.sub(lambda cell: _text(*cell.groups()), xml)
-    if percent:  # 0.22 shown as 22% must not be divided again under the heading "CV (%)"
+    if percent:
         number = rb'<c ((?![^<>]*\bt="[^n])[^<>]*\bs="(?:%s)"[^<>]*)>'
         number += rb"(?:<f[^<>]*>(?:[^<]*</f>)?)?<v>([^<]+)</v></c>"
         xml = re.sub(
-            number % b"|".join(percent), lambda c: _text(c[1], b"%.15g%%" % (100 * float(c[2]))), xml
+            number % b"|".join(percent), lambda c: _text(c[1], as_percent(float(c[2])).encode()), xml
         )
     return xml
 
@@ -87,11 +87,10 @@ def _text(attributes: bytes, text: bytes) -> bytes:
 
 
 def _percent_styles(styles: bytes) -> list[bytes]:
-    formats = set(BUILT_IN_PERCENT)
+    formats = {b"%d" % number for number in BUILT_IN_PERCENT}
     for tag in re.findall(rb"<numFmt [^>]*>", styles):
         number, code = re.search(rb'numFmtId="(\d+)"', tag), re.search(rb'formatCode="([^"]*)"', tag)
-        # A sign in quotes, or after one of \ _ *, is only drawn or padded with.
-        if number and code and "%" in re.sub(r'"[^"]*"|[\\_*].', "", unescape(code[1].decode())):
+        if number and code and is_percent_format(unescape(code[1].decode())):
             formats.add(number[1])
     return _styles_with(styles, b"numFmtId", formats)
 
