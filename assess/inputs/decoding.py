@@ -15,6 +15,7 @@ MEGABYTE = 1_000_000
 MAX_BYTES = 200 * MEGABYTE
 CODE_PAGES = ("cp1252", "mac_roman", "cp850")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")  # how Python keeps bytes that are not UTF-8
+_DECLARED = re.compile(rb"<(?:meta|\?xml)\s[^<>]*(?:charset|encoding) ?= ?[\"']?([\w-]+)", re.IGNORECASE)
 
 
 def read_bytes(path: str | Path, max_bytes: int = MAX_BYTES) -> bytes:
@@ -68,6 +69,20 @@ def decode(content: bytes, path: str | Path, is_word: Callable[[str], bool] = la
         fault = Text("{file} is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.", file=path)
         raise InputError(fault) from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def as_declared(content: bytes) -> bytes:
+    """Return a web page in UTF-8, if it declares another encoding and is not in UTF-8 after all."""
+    declared = _DECLARED.search(content[:10_000])
+    if not declared or not _STRAY_BYTES.search(content.decode("utf-8", "surrogateescape")):
+        return content
+    try:
+        encoding = codecs.lookup(declared[1].decode().replace("x-mac-", "mac-")).name
+        if encoding == "iso8859-1" or encoding.startswith("utf"):  # browsers take neither at its word
+            return content
+        return content.decode(encoding).encode()
+    except (LookupError, UnicodeError):
+        return content
 
 
 def _utf_16(content: bytes) -> str | None:

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from assess.errors import InputError
-from assess.inputs.decoding import MAX_BYTES, decode, over_the_limit, read_bytes
+from assess.inputs.decoding import MAX_BYTES, as_declared, decode, over_the_limit, read_bytes
 from assess.inputs.meaning import is_known
 from assess.inputs.tables.sheets.delimited import delimited_sheet
 from assess.inputs.tables.sheets.pasted import split_columns
 from assess.inputs.tables.sheets.sheet import Sheet
+from assess.inputs.tables.sheets.web_page import is_other_markup, is_web_page, web_page_sheet
 from assess.inputs.tables.sheets.workbooks import is_workbook, workbook_sheets
 from assess.text import Text
 
@@ -46,5 +47,15 @@ def sheets_of(source: Source, is_heading: Callable[[str], bool]) -> list[Sheet]:
         raise InputError(fault)
     if content.startswith(b"%PDF"):
         raise InputError(Text("{file} is a PDF. Copy its table, and paste it into a sheet.", file=file))
-    text, is_heading = decode(content, file, is_known), cache(is_heading)
+    text = decode(as_declared(content), file, is_known)
+    if is_other_markup(text):
+        fault = Text(
+            "{file} is an XML spreadsheet or a web archive, which cannot be read. "
+            "Open it in a spreadsheet, and save it as .xlsx.",
+            file=file,
+        )
+        raise InputError(fault)
+    if is_web_page(text):
+        return [web_page_sheet(text, file)]
+    is_heading = cache(is_heading)
     return [split_columns(delimited_sheet(text, file, is_heading), is_heading, text)]
