@@ -67,7 +67,7 @@ def faults(tmp_path):
             'row 3, column "cumulative": this running total is lower',
         ),
         ("year,mortality,cv\n2025,3,22", 'column "cv": 22 looks like a percentage. Write 0.22'),
-        ("year,mortality,cv (%)\n2025,3,0.22", "as if these were fractions"),
+        ("year,mortality,cv (%)\n2025,3,0.22", "looks like a fraction"),
         ("year,mortality (thousands),se\n2025,3,600", "same units"),
         ("year,mortality\n2024,3\n2025,4\nTotal,9", "the total is 9, but its parts add up to 7"),
         ("year,NE spotted,E spinner,Total\n2025,3,,4", 'column "Total": the total is 4'),
