@@ -10,7 +10,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import psutil
@@ -22,6 +22,7 @@ from assess.analyses.simulation import store
 from assess.analyses.simulation.replicate import Simulator
 from assess.bundle import DATA, ROOT, SCENARIOS
 from assess.inputs.studies.experiment import load_experiment
+from assess.reporting.formats import swap
 from assess.reporting.formats.admb import admb_files
 from assess.reporting.formats.swap import replace_files
 
@@ -95,6 +96,87 @@ def test_runs_into_one_folder_leave_one_whole_report(tmp_path):
     with ThreadPoolExecutor(8) as pool:
         list(pool.map(replace_files, [tmp_path] * 8, reports))
     assert visible(tmp_path) in reports
+
+
+@pytest.fixture(params=["ENOSYS", "ENOLCK", "EOPNOTSUPP", "EINVAL", "EACCES"])
+def no_locks(request, monkeypatch):
+    """Make flock fail, in each way that a network drive does."""
+    number = getattr(errno, request.param)
+
+    def refusing(*_):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refusing)
+    monkeypatch.setattr(swap, "PATIENCE", 0.2)
+
+
+def test_a_drive_without_locks_still_gets_its_report(tmp_path, no_locks):
+    (tmp_path / ".lock").touch()  # as release 1.1.0 left it
+    replace_files(tmp_path, {"a": b"1", "b": b"1"})
+    replace_files(tmp_path, {"a": b"2"})
+    assert visible(tmp_path) == {"a": b"2"}
+
+
+def test_runs_on_a_drive_without_locks_never_mix_their_reports(tmp_path, no_locks):
+    reports = [{f"{name}": bytes([i]) * 10_000 for name in [*range(20), f"only-{i}"]} for i in range(8)]
+
+    def write(report):
+        with suppress(swap.FolderInUseError):
+            replace_files(tmp_path, report)
+
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(write, reports))
+    assert visible(tmp_path) in reports
+
+
+HOLDING = """
+import sys, time, filelock
+with filelock.FileLock(sys.argv[1]):
+    print(flush=True)
+    time.sleep(600)
+"""
+
+
+@pytest.fixture
+def held(tmp_path, monkeypatch):
+    """Have another process take the folder's lock, and never free it."""
+    monkeypatch.setattr(swap, "PATIENCE", 0.2)
+    with python("-c", HOLDING, tmp_path / ".lock") as holder:
+        holder.stdout.readline()
+        yield
+        holder.kill()
+
+
+def test_a_lock_that_is_never_freed_costs_nothing(command, tmp_path, held):
+    assert command("run", QUICK, "--ml-only", "--out", tmp_path).status == 0
+    assert (tmp_path / "results.csv").is_file()
+
+
+def test_a_run_that_hangs_during_its_swap_is_left_alone_and_the_advice_works(command, tmp_path, held):
+    stage = tmp_path / ".staging-new"
+    stage.mkdir()
+    outcome = command("run", QUICK, "--ml-only", "--out", tmp_path)
+    assert outcome.status == 2
+    assert f"is in {tmp_path / 'new'}. If no other run is going, delete {stage}" in outcome.err
+    assert [file.parent.name for file in tmp_path.rglob("results.csv")] == ["new"]
+    stage.rmdir()
+    assert command("run", QUICK, "--ml-only", "--out", tmp_path).status == 0
+
+
+def test_a_report_is_kept_though_excel_has_the_spare_workbook_open_too(command, tmp_path, monkeypatch):
+    workbooks, replace = [tmp_path / "tables.xlsx", tmp_path / "new" / "tables.xlsx"], Path.replace
+    for workbook in workbooks:
+        workbook.parent.mkdir(exist_ok=True)
+        workbook.touch()
+
+    def locked(file, to):
+        if to in workbooks:
+            raise PermissionError(errno.EACCES, "Used by another process")
+        return replace(file, to)
+
+    monkeypatch.setattr(Path, "replace", locked)
+    assert str(tmp_path / "new-2") in command("run", QUICK, "--ml-only", "--out", tmp_path).err
+    assert (tmp_path / "new-2" / "results.csv").is_file()
 
 
 KILLED = """

@@ -1,6 +1,6 @@
 """A report as the files of a folder."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from assess.reporting.cells import file_name
 from assess.reporting.charts.style import as_png
 from assess.reporting.formats.page import as_html
 from assess.reporting.formats.plain import as_markdown
-from assess.reporting.formats.swap import FileInUseError, replace_files
+from assess.reporting.formats.swap import FileInUseError, FolderInUseError, replace_files
 from assess.reporting.formats.workbook import as_workbook
 from assess.reporting.marks import with_marks
 from assess.reporting.report import Chart, Report
@@ -49,15 +49,35 @@ def save(
     try:
         replace_files(folder, contents, read)
     except FileInUseError as error:
-        spare = folder / SPARE
-        replace_files(spare, contents)
         fault = Text(
             "{file} is open in another program, or read-only, so the earlier report is as it was. The new "
             "one is in {spare}. Close the file before the next run.",
             file=error.filename,
-            spare=spare,
+            spare=_save_aside(folder, contents),
         )
         raise InputError(fault) from None
+    except FolderInUseError as error:
+        fault = Text(
+            "Another run is writing to {folder}, or was stopped while it did, so this report is in "
+            "{spare}. If no other run is going, delete {stage} before the next one.",
+            folder=folder,
+            spare=_save_aside(folder, contents),
+            stage=error.filename,
+        )
+        raise InputError(fault) from None
+
+
+def _save_aside(folder: Path, contents: Mapping[str, bytes]) -> Path:
+    """Write a report to the first of the subfolders new, new-2, ... that is not in use, and return it."""
+    spare, number = folder / SPARE, 1
+    while True:
+        try:
+            replace_files(spare, contents)
+        except (FileInUseError, FolderInUseError):
+            number += 1
+            spare = folder / f"{SPARE}-{number}"
+        else:
+            return spare
 
 
 def _image(chart: Chart, lang: str) -> tuple[str, bytes]:

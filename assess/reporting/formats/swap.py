@@ -9,41 +9,70 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 MANIFEST = ".written.json"  # checksums of what the last report wrote: the only files that may be removed
 LOCK, STAGE = ".lock", ".staging-new"
+PATIENCE = 10  # seconds to wait for the lock, which a run holds only while it copies finished files
 
 
 class FileInUseError(PermissionError):
     """One of the earlier report's files cannot be replaced, as when Excel has it open on Windows."""
 
 
+class FolderInUseError(FileExistsError):
+    """Another run's stage is in the folder, and that run may still be using it."""
+
+
 def replace_files(folder: Path, files: Mapping[str, bytes], keep: Collection[Path] = ()) -> None:
-    """One run at a time. No file is ever missing or half written, and a failure brings the old ones back."""
+    """Replace the folder's report, one run at a time.
+
+    No file is ever missing or half written, and a failure brings the old ones back.
+    """
     folder.mkdir(parents=True, exist_ok=True)
+    with _lock(folder) as is_locked:
+        written = []
+        if is_locked:  # only then is a stage sure to be a dead run's
+            written = list(_written_before(folder))
+            _clear_stages(folder)
+        with _not_terminated(), _stage(folder) as stage:
+            written += _written_before(folder)
+            outdated = {path.name for path in written if path.resolve() not in keep}
+            _swap(folder, stage, _changes(files, outdated - set(files)))
+
+
+@contextmanager
+def _lock(folder: Path) -> Iterator[bool]:
+    """Hold the folder's lock if it can be had in time, and yield whether it is held."""
+    lock = FileLock(folder / LOCK, mode=0o666, fallback_to_soft=False)
+    with suppress(Timeout, OSError):  # some network drives have no locks
+        lock.acquire(timeout=PATIENCE)
+    try:
+        yield lock.is_locked
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _stage(folder: Path) -> Iterator[Path]:
+    """Make the folder in which the new files wait. Only one run can, even where there are no locks."""
     stage = folder / STAGE
-    # On Windows, the lock would wait for ever on a folder that is read-only.
-    (folder / LOCK).open("a").close()
-    with FileLock(folder / LOCK, mode=0o666):
-        written = list(_written_before(folder))
-        _clear_stages(folder)
-        outdated = {path.name for path in [*written, *_written_before(folder)] if path.resolve() not in keep}
-        manifest = json.dumps({name: _checksum(content) for name, content in files.items()}, indent=1)
-        # On Windows, an old name that differs from a new one only in case is the same file, so it goes first.
-        recased = {name for name in outdated - set(files) if name.lower() in map(str.lower, files)}
-        new: dict[str, bytes | None] = {
-            **dict.fromkeys(recased),
-            **files,
-            **dict.fromkeys(outdated - set(files)),
-            MANIFEST: manifest.encode(),
-        }
-        with _not_terminated():
-            stage.mkdir()  # not mkdtemp, whose private permissions would follow the files on Windows
-            try:
-                _swap(folder, stage, new)
-            finally:
-                shutil.rmtree(stage, ignore_errors=True)
+    try:
+        stage.mkdir()  # not mkdtemp, whose private permissions would follow the files on Windows
+    except FileExistsError as error:
+        raise FolderInUseError(error.errno, error.strerror, str(stage)) from None
+    try:
+        yield stage
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+
+
+def _changes(files: Mapping[str, bytes], removed: Collection[str]) -> dict[str, bytes | None]:
+    """Return each file's new content, or None to remove it, in the order in which to make the changes."""
+    manifest = json.dumps({name: _checksum(content) for name, content in files.items()}, indent=1)
+    # On Windows, an old name that differs from a new one only in case is the same file, so it goes first.
+    recased = {name for name in removed if name.lower() in map(str.lower, files)}
+    return {**dict.fromkeys(recased), **files, **dict.fromkeys(removed), MANIFEST: manifest.encode()}
 
 
 def _swap(folder: Path, stage: Path, new: Mapping[str, bytes | None]) -> None:
