@@ -11,6 +11,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -18,7 +19,7 @@ import pytest
 from joblib.externals.loky.backend.reduction import dumps
 
 import assess
-from assess.analyses.simulation import store
+from assess.analyses.simulation import dispatch, store
 from assess.analyses.simulation.replicate import Simulator
 from assess.bundle import DATA, ROOT, SCENARIOS
 from assess.inputs.studies.experiment import load_experiment
@@ -259,6 +260,63 @@ def test_what_goes_to_a_cluster_holds_no_path():
     assert not [
         argument for _, argument, _ in pickletools.genops(task) if str(argument).startswith("pathlib")
     ]
+
+
+@pytest.fixture
+def scheduler(request, monkeypatch):
+    """Start a local Dask scheduler with no workers. A parameter is its own no-workers-timeout."""
+    distributed, dask = pytest.importorskip("distributed"), pytest.importorskip("dask")
+    monkeypatch.setattr(dispatch, "CHECK_EVERY", 1)
+    monkeypatch.setattr(dispatch, "PATIENCE", 1)
+    with (
+        dask.config.set({"distributed.scheduler.no-workers-timeout": getattr(request, "param", None)}),
+        distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster,
+    ):
+        yield cluster
+
+
+@pytest.fixture
+def worker(scheduler):
+    address = scheduler.scheduler_address
+    options = ["--host", "127.0.0.1", "--nthreads", 1, "--no-nanny", "--no-dashboard"]
+    with python("-m", "distributed.cli.dask_worker", address, *options) as process:
+        try:
+            scheduler.wait_for_workers(1, timeout=60)
+            yield process
+        finally:
+            process.kill()
+
+
+@pytest.mark.parametrize("scheduler", [None, "100ms"], indirect=True)
+def test_a_scheduler_without_workers_says_so(scheduler, command, tmp_path):
+    address = scheduler.scheduler_address
+    outcome = command("simulate", QUICK, "--replicates", 5, "--dask", address, "--out", tmp_path)
+    assert outcome.status == 2
+    assert f"has no workers. Start one with `dask worker {address}`" in outcome.err
+
+
+@pytest.mark.parametrize("seconds", [0, 0.5], ids=["outcomes not yet fetched", "tasks not yet done"])
+def test_a_run_ends_when_its_last_worker_is_lost(scheduler, worker, seconds):
+    outcomes = dispatch.dispatch([partial(time.sleep, seconds)] * 20, None, scheduler.scheduler_address)
+    next(outcomes)
+    worker.kill()
+    with pytest.raises(assess.InputError, match="has no workers"):
+        list(outcomes)
+
+
+def test_a_run_ends_when_its_scheduler_is_lost(scheduler, worker):
+    outcomes = dispatch.dispatch([partial(time.sleep, 0.1)] * 300, None, scheduler.scheduler_address)
+    next(outcomes)
+    scheduler.close()
+    with pytest.raises(assess.InputError, match="run again to resume"):
+        list(outcomes)
+
+
+def test_a_slow_task_is_waited_for_and_a_faulty_one_is_not_blamed_on_the_cluster(scheduler, worker):
+    address = scheduler.scheduler_address
+    assert list(dispatch.dispatch([partial(time.sleep, 3)], None, address)) == [None]
+    with pytest.raises(ZeroDivisionError):
+        list(dispatch.dispatch([partial(divmod, 1, 0)], None, address))
 
 
 def test_a_locked_database_and_a_full_disk(command, tmp_path, monkeypatch):
