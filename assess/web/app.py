@@ -8,7 +8,7 @@ from pathlib import Path
 from threading import Lock
 from typing import Any
 
-from flask import Flask, Response, abort, current_app, redirect, request, send_file, url_for
+from flask import Flask, Request, Response, abort, current_app, redirect, request, send_file, url_for
 from werkzeug.datastructures import FileStorage
 from werkzeug.exceptions import RequestEntityTooLarge
 
@@ -24,9 +24,8 @@ from assess.reporting.formats.workbook import as_workbook
 from assess.text import LANGUAGES, Text, translate
 from assess.web import view
 from assess.web.visit import OWN, Visit, Visits
-from assess.web.words import WORDS
+from assess.web.words import MOST_FILES, WORDS
 
-MOST_FILES = 400  # a report for each day of a year
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; img-src 'self' data:; "
     "style-src 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
@@ -37,9 +36,17 @@ HEADERS = {
 _drawing = Lock()  # Matplotlib's settings are shared by all threads
 
 
+class _RequestInMemory(Request):
+    """A request whose files stay in memory. Werkzeug would write any of over 500 kB to a temporary file."""
+
+    def _get_file_stream(self, *_: Any, **__: Any) -> io.BytesIO:
+        return io.BytesIO()
+
+
 def create_app(lang: str = "en") -> Flask:
     """`lang` is for a request that names none."""
-    app, visits = Flask(__name__), Visits()
+    app, visits = Flask(__name__, static_folder=None), Visits()
+    app.request_class = _RequestInMemory
     app.config.update(
         MAX_CONTENT_LENGTH=MAX_BYTES,
         MAX_FORM_MEMORY_SIZE=MAX_BYTES,
@@ -49,7 +56,7 @@ def create_app(lang: str = "en") -> Flask:
     app.before_request(_refuse_strangers)
     app.after_request(_with_headers)
     app.register_error_handler(InputError, lambda error: (_page(faults=error.faults), 400))
-    app.register_error_handler(RequestEntityTooLarge, lambda _: (_page(faults=[WORDS["too_large"]]), 413))
+    app.register_error_handler(RequestEntityTooLarge, _over_a_limit)
     app.register_error_handler(
         404, lambda _: (_page(faults=[Text("That page has expired. Drop the files in again.")]), 404)
     )
@@ -66,6 +73,11 @@ def create_app(lang: str = "en") -> Flask:
     @app.get("/")
     def start() -> str:
         return _page()
+
+    @app.get("/static/drop.js")
+    def script() -> Response:
+        # Flask would guess the type, and Windows' registry often says text/plain, which no browser runs.
+        return send_file("static/drop.js", mimetype="text/javascript")
 
     @app.post("/")
     def upload() -> Any:
@@ -124,6 +136,13 @@ def _refuse_strangers() -> Response | None:
             "This page answers only at the address that assess printed.\n", 403, mimetype="text/plain"
         )
     return None
+
+
+def _over_a_limit(_: RequestEntityTooLarge) -> tuple[str, int]:
+    """Say which limit an upload is over. Werkzeug raises one error for both its size and its parts."""
+    if (request.content_length or 0) > MAX_BYTES:
+        return _page(faults=[WORDS["too_large"]]), 413
+    return _page(faults=[WORDS["too_many"]]), 413
 
 
 def _with_headers(response: Response) -> Response:

@@ -4,6 +4,7 @@ from assess.inputs.decoding import MAX_BYTES, MEGABYTE
 from assess.reporting.documents.check import TITLE
 from assess.text import Text
 
+MOST_FILES = 400  # a report for each day of a year
 WORDS = {
     "title": TITLE,
     "drop": Text("Drop your files here, or choose them"),
@@ -45,5 +46,9 @@ WORDS = {
     "forget": Text("Forget the answers"),
     "too_large": Text(
         "Those files are over the limit of {limit:g} MB. Split them.", limit=MAX_BYTES / MEGABYTE
+    ),
+    "too_many": Text(
+        "That is more than {limit} files. Take one year at a time, or put their rows in fewer files.",
+        limit=MOST_FILES,
     ),
 }

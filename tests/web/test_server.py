@@ -3,16 +3,24 @@
 import configparser
 import http.client
 import io
+import mimetypes
 import shlex
+import socket
 import subprocess
 import sys
+from contextlib import closing
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
+from werkzeug.datastructures import FileStorage
+from werkzeug.test import encode_multipart
 
-from assess.bundle import DATA, SCENARIOS
+from assess.bundle import DATA, ROOT, SCENARIOS
+from assess.errors import InputError
 from assess.inputs.decoding import MAX_BYTES
 from assess.web.app import create_app
+from assess.web.server import listen
 from assess.web.shortcut import make_shortcut, shortcut
 
 
@@ -40,6 +48,62 @@ def test_an_upload_is_refused_by_its_size_before_it_is_sent(address):
 def test_a_port_in_use_says_so(address, command):
     outcome = command("serve", "--no-browser", "--port", urlsplit(address).port)
     assert (outcome.status, "is in use" in outcome.err) == (2, True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="It imitates Windows with Linux's SO_REUSEPORT")
+def test_a_port_in_use_is_refused_by_the_rules_of_windows(monkeypatch):
+    """There, SO_REUSEADDR lets a second socket bind a port on which another listens."""
+    monkeypatch.setattr(socket, "SO_REUSEADDR", socket.SO_REUSEPORT)
+    monkeypatch.setattr(socket, "os", SimpleNamespace(name="nt"))
+    first, address = listen(0, "en")
+    with closing(first), pytest.raises(InputError, match="is in use"):
+        listen(urlsplit(address).port, "en")
+
+
+def test_the_script_has_its_type_whatever_the_registry_of_windows_says(monkeypatch):
+    monkeypatch.setattr(mimetypes, "guess_type", lambda *_: ("text/plain", None))
+    with create_app().test_client().get("/static/drop.js") as script:
+        assert (script.status_code, script.mimetype) == (200, "text/javascript")
+
+
+@pytest.mark.parametrize(("lang", "cause"), [("en", "more than 400 files"), ("es", "más de 400 archivos")])
+def test_too_many_files_are_not_called_too_large(lang, cause):
+    client = create_app(lang).test_client()
+
+    def upload(count):
+        files = [(io.BytesIO(b"a"), f"{i}.csv") for i in range(count)]
+        return client.post("/", data={"files": files, "pasted": ""})
+
+    assert upload(400).status_code == 303
+    refused = upload(450)
+    assert (refused.status_code, cause in refused.text) == (413, True)
+    large = client.post(
+        "/", content_type="multipart/form-data", environ_overrides={"CONTENT_LENGTH": str(MAX_BYTES + 1)}
+    )
+    assert (large.status_code, cause in large.text) == (413, False)
+
+
+WITHOUT_TEMPORARY_FILES = """
+import tempfile
+from assess.cli import main
+tempfile.TemporaryFile = None
+main(["serve", "--no-browser"])
+"""
+
+
+def test_a_large_upload_touches_no_temporary_file():
+    table = b"Stock,Year,Mortality\n" + b"Eastern spinner,2024,5\n" * 100_000
+    boundary, body = encode_multipart({"files": FileStorage(io.BytesIO(table), "large.csv")})
+    command = [sys.executable, "-c", WITHOUT_TEMPORARY_FILES]
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            connection = http.client.HTTPConnection(urlsplit(server.stdout.readline()).netloc, timeout=20)
+            connection.request(
+                "POST", "/", body, {"Content-Type": f"multipart/form-data; boundary={boundary}"}
+            )
+            assert connection.getresponse().status == 303
+        finally:
+            server.kill()
 
 
 def test_no_request_opens_a_path_or_loads_a_scenario():
