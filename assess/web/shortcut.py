@@ -29,8 +29,8 @@ def make_shortcut(folder: Path | None, lang: str, system: str = sys.platform) ->
 
 def shortcut(command: list[str], system: str) -> tuple[str, str]:
     """Its extension and its text."""
-    program, *arguments = command
     if system == "win32":
+        program, *arguments = command
         # Code page 65001 is UTF-8, for a user whose name has accents. The pause keeps an error on the screen.
         line = " ".join([f'"{program.replace("%", "%%")}"', *arguments])
         return ".cmd", "\r\n".join(
@@ -38,6 +38,7 @@ def shortcut(command: list[str], system: str) -> tuple[str, str]:
         )
     if system == "darwin":
         return ".command", f"#!/bin/sh\n# {MARK}\nexec {shlex.join(command)}\n"
-    quoted = re.sub(r'["`$\\]', r"\\\g<0>", program).replace("\\", "\\\\").replace("%", "%%")
-    keys = ["Type=Application", "Name=assess", f'Exec="{quoted}" {" ".join(arguments)}', "Terminal=true"]
+    quoted = re.sub(r'["`$\\]', r"\\\g<0>", shlex.join(command)).replace("\\", "\\\\").replace("%", "%%")
+    # GLib looks for the program before it turns %% back into %, so the program is sh, and not our path.
+    keys = ["Type=Application", "Name=assess", f'Exec=sh -c "exec {quoted}"', "Terminal=true"]
     return ".desktop", "\n".join([f"# {MARK}", "[Desktop Entry]", *keys, ""])

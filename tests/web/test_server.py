@@ -5,9 +5,11 @@ import http.client
 import io
 import mimetypes
 import shlex
+import shutil
 import socket
 import subprocess
 import sys
+import time
 from contextlib import closing
 from types import SimpleNamespace
 from urllib.parse import urlsplit
@@ -127,9 +129,24 @@ def test_shortcuts_quote_an_awkward_path():
     assert shlex.split(shortcut([program, "-m"], "darwin")[1].splitlines()[-1]) == ["exec", program, "-m"]
     entry = configparser.ConfigParser(interpolation=None)
     entry.read_string(shortcut([program, "-m"], "linux")[1])
-    assert entry["Desktop Entry"]["Exec"] == r""""/José's 100%% \\$tools/python" -m"""
+    assert entry["Desktop Entry"]["Exec"].startswith('sh -c "exec ')
     lines = shortcut([r"C:\José 100%\python.exe", "-m"], "win32")[1].split("\r\n")
     assert lines[2:4] == ["chcp 65001 >nul", r'"C:\José 100%%\python.exe" -m']
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("gio"), reason="It needs GLib's launcher")
+@pytest.mark.parametrize("name", ["100%", "%f %u", 'José\'s $HOME `a` "b" c\\d e=f'])
+def test_a_linux_desktop_starts_the_shortcut_from_an_awkward_path(tmp_path, name):
+    program, started = tmp_path / name, tmp_path / "started"
+    program.write_text('#!/bin/sh\necho "$@" > part && mv part started\n')
+    program.chmod(0o755)
+    entry = shortcut([str(program), "-m", "assess"], "linux")[1]
+    (tmp_path / "a.desktop").write_text(entry.replace("Terminal=true", "Terminal=false"), "utf-8")
+    subprocess.run(["gio", "launch", tmp_path / "a.desktop"], cwd=tmp_path, check=True)
+    deadline = time.monotonic() + 20
+    while not started.exists() and time.monotonic() < deadline:
+        time.sleep(0.02)
+    assert started.read_text() == "-m assess\n"
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="It runs a shell script")
