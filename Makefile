@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: report test lint
+.PHONY: report tables test lint
 
 report: .venv/ready
 	$(BIN)/python run_all.py scenarios/standard.yaml
+
+tables: report
+	cp reports/standard/tables.md docs/standard-tables.md
 
 test: .venv/ready-test
 	$(BIN)/python -m pytest -n auto

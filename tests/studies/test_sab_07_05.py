@@ -15,6 +15,7 @@ from assess.bundle import DATA, ROOT, SCENARIOS
 REFERENCE = pd.read_csv(Path(__file__).parents[1] / "reference" / "fits.csv")
 NORTHEASTERN = "northeastern_spotted"
 NUMBER = re.compile(r"(?<![\w.])[-+]?\d[\d,]*(?:\.\d+)?(?!\w)")
+MONTE_CARLO_ERROR = 1e-4  # as a fraction: the eastern spinner's Nmin has 57 in 670,000
 
 
 @pytest.fixture(scope="module")
@@ -132,19 +133,21 @@ def test_report_has_every_table_figure_and_record(standard_report):
 
 
 def test_committed_tables_are_current(standard_report):
-    """Run `make report` to renew them. Other libraries may move the last digit, or the sampler's counts."""
-    new, old = (
-        (folder / "tables.md").read_text("utf-8")
-        for folder in (standard_report, ROOT / "reports" / "standard")
-    )
+    """Run `make tables` to renew them. Another machine may move the last digit, or the sampler's counts."""
+    new = (standard_report / "tables.md").read_text("utf-8")
+    old = (ROOT / "docs" / "standard-tables.md").read_text("utf-8")
     new, old = (re.sub(r"[ -]{2,}", " ", text) for text in (new, old))
     new, old = (re.sub(r"## Fit verdicts.*?\n\n†", "", text, flags=re.DOTALL) for text in (new, old))
     assert NUMBER.sub("0", new) == NUMBER.sub("0", old)
+    size = 0.0
     for ours, kept in zip(NUMBER.findall(new), NUMBER.findall(old), strict=True):
+        value, expected = float(ours.replace(",", "")), float(kept.replace(",", ""))
+        if kept.startswith(("+", "-")):  # a difference from the number before it, and so as uncertain
+            size = max(size, abs(expected))
+        else:
+            size = expected
         last_digit = 10.0 ** -len(kept.partition(".")[2])
-        assert float(ours.replace(",", "")) == pytest.approx(
-            float(kept.replace(",", "")), rel=1e-4, abs=1.01 * last_digit
-        )
+        assert value == pytest.approx(expected, abs=max(MONTE_CARLO_ERROR * size, 1.01 * last_digit))
 
 
 def test_committed_figure_is_current(standard_report):
