@@ -142,9 +142,7 @@ def test_committed_tables_are_current(standard_report):
     size = 0.0
     for ours, kept in zip(NUMBER.findall(new), NUMBER.findall(old), strict=True):
         value, expected = float(ours.replace(",", "")), float(kept.replace(",", ""))
-        if kept.startswith(("+", "-")):  # a difference from the number before it, and so as uncertain
-            size = max(size, abs(expected))
-        else:
+        if not kept.startswith(("+", "-")):  # a difference is as uncertain as the number before it
             size = expected
         last_digit = 10.0 ** -len(kept.partition(".")[2])
         assert value == pytest.approx(expected, abs=max(MONTE_CARLO_ERROR * size, 1.01 * last_digit))
