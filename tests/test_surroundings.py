@@ -266,7 +266,6 @@ def test_what_goes_to_a_cluster_holds_no_path():
 def scheduler(request, monkeypatch):
     """Start a local Dask scheduler with no workers. A parameter is its own no-workers-timeout."""
     distributed, dask = pytest.importorskip("distributed"), pytest.importorskip("dask")
-    monkeypatch.setattr(dispatch, "CHECK_EVERY", 1)
     monkeypatch.setattr(dispatch, "PATIENCE", 1)
     with (
         dask.config.set({"distributed.scheduler.no-workers-timeout": getattr(request, "param", None)}),
@@ -295,21 +294,32 @@ def test_a_scheduler_without_workers_says_so(scheduler, command, tmp_path):
     assert f"has no workers. Start one with `dask worker {address}`" in outcome.err
 
 
-@pytest.mark.parametrize("seconds", [0, 0.5], ids=["outcomes not yet fetched", "tasks not yet done"])
+@pytest.mark.parametrize("seconds", [0, 0.5], ids=["outcomes on their way", "tasks not yet done"])
 def test_a_run_ends_when_its_last_worker_is_lost(scheduler, worker, seconds):
-    outcomes = dispatch.dispatch([partial(time.sleep, seconds)] * 20, None, scheduler.scheduler_address)
+    outcomes = dispatch.dispatch([partial(time.sleep, seconds)] * 50, None, scheduler.scheduler_address)
     next(outcomes)
     worker.kill()
     with pytest.raises(assess.InputError, match="has no workers"):
         list(outcomes)
 
 
-def test_a_run_ends_when_its_scheduler_is_lost(scheduler, worker):
-    outcomes = dispatch.dispatch([partial(time.sleep, 0.1)] * 300, None, scheduler.scheduler_address)
-    next(outcomes)
-    scheduler.close()
-    with pytest.raises(assess.InputError, match="run again to resume"):
-        list(outcomes)
+def test_a_run_whose_scheduler_is_killed_prints_no_traceback(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    file = tmp_path / "scheduler.json"
+    options = ["--host", "127.0.0.1", "--port", 0, "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
+    with python("-m", "distributed.cli.dask_scheduler", *options, "--scheduler-file", file) as scheduler:
+        try:
+            with distributed.Client(scheduler_file=str(file), set_as_default=False) as client:
+                arguments = ["simulate", QUICK, "--dask", client.scheduler.address, "--out", tmp_path]
+                run = python("-m", "assess", *arguments)
+                while run.poll() is None and not client.run_on_scheduler(
+                    lambda dask_scheduler: len(dask_scheduler.tasks)
+                ):
+                    time.sleep(0.1)
+        finally:
+            scheduler.kill()
+    errors = run.communicate(timeout=120)[1]
+    assert (run.returncode, "run again to resume" in errors, "Traceback" in errors) == (2, True, False)
 
 
 def test_a_slow_task_is_waited_for_and_a_faulty_one_is_not_blamed_on_the_cluster(scheduler, worker):

@@ -1,9 +1,12 @@
 """Batches of replicates, spread over this machine's cores or over a Dask cluster."""
 
+import logging
+import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import closing
+from contextlib import suppress
 from itertools import islice
+from threading import Event, Thread
 from typing import Any
 
 from assess.errors import InputError
@@ -11,8 +14,7 @@ from assess.text import Text
 from assess.workers import Outcome, Task, Workers
 
 WINDOW = 256  # tasks on a cluster at once, so that memory stays level
-CHECK_EVERY = 5  # seconds without an outcome, after which to ask whether there are any workers
-PATIENCE = 30  # seconds to wait for a worker: time enough for one to start, or to be restarted
+PATIENCE = 30  # seconds to go without a worker: time enough for one to start, or to be restarted
 
 
 def dispatch(tasks: Sequence[Task[Outcome]], jobs: int | None, dask: str | None) -> Iterator[Outcome]:
@@ -26,8 +28,9 @@ def dispatch(tasks: Sequence[Task[Outcome]], jobs: int | None, dask: str | None)
 
 def _on_cluster(tasks: Sequence[Task[Outcome]], address: str) -> Iterator[Outcome]:
     try:
-        from distributed import Client
+        from distributed import Client, as_completed
         from distributed.scheduler import KilledWorker, NoValidWorkerError, NoWorkerError
+        from distributed.utils import silence_logging_cmgr
     except ImportError:
         raise InputError(
             "A Dask cluster needs the extra `dask`. Install it with: pip install --upgrade distributed"
@@ -38,50 +41,64 @@ def _on_cluster(tasks: Sequence[Task[Outcome]], address: str) -> Iterator[Outcom
         raise InputError(
             f"No Dask scheduler answers at {address}. Start one, or correct the address."
         ) from None
-    # A scheduler can be set to fail the tasks that find no worker.
-    no_workers = (TimeoutError, NoWorkerError, NoValidWorkerError)
-    with closing(client):
-        futures = (client.submit(task, pure=False) for task in tasks)
-        try:
-            running = list(islice(futures, WINDOW))
-            while running:
-                yield _next_outcome(running, client)
-                running.extend(islice(futures, 1))
-        except no_workers:
+    watch = _Watch(client)
+    watch.start()
+    try:
+        futures = (watch.submit(task) for task in tasks)
+        running = as_completed(list(islice(futures, WINDOW)), loop=client.loop)
+        for future in running:
+            yield future.result()
+            watch.release(future)
+            running.update(list(islice(futures, 1)))
+    except Exception as error:
+        # A scheduler can be set to fail the tasks that find no worker, before the watch cancels them.
+        if watch.found_no_workers or isinstance(error, NoWorkerError | NoValidWorkerError):
             fault = Text(
                 "The Dask scheduler at {address} has no workers. Start one with `dask worker {address}`, "
                 "or leave out --dask. Then run again to resume.",
                 address=address,
             )
-            raise InputError(fault) from None
-        except Exception as error:
-            # A client that has lost its scheduler may raise a bare Exception.
-            if client.status == "running" and not isinstance(error, KilledWorker | CancelledError | OSError):
-                raise
+        elif client.status != "running" or isinstance(error, KilledWorker | CancelledError | OSError):
             fault = Text(
                 "The Dask cluster at {address} failed ({cause}). Check that its scheduler and workers are "
                 "running. Then run again to resume.",
                 address=address,
                 cause=type(error).__name__,
             )
-            raise InputError(fault) from None
-
-
-def _next_outcome(running: list[Any], client: Any) -> Any:
-    """Remove a finished task from those that are running, and return its outcome.
-
-    Raise TimeoutError if the cluster has no workers. Dask itself would wait for ever, even to fetch an
-    outcome that was lost with the last of them.
-    """
-    while True:
-        future = next((each for each in running if each.done()), running[0])
-        try:
-            outcome = future.result(timeout=CHECK_EVERY)
-        except TimeoutError:
-            if future.status == "error":  # the task's own, which no waiting will mend
-                raise
-            client.wait_for_workers(1, timeout=PATIENCE)
         else:
-            running.remove(future)
-            future.release()
-            return outcome
+            raise
+        raise InputError(fault) from None
+    finally:
+        watch.is_over.set()
+        with silence_logging_cmgr(logging.CRITICAL):  # a client that is reconnecting would log a traceback
+            client.close()
+
+
+class _Watch(Thread):
+    """A thread that cancels a run's tasks once the cluster has no workers, where Dask would wait for ever."""
+
+    def __init__(self, client: Any) -> None:
+        super().__init__(daemon=True)
+        self.found_no_workers = False
+        self.is_over = Event()
+        self._client = client
+        self._futures: set[Any] = set()
+
+    def submit(self, task: Task[Outcome]) -> Any:
+        future = self._client.submit(task, pure=False)
+        self._futures.add(future)
+        return future
+
+    def release(self, future: Any) -> None:
+        self._futures.remove(future)
+        future.release()
+
+    def run(self) -> None:
+        last_seen = time.monotonic()
+        while not self.is_over.wait(timeout=1):
+            with suppress(Exception):  # if the scheduler is lost, Dask cancels the tasks itself
+                if self._client.nthreads():
+                    last_seen = time.monotonic()
+                elif time.monotonic() - last_seen > PATIENCE:
+                    self.found_no_workers = True
+                    self._client.cancel(list(self._futures))
