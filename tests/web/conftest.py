@@ -41,7 +41,7 @@ def page(browser, address):
         lambda request: request.url.startswith((address, "data:", "file:")) or strays.append(request.url),
     )
     page.on("console", lambda message: "Content Security" in message.text and strays.append(message.text))
-    page.on("pageerror", strays.append)
+    page.on("pageerror", lambda error: strays.append(error))
     yield page
     context.close()
     assert not strays
