@@ -27,6 +27,10 @@ def problems() -> Iterator[tuple[str, assess.Scenario, float]]:
 
 
 def _nll(formula: str, names: list[str]) -> Callable:
-    namespace: dict[str, Any] = {name: getattr(np, name) for name in ("exp", "log", "sin", "cos", "pi", "sum")}
-    exec(f"def nll(x, y, {', '.join(names)}): return len(x) / 2 * log(sum((y - ({formula})) ** 2))", namespace)
+    namespace: dict[str, Any] = {
+        name: getattr(np, name) for name in ("exp", "log", "sin", "cos", "pi", "sum")
+    }
+    exec(
+        f"def nll(x, y, {', '.join(names)}): return len(x) / 2 * log(sum((y - ({formula})) ** 2))", namespace
+    )
     return namespace["nll"]

@@ -20,8 +20,8 @@ class Prior:
     lower: float
     upper: float
     start: float | None = None  # for the search
-    limits: tuple[float, float] = field(default=(-np.inf, np.inf), compare=False)  # that no bound may pass
-    penalises: ClassVar = False  # in maximum likelihood; otherwise it only sets bounds
+    limits: tuple[float, float] = field(default=(-np.inf, np.inf), compare=False)  # which no bound may pass
+    penalises: ClassVar = False  # whether it adds a penalty in maximum likelihood, or only sets bounds
     is_proper: ClassVar = True
 
     @cached_property
@@ -31,11 +31,13 @@ class Prior:
 
     @property
     def described(self) -> str:
+        """The prior and its bounds, as a report shows them."""
         lower = 0 if 0 < self.lower < 1e-9 else self.lower  # the least of a positive parameter
         return f"{self} [{lower:.10g}, {self.upper:.10g}]"
 
     @property
     def spans_magnitudes(self) -> bool:
+        """Whether the bounds are positive and over tenfold apart, with no limit above, as for a K or a q."""
         return 0 < 10 * self.lower < self.upper and self.limits[1] == np.inf
 
     def widened(self, bound: float) -> float:
@@ -49,14 +51,13 @@ class Prior:
         return float(np.clip(moved, *self.limits))
 
     def masses(self, edges: np.ndarray) -> np.ndarray:
-        """Return the mass between edges that may lie beyond the bounds, as shares of that within them."""
+        """Return the uncut distribution's mass between each two `edges`, over its mass within the bounds."""
         with np.errstate(all="ignore"):
             return np.abs(np.diff(self._cdf(edges))) / self.mass
 
     def quantile(self, probability: Batch) -> Batch:
-        return np.clip(
-            self._quantile(self._cdf(self.lower) + probability * self.mass), self.lower, self.upper
-        )
+        uncut = self._cdf(self.lower) + probability * self.mass
+        return np.clip(self._quantile(uncut), self.lower, self.upper)
 
     def cdf(self, value: Batch) -> Batch:
         return (self._cdf(np.clip(value, self.lower, self.upper)) - self._cdf(self.lower)) / self.mass
@@ -115,8 +116,10 @@ class Flat(Uniform):
 
     @property
     def guess(self) -> float:
-        """Its start, or else a value within its bounds that is as near to zero as is safe."""
-        return float(np.clip(0, self.lower + 1, self.upper - 1)) if self.start is None else self.start
+        """The parameter's start, or else the value nearest to zero that is at least 1 inside its bounds."""
+        if self.start is not None:
+            return self.start
+        return float(np.clip(0, self.lower + 1, self.upper - 1))
 
     def log_density(self, value: Batch) -> Batch:
         return np.where((value >= self.lower) & (value <= self.upper), 0.0, -np.inf)
@@ -143,7 +146,10 @@ class LogUniform(Prior):
 
 
 class FlatLogarithm(LogUniform):
-    """The improper prior of a solved q, for where it has no closed form. Its bounds are out of reach."""
+    """An improper prior that is flat in the logarithm, with bounds that no posterior reaches.
+
+    A catchability has it where it cannot be integrated out in closed form.
+    """
 
     is_proper: ClassVar = False
 

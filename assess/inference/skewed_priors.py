@@ -1,6 +1,7 @@
 """Gamma, inverse gamma and beta priors, and any prior placed on the square of an SD.
 
-As with the lognormal, a penalty is the density on the log scale (for the beta, the logit), as a signed root.
+As with the lognormal, maximum likelihood takes the density on the log scale (for the beta, the logit). A
+`penalty` is the signed root of twice that log density's fall from its peak, like a deviance residual.
 """
 
 from dataclasses import dataclass
@@ -13,14 +14,15 @@ from scipy import special
 from assess.inference.batch import Batch
 from assess.inference.priors import Prior
 
-SCORES = np.linspace(-8, 8, 4097)
+SCORES = np.linspace(-8, 8, 4097)  # normal scores of a table; beyond 8, a probability rounds to about 1
+LARGE_BATCH = 1000  # of quantiles, from which a few batches repay the searches that fill the table
 
 
 class Tabulated(Prior):
     """A prior whose quantiles take a search each, so that a large batch reads them from a table."""
 
     def quantile(self, probability: Batch) -> Batch:
-        if np.size(probability) < 1000:
+        if np.size(probability) < LARGE_BATCH:
             return super().quantile(probability)
         return np.interp(special.ndtri(probability), SCORES, self._table)
 
@@ -130,6 +132,6 @@ class OnVariance(Tabulated):
 
 def _bend(u: Batch) -> Batch:
     """Return 2 (u - ln(1 + u)) / u^2, by its series near zero, where it is 1."""
-    is_small = np.abs(np.real(u)) < 1e-3
+    is_small = np.abs(np.real(u)) < 1e-3  # where the series errs by less than the subtraction would
     safe = np.where(is_small, 1, u)
     return np.where(is_small, 1 - 2 * u / 3 + u**2 / 2 - 0.4 * u**3, 2 * (safe - np.log(1 + safe)) / safe**2)

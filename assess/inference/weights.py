@@ -1,10 +1,12 @@
-"""Importance weights: how even they are, and what can be done with them."""
+"""Importance weights: their efficiency and tail, resampling, and the quantiles and moments that they give."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from assess.inference.batch import Batch
+
+JITTER = 1e-12  # added to a covariance's diagonal, so that rounding cannot break its Cholesky factor
 
 
 def normalised(log_weight: np.ndarray) -> np.ndarray:
@@ -26,7 +28,7 @@ def tempering_power(log_weight: np.ndarray, wanted: float) -> float:
     if efficiency(alive) >= wanted:
         return 1.0
     low, high = -25.0, 0.0  # logarithms of the power, which is found by bisection
-    for _ in range(12):
+    for _ in range(12):  # which gives the power to within 1%
         middle = (low + high) / 2
         if efficiency(np.exp(middle) * alive) >= wanted:
             low = middle
@@ -37,11 +39,12 @@ def tempering_power(log_weight: np.ndarray, wanted: float) -> float:
 
 def pareto_k(log_weight: np.ndarray) -> float:
     """Return the shape of a Pareto distribution fitted to the largest weights (Zhang and Stephens 2009)."""
-    count = int(3 * np.sqrt(len(log_weight)))
+    count = int(3 * np.sqrt(len(log_weight)))  # the length of the tail, as in Vehtari et al. (2024)
     top = np.sort(normalised(log_weight))[-count - 1 :]
     excess = top[1:] - top[0]
     if excess[count // 4] <= 0:
         return -np.inf if top[0] > 0 else np.inf
+    # Their estimate of theta is the mean over this grid of 40, weighted by the profile likelihood.
     theta = 1 / excess[-1] + (1 - np.sqrt(40 / (np.arange(40) + 0.5))) / (3 * excess[count // 4])
     k = np.log1p(-theta[:, None] * excess).mean(axis=1)
     best = normalised(count * (np.log(-theta / k) - k - 1)) @ theta
@@ -76,21 +79,22 @@ class Spread(NamedTuple):
         weight = normalised(log_weight)
         mean = v @ weight[:, None]
         covariance = (v - mean) * weight @ (v - mean).T
-        # Few effective draws understate some direction: shrink toward the prior by a little.
+        # Few effective draws understate the spread in some direction, so add a little of the prior's.
         covariance += np.eye(len(v)) * (1e-10 + np.sum(weight**2) ** 3)
         return cls(mean, np.linalg.cholesky(covariance))
 
     @classmethod
     def at(cls, point: np.ndarray, precision: np.ndarray) -> "Spread":
         """Return the spread of the Gaussian with this mean and precision."""
-        return cls(point[:, None], np.linalg.cholesky(np.linalg.inv(precision) + 1e-12 * np.eye(len(point))))
+        return cls(point[:, None], np.linalg.cholesky(np.linalg.inv(precision) + JITTER * np.eye(len(point))))
 
     def toward(self, v: Batch, weight: np.ndarray) -> "Spread":
-        """Return it moved toward draws whose weights sum to one, as far as their number warrants."""
+        """Return the spread moved toward draws whose weights sum to one, as far as their number warrants."""
+        # The old spread counts as 2 (dimensions + 1) draws, against the effective number of the new ones.
         trust = 1 / (1 + 2 * (len(v) + 1) * weight @ weight)
         mean = self.mean + trust * (v @ weight[:, None] - self.mean)
         covariance = trust * (v - mean) * weight @ (v - mean).T + (1 - trust) * self.root @ self.root.T
-        return Spread(mean, np.linalg.cholesky(covariance + 1e-12 * np.eye(len(v))))
+        return Spread(mean, np.linalg.cholesky(covariance + JITTER * np.eye(len(v))))
 
     def standardise(self, v: Batch) -> Batch:
         return np.linalg.inv(self.root) @ (v - self.mean)

@@ -13,7 +13,7 @@ from assess.inference.batch import Batch as Batch
 
 Values: TypeAlias = dict[str, Batch]  # parameters by name
 
-SMALL = 100  # members, below which the shortcuts here cost more than they save
+SMALL = 100  # members, below which the shortcuts here cost more than they save; chosen by trial
 
 
 def at_least(value: Batch, floor: Batch) -> Batch:
@@ -59,7 +59,8 @@ def select(value: Batch, members: Batch) -> Batch:
 def exprel(x: Batch) -> Batch:
     """Return (e^x - 1) / x, which is 1 at zero. SciPy's takes no complex step."""
     if not np.iscomplexobj(x):
-        return np.expm1(x := x + 1e-300) / x
-    is_small = np.abs(np.real(x)) < 1e-4
+        x = x + 1e-300  # which changes only a zero
+        return np.expm1(x) / x
+    is_small = np.abs(np.real(x)) < 1e-4  # where the series errs by less than the subtraction would
     safe = np.where(is_small, 1, x)
     return np.where(is_small, 1 + x / 2 + x * x / 6, (np.exp(safe) - 1) / safe)

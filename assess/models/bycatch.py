@@ -19,9 +19,10 @@ class LastKill(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Bycatch:
-    """Each uncertain year's bycatch is a parameter, held as a standardised deviate.
+    """A stock's reported mortality by year, and how its true bycatch may differ from that.
 
-    The deviate's square is then that year's term in the likelihood. A zero, or a CV of zero, is exact.
+    Each uncertain year's bycatch is a parameter, held as a standardised deviate, and half the deviate's
+    square is that year's term in the NLL. A mortality of zero, or a CV of zero, is exact.
     """
 
     years: range
@@ -48,16 +49,16 @@ class Bycatch:
 
     @property
     def nll_when_known(self) -> float:
-        """The paper keeps the bycatch term when C is set to the observation: the sum of sigma^2/8."""
+        """The sum of sigma^2/8, which SAB-07-05 keeps in its NLL when bycatch is set to the observation."""
         return float(np.sum(self.sigma**2) / 8) if self.known and self.mean_unbiased else 0.0
 
     @property
     def is_still_biased(self) -> bool:
-        """If so, the bias is taken to go on into the future."""
+        """Whether the bias lasts to the final year, in which case it is taken to go on into the future."""
         return self.years[-1] in self.bias_years
 
     def followed_by(self, reported: np.ndarray, cv: float) -> "Bycatch":
-        """Return it with the mortality of further years. The first keeps the CV of any recorded kill."""
+        """Return the bycatch with further years' mortality. The first keeps the CV of any recorded kill."""
         if not len(reported):
             return self
         years = range(self.years.start, self.years.stop + len(reported))
@@ -75,7 +76,7 @@ class Bycatch:
         )
 
     def kill(self, p: Values, deviates: Batch) -> Batch:
-        """C = scale x reported x error, by year."""
+        """Return the true bycatch, which is scale x reported x error, with a row for each year."""
         kill = self.error(deviates)
         kill *= self.reported[:, None]
         if self.bias_years:
@@ -83,7 +84,7 @@ class Bycatch:
         return kill
 
     def error(self, deviates: Batch) -> Batch:
-        """exp(sigma e + sigma^2/2), by year."""
+        """Return exp(sigma e + sigma^2/2), which multiplies reported mortality, with a row for each year."""
         error = np.ones((len(self.years), deviates.shape[-1]), deviates.dtype)
         years, rows = self.uncertain
         sigma = self.sigma[years, None]
@@ -92,7 +93,7 @@ class Bycatch:
 
     @cached_property
     def _deviate_of(self) -> dict[int, str]:
-        """The name of its deviate, for the position of each uncertain year."""
+        """The name of each uncertain year's deviate, by the year's position."""
         shared = self.correlated_years
         return {
             i: f"bycatch_{shared[0]}_{shared[-1]}" if year in shared else f"bycatch_{year}"

@@ -6,10 +6,10 @@ from assess.models.batch import Batch
 
 
 def log_variance(cv_squared: Batch) -> Batch:
-    """sigma^2 = ln(1 + CV^2), the variance of the logarithm of a lognormal quantity."""
+    """Return ln(1 + CV^2), the variance of the logarithm of a lognormal quantity."""
     return np.log(1 + cv_squared)
 
 
 def below(estimate: Batch, cv: Batch, z: float) -> Batch:
-    """The value that lies `z` SDs below a lognormal estimate, on the log scale."""
+    """Return the value that lies `z` SDs below a lognormal estimate, on the log scale."""
     return estimate / np.exp(z * np.sqrt(log_variance(cv * cv)))

@@ -17,14 +17,17 @@ CORRELATION = "survey_correlation"
 
 @dataclass
 class Prediction(Evaluation):
-    """An evaluation with each stock's history. Its terms are the logs of estimated SDs, and a user's."""
+    """An evaluation with each stock's history. Its `terms` are the logs of estimated SDs, then a user's."""
 
     histories: list[History]
 
 
 @dataclass(frozen=True, eq=False)
 class Model(Target):
-    """Its matrix has a row for each estimated parameter, and then each stock's deviates in turn."""
+    """The likelihood of some stocks, as a function of a matrix `x` with a column for each member of a batch.
+
+    The matrix has a row for each estimated parameter, and then each stock's deviates in turn.
+    """
 
     stocks: tuple[Stock, ...]
     shared: tuple[str, ...] = ()  # parameters with one value for all stocks
@@ -66,7 +69,7 @@ class Model(Target):
 
     @property
     def parameter_count(self) -> int:
-        """The count for AIC. A deviate brings its own term to the likelihood, so it is left out."""
+        """The number of parameters for AIC. A deviate brings its own term to the NLL, so it is left out."""
         return len(self.parameters) + len(self.solved_q)
 
     @cached_property
@@ -76,7 +79,7 @@ class Model(Target):
 
     @cached_property
     def solved_q(self) -> list[tuple[Stock, Series]]:
-        """The indices whose q comes in closed form."""
+        """The indices whose catchability q is no parameter, since it is solved for in closed form."""
         indices = ((stock, series) for stock, series in self.series if series.name != SURVEYS)
         return [(stock, series) for stock, series in indices if series.parameter("q") not in stock.parameters]
 
@@ -98,7 +101,7 @@ class Model(Target):
         return self.deviate_rows(stock)[len(stock.bycatch.deviates) :].tolist() if stock.process_error else []
 
     def with_states(self, x: Batch) -> Batch:
-        """Return a matrix whose deviates are all standardised errors with any hidden paths that they give."""
+        """Return `x` with the standardised process errors on abundance replaced by the ln N that they give."""
         x = x.copy()
         for stock in (stock for stock in self.stocks if stock.has_states):
             with np.errstate(all="ignore"):
@@ -124,7 +127,7 @@ class Model(Target):
 
     def prediction(self, histories: list[History]) -> Prediction:
         """Return the likelihood of these histories, one for each stock."""
-        nothing = histories[0].abundance[:0]
+        nothing = histories[0].abundance[:0]  # no rows, but the batch's shape, in case there are no others
         with np.errstate(all="ignore"):
             expected = [each for history in histories for each in history.expected.values()]
             residuals = np.concatenate([nothing, *(each.residual for each in expected)])
@@ -151,7 +154,7 @@ class Model(Target):
         return any(type(stock.dynamics).violation is not Dynamics.violation for stock in self.stocks)
 
     def joint_prior(self, x: Batch) -> Batch:
-        """Return which columns meet the constraints that join their priors."""
+        """Return whether each column of `x` meets the constraints that join several parameters' priors."""
         violation = sum(s.dynamics.violation(s.complete(self.unpack(x, s)[0])) for s in self.stocks)
         return np.broadcast_to(violation == 0, x.shape[-1])
 
@@ -193,9 +196,8 @@ class Model(Target):
         for stock in (stock for stock in self.stocks if stock.has_costly_quantities):
             history = self.histories(evaluation)[stock] if evaluation else self.history(x, stock)
             with np.errstate(all="ignore"):
-                found |= {
-                    Quantity(stock.name, name): v for name, v in stock.costly_quantities(history).items()
-                }
+                for name, value in stock.costly_quantities(history).items():
+                    found[Quantity(stock.name, name)] = value
         return found
 
     def domain(self, quantity: Quantity) -> Domain:
@@ -212,11 +214,11 @@ class Model(Target):
         parts = iter(np.split(errors, np.cumsum([len(series.years) for _, series in self.series])))
         stocks = []
         for stock, history in zip(self.stocks, histories, strict=True):
-            logs = (each.mean + each.sigma * next(parts) for each in history.expected.values())
-            pairs = zip(stock.series, logs, strict=True)
-            stocks.append(
-                replace(stock, series=tuple(replace(s, estimate=np.exp(log[:, 0])) for s, log in pairs))
-            )
+            simulated = []
+            for series, expected in zip(stock.series, history.expected.values(), strict=True):
+                log_estimate = expected.mean + expected.sigma * next(parts)
+                simulated.append(replace(series, estimate=np.exp(log_estimate[:, 0])))
+            stocks.append(replace(stock, series=tuple(simulated)))
         return stocks
 
     @cached_property
@@ -231,7 +233,7 @@ class Model(Target):
 
     @cached_property
     def nll_constant(self) -> float:
-        """The constant in the reported NLL. As in the paper, a series whose sigma is known adds none."""
+        """The constant in the reported NLL. As in SAB-07-05, a series whose sigma is known adds none."""
         count = sum(len(self.series[i][1].years) for i in self._estimated_sigmas)
         return float(count * LOG_SQRT_2PI + sum(stock.bycatch.nll_when_known for stock in self.stocks))
 
@@ -240,7 +242,9 @@ class Model(Target):
         """The positions of the series whose errors depend on an estimated parameter."""
 
         def sources(series: Series) -> set[str]:
-            return series.spreads | sources(series.yields_to) if series.yields_to else series.spreads
+            if series.yields_to:
+                return series.spreads | sources(series.yields_to)
+            return series.spreads
 
         return [i for i, (stock, series) in enumerate(self.series) if sources(series) & set(stock.priors)]
 
@@ -255,6 +259,7 @@ class Model(Target):
 
     @cached_property
     def _rows(self) -> dict[Stock, tuple[dict[str, int], slice]]:
+        """For each stock, the row of each of its estimated parameters, and the rows of its deviates."""
         rows, first = {}, len(self.parameters)
         for stock in self.stocks:
             own = {name: self.names.index(self.label(stock, name)) for name in stock.priors}

@@ -14,7 +14,7 @@ KINDS = ("q", "trend", "extra_cv", "sigma")  # of parameter that a series can ha
 
 
 class Expectation(NamedTuple):
-    """The distribution of each observation's logarithm, and where the observation fell in it."""
+    """The normal distribution of each observation's logarithm, and its residual, with a row for each."""
 
     mean: Batch
     sigma: Batch
@@ -25,7 +25,10 @@ class Expectation(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Compared with q (1 + trend (y - y0)) N. Its parameters are `q_<name>`, `trend_<name>` and so on."""
+    """A series of surveys or of a relative index, whose estimate in year y is of q (1 + trend (y - y0)) N.
+
+    Its parameters are named for it: `q_<name>`, `trend_<name>` and so on.
+    """
 
     name: str
     years: np.ndarray
@@ -46,6 +49,7 @@ class Series:
         return {self.parameter("sigma"), self.parameter("extra_cv")}
 
     def only(self, keep: np.ndarray) -> "Series":
+        """Return the series with only the observations that `keep` marks."""
         timing = np.broadcast_to(self.timing, len(keep))[keep]
         return replace(
             self, years=self.years[keep], estimate=self.estimate[keep], cv=self.cv[keep], timing=timing
@@ -58,17 +62,18 @@ class Series:
     @cached_property
     def labels(self) -> list[str]:
         """Each observation's year, with a letter where the year has had one before."""
-        earlier = (np.sum(self.years[:i] == year) for i, year in enumerate(self.years))
-        return [
-            f"{year}{chr(ord('a') + n) if n else ''}" for year, n in zip(self.years, earlier, strict=True)
-        ]
+        labels = []
+        for i, year in enumerate(self.years):
+            earlier = np.sum(self.years[:i] == year)
+            labels.append(f"{year}{chr(ord('a') + earlier)}" if earlier else str(year))
+        return labels
 
     @cached_property
     def _has_timing(self) -> bool:
         return bool(np.any(self.timing))
 
     def seen(self, abundance: Batch, first_year: int) -> Batch:
-        """From abundance at the start of each year, that at each observation, by linear interpolation."""
+        """Return abundance at each observation, interpolated linearly from that at the start of each year."""
         rows = self.years - first_year
         if not self._has_timing:
             return abundance[rows]
@@ -76,7 +81,7 @@ class Series:
         return abundance[rows] + (later - abundance[rows]) * self.timing[:, None]
 
     def sigma(self, p: Values) -> Batch:
-        """sigma^2 = ln(1 + cv^2 + extra_cv^2), or sigma itself as a parameter."""
+        """Return the SD of each log observation: a parameter, or the root of ln(1 + cv^2 + extra_cv^2)."""
         if self.parameter("sigma") in p:
             return p[self.parameter("sigma")] * np.ones((len(self.years), 1))
         cv_squared = self.cv[:, None] ** 2
@@ -89,13 +94,14 @@ class Series:
         return p.get(self.parameter("extra_cv"), 0.0)
 
     def expect(self, p: Values, abundance: Batch) -> Expectation:
-        """`abundance` has a row for each observation."""
+        """Return the distribution of the observations, given `abundance` with a row for each of them."""
         sigma = self.sigma(p)
         if self.parameter("trend") in p:
             change = p[self.parameter("trend")] * (self.years[:, None] - self.trend_from)
-            abundance = abundance * (
-                np.exp(change) if self.trend_is_exponential else at_least(1 + change, 1e-9)
-            )
+            if self.trend_is_exponential:
+                abundance = abundance * np.exp(change)
+            else:
+                abundance = abundance * at_least(1 + change, 1e-9)  # which keeps its logarithm finite
         mean = log(abundance) - self.mean_unbiased * sigma**2 / 2
         observed = np.log(self.estimate[:, None])
         q = p.get(self.parameter("q"), 1.0 if self.name == SURVEYS else None)
@@ -108,19 +114,19 @@ class Series:
 
 
 def correlate(errors: Batch, correlation: Batch, power: float = 0.5) -> Batch:
-    """Independent errors made equally correlated: times the square root of the correlation matrix."""
+    """Return independent errors made equally correlated, by a `power` of their correlation matrix."""
     common = errors.mean(axis=0)
     apart, together = _eigenvalues(len(errors), correlation)
     return (errors - common) * apart**power + common * together**power
 
 
 def decorrelate(residuals: Batch, correlation: Batch) -> tuple[Batch, Batch]:
-    """The reverse, and half the log determinant of the correlation matrix."""
+    """Return equally correlated residuals made independent, and half their correlations' log determinant."""
     apart, together = _eigenvalues(len(residuals), correlation)
-    return correlate(residuals, correlation, -0.5), (
-        (len(residuals) - 1) * np.log(apart) + np.log(together)
-    ) / 2
+    log_determinant = (len(residuals) - 1) * np.log(apart) + np.log(together)
+    return correlate(residuals, correlation, -0.5), log_determinant / 2
 
 
 def _eigenvalues(count: int, correlation: Batch) -> tuple[Batch, Batch]:
+    """Return the eigenvalues of an equal-correlation matrix: that of differences, and that of the mean."""
     return 1 - correlation, 1 + (count - 1) * correlation

@@ -10,7 +10,10 @@ from assess.models.batch import Batch, Values, at_least, select
 
 @dataclass(frozen=True, eq=False)
 class PiecewiseLinear:
-    """Straight lines between the parameters `selectivity_<age>`, level beyond the ends (McAllister 2002)."""
+    """Selectivity that is linear between the parameters `selectivity_<age>` (McAllister 2002).
+
+    It is level beyond the first and the last of those ages.
+    """
 
     knots: tuple[int, ...]
 
@@ -21,6 +24,8 @@ class PiecewiseLinear:
 
 @dataclass(frozen=True, eq=False)
 class Given:
+    """Selectivity that is known at every age."""
+
     by_age: Batch
 
     def at(self, ages: Batch, p: Values) -> Batch:
@@ -29,21 +34,21 @@ class Given:
 
 @dataclass(frozen=True, eq=False)
 class MatchedToKill:
-    """Solved so that the kill of `year` has the age distribution `by_age` (Wade et al. 2002)."""
+    """Selectivity that is solved to give the kill of `year` the ages `by_age` (Wade et al. 2002)."""
 
     by_age: Batch
     year: int
-    # A fixed number of rounds keeps the result a smooth function of the parameters.
+    # A fixed number of rounds keeps the result smooth in the parameters. Both values were chosen by trial.
     rounds: ClassVar = 12
     tolerance: ClassVar = 0.05  # a history with more of a mismatch could not have given that kill
 
     def mismatch(self, selectivity: Batch, numbers: Batch, kill: Batch) -> Batch:
-        """The share of that year's kill that falls on the wrong ages."""
+        """Return the share of the matched year's kill that falls on the wrong ages."""
         killed = numbers - after_kill(numbers, at_least(kill, 1e-6 * numbers.sum(axis=0)), selectivity)
         return at_least(killed / killed.sum(axis=0) - self.by_age / self.by_age.sum(), 0).sum(axis=0)
 
     def improved(self, selectivity: Batch, numbers: Batch) -> Batch:
-        """The next guess, from the `numbers` at age that the last one left for that year's kill."""
+        """Return a better selectivity, from the `numbers` at age that this one left for the matched kill."""
         wanted = self.by_age / at_least(numbers, 1e-30)
         # Going part of the way damps the swing between a cohort's past kill and its present numbers.
         guess = selectivity**0.3 * wanted**0.7
@@ -54,12 +59,12 @@ Selectivity = PiecewiseLinear | Given | MatchedToKill
 
 
 def over_ages(numbers: Batch, weights: Batch) -> Batch:
-    """Their weighted sum, with no array of the products."""
+    """Return the weighted sum of numbers at age, without making an array of the products."""
     return np.einsum("a...,a...->...", numbers, weights)
 
 
 def after_kill(numbers: Batch, kill: Batch, selectivity: Batch | None) -> Batch:
-    """Numbers at age less the kill. What a selected age cannot supply comes from all ages alike."""
+    """Return numbers at age less the kill. What a selected age cannot supply comes from all ages alike."""
     if selectivity is None:
         return _thinned(numbers, kill)
     rate = kill / at_least(over_ages(numbers, selectivity), 1e-30)
@@ -74,6 +79,7 @@ def after_kill(numbers: Batch, kill: Batch, selectivity: Batch | None) -> Batch:
 
 
 def _thinned(numbers: Batch, kill: Batch) -> Batch:
+    """Return numbers at age less a kill that falls on all alike. An extinct stock's deficit goes to age 0."""
     total = numbers.sum(axis=0)
     gone = np.real(total) <= 0
     left = numbers * np.where(gone, 1, 1 - kill / np.where(gone, 1, total))

@@ -16,7 +16,7 @@ from assess.models.batch import Batch, Values
 
 @dataclass(frozen=True, eq=False)
 class UserCode:
-    """A function that the user wrote. Its `witnesses` are arguments, and their results when loaded."""
+    """A function that the user wrote. Its `witnesses` pair arguments with their results at load time."""
 
     function: Callable[..., Any]
     witnesses: tuple[tuple[Values, Batch], ...] = field(default=(), kw_only=True)
@@ -24,9 +24,8 @@ class UserCode:
     @cached_property
     def arguments(self) -> dict[str, bool]:
         """The name of each argument, and whether it has to be given."""
-        return {
-            name: each.default is each.empty for name, each in signature(self.function).parameters.items()
-        }
+        parameters = signature(self.function).parameters
+        return {name: each.default is each.empty for name, each in parameters.items()}
 
     @property
     def where(self) -> str:

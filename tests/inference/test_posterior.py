@@ -5,8 +5,8 @@ from scipy import stats
 import assess
 from assess.inference.posterior import sample as sampling
 from assess.inference.posterior import tempering
-from assess.models.population import target
 from assess.inference.weights import pareto_k
+from assess.models.population import target
 from assess.models.population.anchor import anchors, finds_every_size
 
 YEARS, ESTIMATES = np.array([2000, 2003, 2007, 2010]), np.array([100e3, 140e3, 130e3, 190e3])
@@ -110,9 +110,7 @@ def test_the_anchor_stays_while_abundance_settles_k_and_goes_when_it_does_not(va
 
     assert anchored(mnpl=0.75)
     model = variant(parameters={"r": [0.6, 0.9]}).model
-    assert not finds_every_size(
-        model, anchors(model)[0], model.prior_draws(np.random.default_rng(1))
-    )
+    assert not finds_every_size(model, anchors(model)[0], model.prior_draws(np.random.default_rng(1)))
 
 
 def test_a_large_stock_that_crashed_to_k2_before_the_surveys_is_not_missed(variant):

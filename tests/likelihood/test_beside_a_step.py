@@ -53,7 +53,9 @@ def test_terms_count_as_surveys_do(nll, as_surveys, cv):
 
 def test_the_command_reports_and_diagnoses_it(write, command, tmp_path):
     code = "def step(N, kill, r, K):\n    return N + r * N * (1 - N / K) - kill\n\n"
-    code += "def nll(N, year, estimate):\n    return {'counts': (N[year - 1990] / estimate - 1) ** 2 / 0.04}\n"
+    code += (
+        "def nll(N, year, estimate):\n    return {'counts': (N[year - 1990] / estimate - 1) ** 2 / 0.04}\n"
+    )
     (tmp_path / "own.py").write_text(code, "utf-8")
     file = write(
         model="own.py",

@@ -28,13 +28,17 @@ def files(write, tmp_path, line):
 
 
 @pytest.mark.parametrize("language", ["en", "es"])
-def test_the_report_has_the_estimates_and_nothing_of_stocks(files, command, tmp_path, least_squares, language):
+def test_the_report_has_the_estimates_and_nothing_of_stocks(
+    files, command, tmp_path, least_squares, language
+):
     file = files(methods=["maximum_likelihood", "posterior"])
     outcome = command("--lang", language, "run", file, "--out", tmp_path / "out", "--admb")
     assert outcome.status == 0
     results = pd.read_csv(tmp_path / "out" / "results.csv").set_index("quantity")["value"]
     assert results[["a", "b"]].tolist() == pytest.approx(least_squares[0])
-    assert {"nll", "aic", "a_sd", "last_sd", "fitted[2]_sd", "b_median", "effective_draws"} <= {*results.index}
+    assert {"nll", "aic", "a_sd", "last_sd", "fitted[2]_sd", "b_median", "effective_draws"} <= {
+        *results.index
+    }
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     words = re.sub(r"<(style|script).*?</\1>|<[^>]*>", " ", page, flags=re.DOTALL) + outcome.out
     assert not re.findall(r"(?i).{20}\b(?:stocks?|SML|Nmin|limits|dolphins?|población)\b.{20}", words)
@@ -65,8 +69,16 @@ def test_a_study_compares_fits_by_aic(files, write, command, tmp_path, results_i
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("(y - a - b * x) ** 2", "np.log(a - 1) * b * x * y", r"line\.py, line 4: the NLL is nan at the start"),
-        ("def nll(x, y, a, b)", "def nll(x, yy, a, b)", r'line\.py, line 3: nothing supplies the argument "yy"'),
+        (
+            "(y - a - b * x) ** 2",
+            "np.log(a - 1) * b * x * y",
+            r"line\.py, line 4: the NLL is nan at the start",
+        ),
+        (
+            "def nll(x, y, a, b)",
+            "def nll(x, yy, a, b)",
+            r'line\.py, line 3: nothing supplies the argument "yy"',
+        ),
         ("b * x) ** 2", "b * x[1:]) ** 2", r"line\.py, line 4: .*shapes \(20,\) \(19,\)"),
         ("    return (y", "    (y", r"line\.py, line 3: it returns None"),
         ("/ 8", "/ 8 + np.random.random()", "different results for the same arguments"),

@@ -21,7 +21,9 @@ def sampled(model, data, **parameters):
 
 
 def assert_close(posterior, name, exact, within=0.05):
-    assert posterior.estimates.loc[name].tolist() == pytest.approx(exact.ppf(LEVELS), abs=within * exact.std())
+    assert posterior.estimates.loc[name].tolist() == pytest.approx(
+        exact.ppf(LEVELS), abs=within * exact.std()
+    )
 
 
 @pytest.mark.parametrize("sd", [1, 100, 1e6])
@@ -87,7 +89,9 @@ def test_a_posterior_that_cannot_exist_is_refused_by_name(line):
 
 def test_only_proper_priors_ask_for_a_posterior_by_default(line):
     def methods(prior):
-        return assess.load({"model": regression, "data": line, "parameters": {"a": prior, "b": prior}}).methods
+        return assess.load(
+            {"model": regression, "data": line, "parameters": {"a": prior, "b": prior}}
+        ).methods
 
     assert methods({"bounds": [-9, 9]}) == ("maximum_likelihood",)
     assert "posterior" in methods({"prior": "uniform", "bounds": [-9, 9]})

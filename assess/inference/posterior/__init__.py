@@ -1,4 +1,6 @@
-"""The posterior. Begin with `sample`, in which a sampler draws in a `space` and a `tally` sums the draws.
+"""Sampling a posterior, by adaptive importance sampling or else by tempered sequential Monte Carlo.
 
-The sampler is `importance` sampling from a `proposal` that starts at the `modes`, or else `tempering`.
+Begin with `sample.py`. A sampler draws in the coordinates of `space.py`, and `tally.py` sums its draws.
+`importance.py` draws from the mixture of `proposal.py`, which starts at the modes that `modes.py` finds.
+Where its weights are too uneven, `tempering.py` takes over.
 """

@@ -21,10 +21,10 @@ class Cell(NamedTuple):
 
 
 class Component(NamedTuple):
-    """Independent logistic variables, which a `Spread` moves and turns. Their tails keep the weights bounded.
+    """A multivariate distribution of independent logistic variables, which a `Spread` shifts and rotates.
 
-    Each value of a whole number, such as a year of change, has its own mode, and so a component that keeps
-    to its `cell`.
+    Its tails are heavier than the normal prior's, which keeps the weights bounded. Each value of a whole
+    number, such as a year of change, has its own mode, and so a component that keeps to its `cell`.
     """
 
     spread: Spread
@@ -37,6 +37,8 @@ class Component(NamedTuple):
         return -2 * np.log((1 + np.exp(-distance)).prod(axis=0)) - distance.sum(axis=0) - log_scale
 
     def toward(self, v: Batch, weight: np.ndarray) -> "Component":
-        """Return it moved toward these weighted draws, as far as their number warrants."""
+        """Return the component moved toward these weighted draws, as far as their number warrants."""
         total = weight.sum()
-        return self._replace(spread=self.spread.toward(v, weight / total)) if total > 1e-100 else self
+        if total > 1e-100:  # or else it accounts for no draw, and its weights may have underflowed
+            return self._replace(spread=self.spread.toward(v, weight / total))
+        return self

@@ -1,4 +1,4 @@
-"""What a posterior owes to the bounds of its priors, and to their far tails."""
+"""Checks of whether a posterior depends on the bounds of its priors, or on tails that were cut off."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,10 +14,11 @@ from assess.inference.target import Parameter
 from assess.inference.weights import weighted_quantile
 from assess.text import Text
 
+# These say when a caveat is worth giving. They are matters of judgement, and change no estimate.
 EDGE = 0.05  # of the width of the posterior's middle 99%, which counts as near a bound
 PILED = 1.5  # times what a level posterior, or the prior, would put there
 DECIDED = 0.05  # the share by which a wider bound would move the result that matters
-NEGLIGIBLE, FEWEST_DRAWS = 1e-4, 40  # beside a bound, to judge what lies beyond it
+NEGLIGIBLE, FEWEST_DRAWS = 1e-4, 40  # the least mass, and draws, beside a bound to judge what lies beyond it
 MUCH = 0.1  # of a prior, to be cut off by a limit that the user did not choose
 
 
@@ -30,14 +31,14 @@ class Stake(NamedTuple):
 
 
 class Edge(NamedTuple):
-    """One bound of one parameter."""
+    """One bound of one parameter, and how much of the posterior depends on it."""
 
     parameter: Parameter
     bound: float
     posterior: float  # the probability near it
-    prior: float
+    prior: float  # the same, before the data
     change: float = 0  # in the result at stake, as a share of it, were the bound widened
-    result: str = ""
+    result: str = ""  # the name of that result
 
     @property
     def piled(self) -> bool:
@@ -77,19 +78,20 @@ def edges(parameter: Parameter, marginal: Marginal, draws: Batch, stake: Stake |
         near = float(abs(marginal.cdf(inside) - marginal.cdf(bound)))
         beforehand = float(abs(prior.cdf(inside) - prior.cdf(bound)))
         # A long tail makes the edge so wide that it can hold a peak which stands clear of the bound.
-        first, later = marginal.quantile(np.abs((bound == prior.upper) - np.array([0.001, 0.01])))
+        # Such a peak leaves its 0.1% quantile more than half as far from the bound as its 1% quantile.
+        tails = np.array([0.001, 0.01])
+        first, later = marginal.quantile(1 - tails if bound == prior.upper else tails)
         if abs(first - bound) > abs(later - bound) / 2 + 1e-3 * abs(bound):
             near = 0.0
         edge = Edge(parameter, bound, near, beforehand)
         if stake and not is_natural_end(parameter, bound):
-            edge = edge._replace(
-                change=_change_if_widened(prior, bound, marginal, draws, stake), result=stake.name
-            )
+            change = _change_if_widened(prior, bound, marginal, draws, stake)
+            edge = edge._replace(change=change, result=stake.name)
         yield edge
 
 
 def cut_off(parameter: Parameter) -> Iterator[Caveat]:
-    """Say if much of a prior lies below the least positive number, or above the greatest possible value."""
+    """Yield a caveat if much of a prior lies below the least positive number, or above its greatest limit."""
     prior = parameter.prior
     if not prior.penalises or prior.lower <= 0:
         return
@@ -114,18 +116,19 @@ def _change_if_widened(prior: Prior, bound: float, marginal: Marginal, draws: Ba
     The result keeps its trend too. Both are judged from the two tenths of the posterior beside the bound.
     """
     wider, far = prior.widened(bound), marginal.quantile(0.005 if bound == prior.upper else 0.995)
-    is_tenfold = prior.lower > 0 and not 0.11 < wider / bound < 9
+    is_tenfold = prior.lower > 0 and not 0.11 < wider / bound < 9  # if so, work on the log scale
     scaled, restored = (np.log, np.exp) if is_tenfold else (np.positive, np.positive)
     inside = np.linspace(scaled(bound), scaled(far), 11)[:3]
     beyond = np.linspace(scaled(bound), scaled(wider), 21)
     mass, beforehand = (np.abs(np.diff(each.cdf(restored(inside)))) for each in (marginal, prior))
     if wider == bound or not (mass[0] > NEGLIGIBLE and beforehand.all()):
         return 0.0
-    last, before = mass / beforehand
+    last, before = mass / beforehand  # the likelihood in the tenth beside the bound, and in the next one
     middles = (beyond[1:] + beyond[:-1]) / 2
     tenths = (middles - inside[:2].mean()) / (inside[0] - inside[1])
     added = prior.masses(restored(beyond)) * last * (last / max(last, before)) ** tenths
 
+    # The draws beside the bound stand in for those beyond it, moved along the result's regression line.
     nearest = np.argsort(np.abs(draws - bound))[: max(int(mass.sum() * len(draws)), FEWEST_DRAWS)]
     at, logs = scaled(draws[nearest]), np.log(stake.draws)
     trend = np.mean((at - at.mean()) * logs[nearest]) / (at.var() + 1e-300)

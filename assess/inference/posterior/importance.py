@@ -19,6 +19,7 @@ from assess.inference.posterior.tally import Tally
 from assess.inference.weights import Spread, efficiency, normalised
 from assess.text import Text
 
+# These were chosen by trial.
 SCANNED, STARTS = 1024, 8  # draws from the prior, and the descents that start from the best of them
 MOST_CELLS = 40  # components for the values of one whole number
 INFORMED = 0.3  # the data's precision on a mixture of deviates that matters, where the prior's is 1
@@ -26,10 +27,21 @@ FEW = 3  # dimensions, in which the pilots find any bent ridge; or two more, whe
 ROUNDS = 8  # of pilots, at most
 GOOD_ENOUGH = 0.3  # the efficiency at which another pilot would cost more than it saved
 DRAWS_PER_DIMENSION = 40  # effective ones, below which a forecast of that efficiency is mostly hope
+POOLED = 3  # the latest pilots, to which the proposal is fitted
+PRIOR_SHARE, BROAD_SHARE, MODES_SHARE = 0.05, 0.3, 0.65  # of the first proposal
+EVEN_SHARE = 0.2  # that is spread evenly over the modes, on top of their own shares
+BROAD_WIDTH = 1.3  # of the broad component along an anchored row, in SDs of the posterior
+DEEP_BAND, DEEP_MEAN, DEEP_WIDTH = (-7, 3), -2, 1.6  # scores that a deep row is scanned over, and covered by
+REVISED_SHARE = 0.3  # of the component that a revision adds
+PATH_ITERATIONS = 5  # to reach a ridge where a hidden path takes up the slack, which makes it broad
 
 
 class ImportanceSampler:
-    """It works in the coordinates of its space, with the deviates turned so that those that matter lead."""
+    """An importance sampler for one space, which adapts its proposal when it is made.
+
+    Its coordinates `v` are those of the space, with the deviates rotated so that the mixtures of them that
+    the data inform come first. The proposal draws the first `count` coordinates.
+    """
 
     name = Text("importance sampling")
     passes = 1  # of the model, for each draw
@@ -38,7 +50,7 @@ class ImportanceSampler:
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self.space, self._rng = space, rng
         self.count = space.count  # of the coordinates that the proposal draws
-        self._turn = np.eye(space.size - space.count)
+        self._turn = np.eye(space.size - space.count)  # the rotation of the deviates
         self._adopt(self._adapt(self._first_proposal(self._modes())))
 
     @property
@@ -49,7 +61,7 @@ class ImportanceSampler:
         return tally.effective_size
 
     def batches(self, count: int) -> Iterator[Draws]:
-        """Yield so many batches, in pairs, which share the overhead of any solver."""
+        """Yield `count` batches of draws, joined in pairs to share the overhead of any solver."""
         return (self.batch(min(2, count - done)) for done in range(0, count, 2))
 
     def batch(self, count: int = 1) -> Draws:
@@ -65,7 +77,8 @@ class ImportanceSampler:
         """Adapt again, with a component at the heaviest draw so far, which shows what the pilots missed."""
         old, there = self.proposal, self._terrain().modes_below(self._heaviest[1][None], iterations=0)
         components = [*old.components, *self._components(there)]
-        self._adopt(self._adapt(Proposal(components, np.append(0.7 * old.shares, 0.3), old.smooth), 3).wary())
+        shares = np.append((1 - REVISED_SHARE) * old.shares, REVISED_SHARE)
+        self._adopt(self._adapt(Proposal(components, shares, old.smooth), least=POOLED).wary())
 
     def evaluate(self, v: Batch) -> Draws:
         """Return the draws at these coordinates. Any deviates that are not given are zero."""
@@ -88,7 +101,7 @@ class ImportanceSampler:
         return Terrain(self.evaluate, moving, self.space.target.is_least_squares)
 
     def _modes(self) -> Modes:
-        """Return the modes, among the parameters and the deviates that matter, and any outskirts."""
+        """Return the modes over the parameters and the deviates that matter, and points on any bent ridge."""
         space, terrain = self.space, self._terrain()
         found = terrain.distinct(terrain.modes_below(self._starts()))
         if self._take_in_deviates(found) and len(found.points):
@@ -98,15 +111,17 @@ class ImportanceSampler:
         is_bent = len(self._smooth) > FEW + 2 * bool(space.anchored)
         # One component at the mode cannot follow a long, bent ridge, and the pilots seldom reach its ends.
         if is_bent and len(found.points) and space.target.is_least_squares:
-            # A hidden path takes up the slack, so that its ridges are broad and soon reached.
-            found = terrain.with_outskirts(found, ITERATIONS if space.is_free.all() else 5)
+            found = terrain.with_outskirts(found, ITERATIONS if space.is_free.all() else PATH_ITERATIONS)
         return found
 
     def _starts(self) -> np.ndarray:
-        """Return the best draw of each of several scans, which are more varied than the best few of one."""
+        """Return starts for descents, as rows: the best of each of several scans, and any known points.
+
+        Those are more varied than the best few draws of one scan.
+        """
         space, v = self.space, self._rng.standard_normal((self.count, SCANNED))
         for row in space.banded:  # each scan keeps to its own band, or all would find the same mode
-            v[row] = np.linspace(-7, 3, SCANNED) if row in space.deep else np.sort(v[row])
+            v[row] = np.linspace(*DEEP_BAND, SCANNED) if row in space.deep else np.sort(v[row])
         height = self.evaluate(v).log_weight - (v**2).sum(axis=0) / 2
         count = STARTS if space.anchored and not space.deep else 2 * STARTS
         best = height.reshape(count, -1).argmax(axis=1) + np.arange(0, SCANNED, SCANNED // count)
@@ -141,7 +156,8 @@ class ImportanceSampler:
         The prior always keeps a share, so that no weight is unbounded (Hesterberg's defensive mixture).
         """
         components, masses = self._components(found), list(found.log_mass)
-        for row, levels in self.space.levels.items() if len(found.points) else ():
+        whole_numbers = self.space.levels if len(found.points) else {}
+        for row, levels in whole_numbers.items():
             edges = np.unique(np.linspace(0, levels, min(levels, MOST_CELLS) + 1).round()) / levels
             starts = np.repeat(found.points[:1], len(edges) - 1, axis=0)
             starts[:, row] = ndtri((edges[:-1] + edges[1:]) / 2)
@@ -153,8 +169,9 @@ class ImportanceSampler:
         prior = Component(Spread(np.zeros((size, 1)), np.eye(size)))
         if not components:
             components, masses = [prior], [0.0]
-        shares = normalised(np.array(masses) / 2) + 0.2 / len(masses)  # flattened, as the masses are rough
-        shares = np.append([0.05, 0.3], 0.65 * shares / shares.sum())
+        # The masses are rough, so their shares are flattened.
+        shares = normalised(np.array(masses) / 2) + EVEN_SHARE / len(masses)
+        shares = np.append([PRIOR_SHARE, BROAD_SHARE], MODES_SHARE * shares / shares.sum())
         return Proposal([prior, self._broad(found), *components], shares, self._smooth)
 
     def _broad(self, found: Modes) -> Component:
@@ -168,12 +185,12 @@ class ImportanceSampler:
             sd = np.zeros(self.count)
             sd[smooth] = np.sqrt(np.diag(np.linalg.inv(found.precision[0])))
             mean[space.anchored] = found.points[0, space.anchored]
-            widths[space.anchored] = 1.3 * sd[space.anchored]
-        mean[space.deep], widths[space.deep] = -2, 1.6  # which covers the band of the scans
+            widths[space.anchored] = BROAD_WIDTH * sd[space.anchored]
+        mean[space.deep], widths[space.deep] = DEEP_MEAN, DEEP_WIDTH
         return Component(Spread(mean[smooth, None], np.diag(widths[smooth])))
 
     def _adapt(self, proposal: Proposal, least: int = 1) -> Proposal:
-        """Refit the proposal to at `least` so many pilots, after Cappé et al. (2008)."""
+        """Return the proposal refitted to at `least` so many pilot batches, after Cappé et al. (2008)."""
         pilots: list[Pilot] = []
         hedged = proposal
         for _ in range(ROUNDS):
@@ -181,7 +198,7 @@ class ImportanceSampler:
             if not efficiency(pilot.log_weight):
                 break
             pilots.append(pilot)
-            pilot = _pooled(pilots[-3:])
+            pilot = _pooled(pilots[-POOLED:])
             proposal, expected = proposal.refitted(pilot).improved(pilot)
             is_sure = efficiency(pilot.log_weight) * len(pilot.log_weight) > DRAWS_PER_DIMENSION * self.count
             hedged = proposal.hedged(pilot)

@@ -11,8 +11,9 @@ from assess.inference.batch import Batch
 BINS = 1024
 EDGES = np.linspace(-1, 1, BINS + 1)
 BANDWIDTHS = (0.3, 0.15, 0.075, 0)  # in SDs, from the widest that leaves a normal quantile unbiased
-BIASED = 3  # standard errors between the estimates at two bandwidths
-_GRID = np.linspace(-8, 8, 3201)
+BIASED = 3  # standard errors between the estimates at two bandwidths, which chance seldom gives
+NEARBY = 0.02  # in probability, to either side of a quantile, over which its slope is taken; chosen by trial
+_GRID = np.linspace(-8, 8, 3201)  # on which the integral of the sixth-order Gaussian kernel is tabulated
 _KERNEL = ndtr(_GRID) + (7 * _GRID - _GRID**3) / 8 * np.exp(-(_GRID**2) / 2) / np.sqrt(2 * np.pi)
 
 
@@ -77,9 +78,11 @@ class Histogram(Marginal):
         return np.interp(offset / (self.scale + np.abs(offset)), EDGES, self.cumulative)
 
     def unsquashed(self, squashed: Batch) -> Batch:
+        """Return the value, logged if the histogram is, at a position between -1 and 1 along the bins."""
         return self.centre + self.scale * squashed / np.maximum(1 - np.abs(squashed), 1e-9)
 
     def restored(self, value: Batch) -> Batch:
+        """Return the quantity from a value that may be its logarithm, stopping short of overflow."""
         return np.exp(np.minimum(value, 700)) if self.logged else value
 
 
@@ -90,19 +93,20 @@ def smoothed_quantile(marginal: Histogram, histograms: np.ndarray, probability: 
     kernel (Wand and Schucany 1990). The widest kernel is taken that no narrower one shows to be biased, as
     it would be beside a sharp edge (Lepski's method).
     """
-    nearby = np.array([probability - 0.02, probability + 0.02, probability, probability / 4, 2 * probability])
-    low, high, value, *far = _floored_log(marginal.quantile(nearby))
+    low, value, high = _floored_log(marginal.quantile(probability + np.array([-NEARBY, 0, NEARBY])))
+    far = _floored_log(marginal.quantile(np.array([probability / 4, 2 * probability])))
     edges, sums = marginal.unsquashed(EDGES), histograms.sum(axis=1)
     widths, offsets = np.diff(edges), value - (edges[:-1] + edges[1:]) / 2
-    sd = (far[1] - far[0]) / 1.39  # as it would be for a normal distribution
-    least = 3 * widths[np.argmin(np.abs(offsets))]
+    # At a probability of 0.2 the far quantiles are at 5% and 40%, which for a normal are 1.39 SDs apart.
+    sd = (far[1] - far[0]) / 1.39
+    least = 3 * widths[np.argmin(np.abs(offsets))]  # a kernel must span a few bins
     kernels = [np.interp(offsets / (each * sd), _GRID, _KERNEL) for each in BANDWIDTHS if each * sd > least]
     below = histograms @ np.transpose([*kernels, np.clip(offsets / widths + 0.5, 0, 1)])
     excess = (below - probability * sums[:, None]) / sums.mean()  # by replicate and bandwidth
     gaps = excess[:, :, None] - excess[:, None]
     is_biased = np.abs(gaps.mean(axis=0)) > BIASED * gaps.std(axis=0, ddof=1) / np.sqrt(len(gaps))
     best = np.argmin(np.triu(is_biased).any(axis=1))
-    slope = (high - low) / 0.04
+    slope = (high - low) / (2 * NEARBY)
     quantile = float(marginal.restored(np.clip(value - slope * excess[:, best].mean(), low, high)))
     return quantile, quantile * min(slope * standard_error(excess[:, best]), 1e3)
 

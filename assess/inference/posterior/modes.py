@@ -10,13 +10,16 @@ from assess.inference.likelihood.derivatives import by_differences, scaled_steps
 from assess.inference.likelihood.descent import Quadratic, descend, times
 from assess.inference.posterior.space import Draws
 
+# Values with no reason beside them were chosen by trial.
 STEP = 0.003  # for differences, in SDs: short beside any bend, and long beside the error of a solver
 LONGEST = 1.5  # step of a descent, in SDs of the prior
-ITERATIONS = 40
+ITERATIONS, YOUNG = 40, 4  # of a descent: the most, and those before it can be given up
 HOPELESS = 25  # below the best, in log density: a share of the posterior of 1e-11
-NEGLIGIBLE = 10  # below the best, in log mass
+NEGLIGIBLE = 10  # below the best, in log mass, at which a point on a ridge is left out
+DISTINCT = 2  # SDs between two modes, within which one component covers both
+CLIFF = 1e6  # a residual's slope that shows a jump, as where a stock dies out
 SURPRISE = 4  # in log density, above what the Gaussians at the known modes expect
-REACHES, FARTHEST = (-7, -4, -2, 2, 4, 7), 5  # in SDs of the posterior, and of the prior
+REACHES, FARTHEST = (-7, -4, -2, 2, 4, 7), 5  # to seek ridges: in SDs of the posterior, and of the prior
 
 
 class Modes(NamedTuple):
@@ -58,11 +61,12 @@ class Terrain:
         return Modes(self._whole(here.points.T, np.arange(len(starts))).T, -here.value, precision)
 
     def distinct(self, found: Modes) -> Modes:
-        """Return the modes that hold any mass, best first, without those within two SDs of a better one."""
+        """Return the modes that hold any mass, best first, without those that lie close to a better one."""
         kept: list[int] = []
         mass = found.log_mass
         for i in np.argsort(-mass):
-            if mass[i] > mass.max() - HOPELESS and np.all(self._squared_distances(found, kept, i) > 4):
+            has_mass = mass[i] > mass.max() - HOPELESS
+            if has_mass and np.all(self._squared_distances(found, kept, i) > DISTINCT**2):
                 kept.append(i)
         return found.of(kept)
 
@@ -91,6 +95,7 @@ class Terrain:
     def quadratic(
         self, points: np.ndarray, members: Batch = None, near: Quadratic | None = None
     ) -> Quadratic:
+        """Return the surface's value, gradient and curvature at points that are rows, as `descend` asks."""
         with np.errstate(all="ignore"):
             if self.is_least_squares:
                 value, gradient, root = self._gauss_newton(points, members)
@@ -102,9 +107,10 @@ class Terrain:
         return Quadratic(points, value, gradient, weights, np.concatenate([root, unit], axis=1))
 
     def bend(self, now: Quadratic, step: np.ndarray, members: Batch = None) -> None:
-        """Return nothing, since a mode is not needed closely enough to repay it."""
+        """Return no geodesic acceleration, since a mode is not needed closely enough to repay it."""
 
     def _gauss_newton(self, points: np.ndarray, members: Batch) -> tuple[Batch, Batch, Batch]:
+        """Return each point's value and gradient, and the residuals' Jacobian, by forward differences."""
         count, size = points.shape
         around = points[:, None] + STEP * np.eye(size + 1, size, -1)
         v = self._whole(around.reshape(count * (size + 1), size).T, np.repeat(members, size + 1))
@@ -114,13 +120,15 @@ class Terrain:
         rest = value - (residuals**2).sum(axis=2) / 2
         slopes = (residuals[:, 1:] - residuals[:, :1]) / STEP
         gradient = (rest[:, 1:] - rest[:, :1]) / STEP + times(slopes, residuals[:, 0])
-        is_cliff = ~(np.isfinite(gradient) & (np.abs(slopes).max(axis=2) < 1e6))
+        is_cliff = ~(np.isfinite(gradient) & (np.abs(slopes).max(axis=2) < CLIFF))
         slopes[is_cliff], gradient[is_cliff] = 0, 0
         return value[:, 0], gradient, slopes.swapaxes(1, 2)
 
     def _newton(
         self, points: np.ndarray, members: Batch, near: Quadratic | None
     ) -> tuple[Batch, Batch, Batch]:
+        """Return each point's value and gradient, and a root of the likelihood's Hessian, by differences."""
+
         def misfit(u: Batch, owners: np.ndarray) -> Batch:
             return -self.evaluate(self._whole(u, members[owners])).log_weight
 
@@ -141,11 +149,11 @@ class Terrain:
         return v
 
     def _squared_distances(self, found: Modes, kept: list[int], i: int) -> np.ndarray:
-        """Return how far point `i` is from each of those `kept`, in the SDs there."""
+        """Return the squared Mahalanobis distance of point `i` from each of those `kept`."""
         offsets = found.points[kept][:, self.moving] - found.points[i, self.moving]
         return np.einsum("ki,kij,kj->k", offsets, found.precision[kept], offsets)
 
 
 def _has_hope(iteration: int, values: np.ndarray, promised: np.ndarray, best: float) -> np.ndarray:
-    """Keep a descent that is young, or that could come near the best in all the steps that it is allowed."""
-    return (iteration <= 4) | (values - ITERATIONS * promised < best + HOPELESS)
+    """Say which descents are young, or could still come near the best at their present rate."""
+    return (iteration <= YOUNG) | (values - ITERATIONS * promised < best + HOPELESS)

@@ -1,4 +1,7 @@
-"""The mixture that an importance sampler draws from, and how it is fitted to weighted draws."""
+"""The mixture that an importance sampler draws from, and its fit to weighted draws.
+
+Draws `v` have a row for each coordinate and a column for each draw. Their prior is the standard normal.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +22,11 @@ WARY = 0.6  # the prior's share, once the pilots have shown that they cannot be 
 MORE_COMPONENTS = 4  # that one pilot may add
 MANY, HEDGE = 8, 0.2  # dimensions in which the prior guards no tail, and the share of a wider component
 SOBOL_GAIN, SOBOL_DIMENSIONS = 0.95, 6  # the variance that Sobol points save in the bulk, in fewer dimensions
+REFIT_EFFICIENCY, HEDGE_EFFICIENCY = 0.02, 0.05  # to which weights are flattened, to fit components to them
+SLIGHT = 1e-3  # of the mean weight, below which a draw is left out of a refit
+SAFEGUARD_DISCOUNT = 20  # divides the safeguards' claim on each draw in a refit
+DIFFUSE = 0.3  # the efficiency of the variance's parts, above which no one place is to blame for it
+NEW_SHARE, WORTHWHILE = 0.2, 0.97  # a new component's first share, and the most variance that it may leave
 
 
 class Pilot(NamedTuple):
@@ -39,9 +47,9 @@ class Proposal:
 
     @property
     def scale(self) -> float:
-        """The scale of the logistic variables.
+        """The scale of the components' logistic variables.
 
-        At 0.58 they are closest to a standard normal. They are wider where few dimensions make that cheap.
+        Near 0.58 they are closest to a standard normal. They are wider where few dimensions make that cheap.
         """
         return 0.58 + 0.12 * 3 / max(len(self.smooth), 3)
 
@@ -61,41 +69,44 @@ class Proposal:
         return self.shares[:, None] * self._densities(v, self.components)
 
     def wary(self) -> "Proposal":
-        """Return it with a far larger share for the prior, in case the pilots missed a mode."""
+        """Return the proposal with a far larger share for the prior, in case the pilots missed a mode."""
         if len(self.smooth) >= MANY:
             return self
         shares = np.append(max(self.shares[0], WARY), self.shares[1:])
         return replace(self, shares=shares / shares.sum())
 
     def hedged(self, pilot: Pilot) -> "Proposal":
-        """Return it with a wider copy of the whole posterior, if the prior is too diffuse to guard a tail."""
+        """Return the proposal with a wider copy of the posterior, if the prior is too diffuse for a guard."""
         if len(self.smooth) < MANY:
             return self
-        log_weight = tempering_power(pilot.log_weight, 0.05) * pilot.log_weight
+        log_weight = tempering_power(pilot.log_weight, HEDGE_EFFICIENCY) * pilot.log_weight
         mean, root = Spread.of(pilot.v[self.smooth], log_weight)
         wider = Component(Spread(mean, root * (1 + len(root) ** -0.5)))
         shares = np.append((1 - HEDGE) * self.shares, HEDGE)
         return replace(self, components=[*self.components, wider], shares=shares)
 
     def refitted(self, pilot: Pilot) -> "Proposal":
-        """Return it with each component moved to the draws it accounts for, by expectation-maximisation."""
+        """Return the proposal with each component fitted to its own draws, by expectation-maximisation."""
         # Flattened weights keep a few heavy draws from collapsing a component on to themselves.
-        weight = normalised(tempering_power(pilot.log_weight, 0.02) * pilot.log_weight)
-        matters = weight > 1e-3 / len(weight)
+        weight = normalised(tempering_power(pilot.log_weight, REFIT_EFFICIENCY) * pilot.log_weight)
+        matters = weight > SLIGHT / len(weight)
         v, weight = pilot.v[:, matters], weight[matters]
         kept, fitted = self.components[:SAFEGUARDS], self.components[SAFEGUARDS:]
         # The safeguards claim little, so that the fitted components reach out for all but remote draws.
-        shares, claimed = self.shares, self.shares[:SAFEGUARDS] @ self._densities(v, kept) / 20
+        shares, claimed = (
+            self.shares,
+            self.shares[:SAFEGUARDS] @ self._densities(v, kept) / SAFEGUARD_DISCOUNT,
+        )
         for _ in range(1 if len(fitted) == 1 else 3):
             parts = shares[SAFEGUARDS:, None] * self._densities(v, fitted)
             parts *= weight / (parts.sum(axis=0) + claimed)
             fitted = [each.toward(v[self.smooth], part) for each, part in zip(fitted, parts, strict=True)]
-            shares = np.append(self.shares[:SAFEGUARDS], parts.sum(axis=1) + 1e-4)
+            shares = np.append(self.shares[:SAFEGUARDS], parts.sum(axis=1) + 1e-4)  # so that none is zero
             shares /= shares.sum()
         return replace(self, components=[*kept, *fitted], shares=shares)
 
     def improved(self, pilot: Pilot) -> tuple["Proposal", float]:
-        """Return it with the shares that make the weights most even, and the efficiency to expect of it.
+        """Return the proposal with the shares that make the weights most even, and its expected efficiency.
 
         A new component is put where the weights would be largest, for as long as that lowers their variance.
         That is how a mixture comes to follow a bent ridge or a long tail.
@@ -109,13 +120,13 @@ class Proposal:
         for _ in range(MORE_COMPONENTS if len(self.smooth) else 0):
             with np.errstate(divide="ignore"):
                 log_excess = np.log(need / (shares @ densities))
-            if efficiency(log_excess) > 0.3:  # no one place is to blame
+            if efficiency(log_excess) > DIFFUSE:
                 break
             power = tempering_power(log_excess, 10 * len(v) / len(need))  # leaves ten draws a dimension
             extra = Component(Spread.of(v[self.smooth], power * log_excess))
             more = np.vstack([densities, self._densities(v, [extra])])
-            new_shares, new_variance = _balanced(np.append(shares, 0.2), more, need)
-            if new_variance > 0.97 * variance:
+            new_shares, new_variance = _balanced(np.append(shares, NEW_SHARE), more, need)
+            if new_variance > WORTHWHILE * variance:
                 break
             components, densities, shares, variance = [*components, extra], more, new_shares, new_variance
         expected = float(1 / np.sum(squares / (shares @ densities)))
@@ -138,17 +149,19 @@ class Proposal:
         log_prior = -(smooth**2).sum(axis=0) / 2 - len(smooth) * LOG_SQRT_2PI
         densities = np.zeros((len(components), v.shape[1]))
         for density, component in zip(densities, components, strict=True):
-            cell = component.cell
-            members = cell.holds(v) if cell else slice(None)
+            members: Batch = slice(None)
+            cell_mass = 1.0
+            if cell := component.cell:
+                members, cell_mass = cell.holds(v), cell.high - cell.low
             log_ratio = component.log_density(smooth[:, members], self.scale) - log_prior[members]
-            density[members] = np.exp(np.minimum(log_ratio, 300)) / (cell.high - cell.low if cell else 1)
+            density[members] = np.exp(np.minimum(log_ratio, 300)) / cell_mass  # whose square stays finite
         return densities
 
 
 def _balanced(shares: np.ndarray, densities: np.ndarray, need: np.ndarray) -> tuple[np.ndarray, float]:
     """Return the shares that minimise the mean squared weight (He and Owen 2014), and that minimum."""
-    least = min(LEAST_SHARE, 0.15 / len(shares))
-    for _ in range(12):
+    least = min(LEAST_SHARE, 0.15 / len(shares))  # so that the floors never hold more than 15% between them
+    for _ in range(12):  # a fixed-point iteration, whose result need only be rough
         mixed = shares @ densities
         shares = shares * np.sqrt(densities @ (need / mixed / mixed))
         shares = np.maximum(shares / shares.sum(), least)

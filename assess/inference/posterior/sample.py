@@ -18,13 +18,15 @@ from assess.inference.posterior.tempering import TemperedSampler
 from assess.inference.target import Quantity, Target
 from assess.inference.weights import efficiency, pareto_k
 
-GOOD = 0.05  # an efficiency that needs no second opinion
+# Efficiency is the effective sample size as a share of the draws. Values with no source were chosen by trial.
+GOOD = 0.05  # an efficiency at which no other space is tried
 USABLE = 0.005  # an efficiency below which tempering gives more for the same work
 HEAVY_TAIL = 0.7  # Pareto's k above which importance sampling converges too slowly (Vehtari et al. 2024)
 FEW = 5  # dimensions, in which the prior's share of the proposal bounds the weights whatever their tail
 REVISIONS = 3  # of the proposal, each of which starts the tally afresh
 NEAR = 1 / 0.6  # times the error wanted: about what one more doubling of the draws makes up
 LOST = 0.3  # an error in the log evidence that shows a few replicates holding all of the weight
+PRIOR_BATCHES = 16  # of Sobol points, to measure a prior that constraints have cut
 
 Sampler = ImportanceSampler | TemperedSampler
 
@@ -38,7 +40,7 @@ class Goal(NamedTuple):
 
 
 class Precision(NamedTuple):
-    """When to stop sampling."""
+    """The precision at which sampling stops, and the most draws that it may take to get there."""
 
     goals: Sequence[Goal]
     evidence_error: float  # of its logarithm
@@ -48,15 +50,13 @@ class Precision(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """A posterior. One that could not be sampled has no draws."""
+    """A posterior's draws, marginals and evidence. One that could not be sampled has no draws."""
 
     sampler: str
     space: Space  # that it was sampled in
     x: Batch  # equally weighted draws, with a row for each of the target's `names`
     marginals: dict[Quantity, Marginal] = field(default_factory=dict)
-    quantiles: dict[Quantity, tuple[float, float]] = field(
-        default_factory=dict
-    )  # of each goal, with its error
+    quantiles: dict[Quantity, tuple[float, float]] = field(default_factory=dict)  # each goal's, and its error
     evaluations: int = 0  # of the target, after the pilots
     effective_size: float = 0
     log_evidence: float = math.nan
@@ -65,7 +65,7 @@ class Sample:
 
 def sample(spaces: Iterable[Space], precision: Precision, keep: int, rng: np.random.Generator) -> Sample:
     """Sample the posterior of a target in the first of its `spaces` that serves, and `keep` some draws."""
-    sampler, batches = choose_sampler(spaces, precision.max_draws, rng)
+    sampler, batches = choose_sampler(spaces, rng)
     target = sampler.space.target
     failed = Sample(sampler.name, sampler.space, np.empty((len(target.names), 0)))
     pilot = next((each for each in batches if each.log_weight.max() > -np.inf), None)
@@ -79,14 +79,13 @@ def sample(spaces: Iterable[Space], precision: Precision, keep: int, rng: np.ran
     with np.errstate(all="ignore"):
         costly = {key: Empirical(values) for key, values in target.costly_quantities(x).items()}
     log_mass, mass_error = _prior_mass(target, rng)
+    quantiles = {goal.quantity: tally.quantile(goal.quantity, goal.probability) for goal in precision.goals}
     return Sample(
         sampler.name,
         sampler.space,
         x,
         marginals=tally.marginals() | costly,
-        quantiles={
-            goal.quantity: tally.quantile(goal.quantity, goal.probability) for goal in precision.goals
-        },
+        quantiles=quantiles,
         evaluations=tally.count * sampler.passes,
         effective_size=sampler.effective_size(tally),
         log_evidence=tally.log_evidence - log_mass,
@@ -94,12 +93,10 @@ def sample(spaces: Iterable[Space], precision: Precision, keep: int, rng: np.ran
     )
 
 
-def choose_sampler(
-    spaces: Iterable[Space], max_draws: float, rng: np.random.Generator
-) -> tuple[Sampler, list[Draws]]:
-    """Try importance sampling in each space in turn, and then tempering from whichever did best.
+def choose_sampler(spaces: Iterable[Space], rng: np.random.Generator) -> tuple[Sampler, list[Draws]]:
+    """Return the sampler to use, and the batches that it drew on trial, which are as good as later ones.
 
-    The batches that were drawn on trial are returned too, since they are as good as any later ones.
+    Importance sampling is tried in each space in turn. Failing that, tempering starts from the best.
     """
     trials = []
     for space in spaces:
@@ -117,10 +114,11 @@ def choose_sampler(
 
 
 def _gather(sampler: Sampler, batches: list[Draws], precision: Precision, new: Callable[[], Tally]) -> Tally:
-    """Draw until there are enough. Doubling keeps each replicate a power of two, as Sobol points need.
+    """Return a tally of the first `batches`, and of as many more as the precision needs.
 
-    An error is itself an estimate, and to stop at the first low one would favour those that are too low.
-    So the one before it must have been near enough too.
+    The draws double each time, which keeps each replicate a power of two, as Sobol points need. An error is
+    itself an estimate, and to stop at the first low one would favour those that are too low. So the error
+    before the last doubling must have been near enough too.
     """
     tally, done, revisions, was_near = new(), len(batches), 0, False
     while batches:
@@ -131,7 +129,9 @@ def _gather(sampler: Sampler, batches: list[Draws], precision: Precision, new: C
         more, was_near = done, _meets(tally, precision, slack=NEAR)
         if isinstance(sampler, ImportanceSampler) and tally.has_outlier and revisions < REVISIONS:
             sampler.revise()
-            tally, done, more, revisions, was_near = new(), 0, 4 * done, revisions + 1, True
+            revisions += 1
+            more, was_near = 4 * done, True  # start afresh, with enough draws to skip two doublings
+            tally, done = new(), 0
         most = int(precision.max_draws // (sampler.batch_size * sampler.passes))
         more = min(more, most - done)
         if more <= 0:
@@ -157,6 +157,6 @@ def _prior_mass(target: Target, rng: np.random.Generator) -> tuple[float, float]
     if not target.has_joint_prior:
         return 0.0, 0.0
     points = SobolStream(len(target.parameters), rng)
-    batches = [target.joint_prior(target.draw(points.batch())) for _ in range(16)]
+    batches = [target.joint_prior(target.draw(points.batch())) for _ in range(PRIOR_BATCHES)]
     masses = np.reshape(batches, (len(batches), REPLICATES, -1)).mean(axis=(0, 2))
     return float(np.log(masses.mean())), standard_error(masses / masses.mean())

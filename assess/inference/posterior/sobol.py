@@ -14,13 +14,13 @@ from scipy.special import ndtri
 from assess.inference.batch import BATCH_SIZE
 
 REPLICATES = 16  # enough to know a Monte Carlo error within a fifth
-BITS = 30
-EACH = BATCH_SIZE // REPLICATES
+BITS = 30  # of each coordinate, as in SciPy
+EACH = BATCH_SIZE // REPLICATES  # the points of one replicate in a batch
 _SCORES = ndtri((np.arange(2**16) + 0.5) / 2**16)
 
 
 class SobolStream:
-    """Several sequences, of which a batch takes the next so many points: each of `sizes` is a power of two.
+    """A stream of several Sobol sequences. A batch takes the next `sizes` points, each a power of two.
 
     The replicates lie side by side, and each has its own digital shift of each sequence.
     """
@@ -37,7 +37,7 @@ class SobolStream:
         """Draw the next `count` batches of points in (0, 1), as one array with a row for each dimension."""
         digits = np.dstack([self._next() for _ in range(count)])
         digits = digits.reshape(len(digits), REPLICATES * count * len(self.sequence))
-        if late := self._dimension - len(digits):  # too late in the sequence to gain from it
+        if late := self._dimension - len(digits):  # dimensions beyond the table get plain random numbers
             digits = np.vstack([digits, self._rng.integers(2**BITS, size=(late, digits.shape[1]))])
         return (digits + 0.5) / 2**BITS
 

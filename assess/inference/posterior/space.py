@@ -21,7 +21,7 @@ class Draws(NamedTuple):
 
 
 class Space:
-    """Each coordinate is the normal score of a parameter under its prior, or a deviate as it is.
+    """A target's coordinates for sampling: each parameter's normal score under its prior, then the deviates.
 
     A row with a `guess` takes its score under that distribution, and the weight then trades the guess for
     the real prior. A subclass can go on to `transform` the draws, and can set the hints below. Those only

@@ -1,4 +1,4 @@
-"""Drawing from a mixture with Sobol points, so that they lose nothing to the mixing.
+"""Stratified sampling of a mixture with Sobol points, which then lose nothing to the mixing.
 
 Each component has a sequence of its own, and a power of two of its points. And a draw counts for most where
 its own component is the densest, by Veach's power heuristic: otherwise the few draws of a broad component
@@ -24,7 +24,7 @@ class Points(NamedTuple):
 
 
 class Strata:
-    """A stream of draws. The proposal draws the first `count` coordinates, and the prior draws the rest."""
+    """A stream of draws, whose first `count` coordinates come from a proposal and the rest from the prior."""
 
     def __init__(self, proposal: Proposal, count: int, dimension: int, rng: np.random.Generator) -> None:
         sizes = 2 ** np.log2(np.maximum(EACH * proposal.shares, 1)).round().astype(int)

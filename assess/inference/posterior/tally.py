@@ -17,6 +17,8 @@ from assess.inference.target import Domain, Quantity, Target
 from assess.inference.weights import resample
 
 VAST = 1e300  # stands for infinity, and its reciprocal for zero
+HEADROOM = 100  # by which a log weight may exceed the unit: even its square is then far from overflow
+TYPICAL = 1000  # draws from the pilot, which are plenty to place the bins
 
 
 class Tally:
@@ -34,7 +36,7 @@ class Tally:
         self._rows = {key: row for row, key in enumerate(key for key in quantities if key not in self._fixed)}
         domains = [target.domain(key) for key in self._rows]
         self._logged = np.array([each.lower > 0 and not each.whole for each in domains], bool)
-        typical = self._values(pilot)[:, resample(pilot.log_weight, 1000, rng)]
+        typical = self._values(pilot)[:, resample(pilot.log_weight, TYPICAL, rng)]
         self._centre, self._scale = np.reshape([*map(_bins_for, typical, domains, self._logged)], (-1, 2)).T
         self._histograms = np.zeros((len(self._rows), REPLICATES, BINS))
         self._log_unit = -np.inf  # weights are held in this unit, lest they overflow
@@ -50,7 +52,7 @@ class Tally:
         if (top := draws.log_weight.max()) == -np.inf:
             return
         self._top = max(self._top, top)
-        if top > self._log_unit + 100:
+        if top > self._log_unit + HEADROOM:
             shrink, self._log_unit = np.exp(self._log_unit - top), top
             self._histograms *= shrink
             self._sums, self._squares = self._sums * shrink, self._squares * shrink**2
@@ -59,6 +61,7 @@ class Tally:
         weight = np.exp(log_weight)
         self._sums += weight.reshape(REPLICATES, -1).sum(axis=1)
         self._squares += float(weight @ weight)
+        # Each value is squashed as in `Histogram`, and counted from the middle of its own replicate's bins.
         middles = np.arange(size) // (size // REPLICATES) * BINS + BINS / 2
         rows = zip(self._histograms, self._values(draws), self._centre, self._scale, strict=True)
         for histogram, values, centre, scale in rows:
@@ -138,13 +141,14 @@ class Tally:
 
 
 def _bins_for(values: np.ndarray, domain: Domain, is_logged: bool) -> tuple[float, float]:
-    """Return a centre and a scale that suit these values, less the infinities, which go in the end bins."""
+    """Return a centre and a scale for the bins of these values. Infinities, in the end bins, are ignored."""
     values = np.sort(values[(values < VAST) & (values > (1 - np.log(VAST) if is_logged else -VAST))])
     if not len(values):
         return 0.0, 1.0
-    least, low, centre, high, most = values[np.array([4, 100, 500, 900, 995]) * len(values) // 1000]
+    per_mille = np.array([4, 100, 500, 900, 995])
+    least, low, centre, high, most = values[per_mille * len(values) // 1000]
     if domain.whole:
         return centre, domain.upper - domain.lower + 1
-    # Where most of the mass sits at one value, the tails must set the scale.
+    # A normal's middle 80% spans 2.5 SDs. Where most of the mass is at one value, the tails set the scale.
     scale = max((high - low) / 2.5, (most - least) / 10)
     return centre, scale + 1e-12 * abs(centre) + 1e-12 * (scale == 0)

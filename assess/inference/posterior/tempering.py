@@ -22,27 +22,35 @@ from assess.text import Text
 
 MAX_STAGES, MAX_MOVES = 60, 30  # which only a posterior that cannot be sampled reaches
 ACCEPTANCE = 0.3  # of a move, near the 0.23 that is best for a random walk in many dimensions
+# These were chosen by trial.
+FIRST_STRIDE = 0.7  # from which the pilot tunes the moves toward that acceptance
 KEPT = 0.8  # the efficiency of each stage's weights
 MIXING = 1  # accepted moves for each particle in a stage, counting short ones for less
 FEWEST_ALIVE = 40  # of the first particles; with fewer, copies of one would pass for a posterior
 
 
 class Stage(NamedTuple):
+    """One step of the schedule: the power that it raises the weights to, and how its particles move."""
+
     power: float
     spread: Spread
     strides: list[float]  # one for each move; 1 is an independent draw from the spread
 
 
 class Particles(NamedTuple):
+    """Points in the importance sampler's coordinates, as the columns of `v`."""
+
     v: Batch
-    log_start: np.ndarray  # the density that they started from
-    log_weight: np.ndarray  # the posterior's over that
+    log_start: np.ndarray  # the log density of the proposal that they started from
+    log_weight: np.ndarray  # the log of the posterior's density over the proposal's
 
     def of(self, chosen: np.ndarray) -> "Particles":
         return Particles(*(part[..., chosen] for part in self))
 
 
 class TemperedSampler:
+    """A sampler that carries an importance sampler's draws to the posterior, through a fixed schedule."""
+
     name = Text("tempered SMC")
     batch_size = BATCH_SIZE
 
@@ -53,7 +61,7 @@ class TemperedSampler:
         self.passes = 2 + sum(len(stage.strides) for stage in self._stages)
 
     def effective_size(self, tally: Tally) -> float:
-        """Return the size that the spread of the runs shows, since copies of a particle add nothing."""
+        """Return the effective sample size from the spread of the runs, since copied particles add nothing."""
         return tally.effective_size_by_spread
 
     def batches(self, count: int) -> Iterator[Draws]:
@@ -81,7 +89,7 @@ class TemperedSampler:
         particles = self._first()
         if np.isfinite(particles.log_weight).sum() < FEWEST_ALIVE:
             return
-        power, stride = 0.0, 0.7
+        power, stride = 0.0, FIRST_STRIDE
         while power < 1:
             share = tempering_power((1 - power) * particles.log_weight, KEPT)
             last = share == 1 or len(self._stages) == MAX_STAGES
@@ -101,15 +109,13 @@ class TemperedSampler:
         proposal = self._start.proposal
         chosen = self._rng.choice(len(proposal.shares), BATCH_SIZE, p=proposal.shares)
         drawn = proposal.draw(chosen, self._rng.random((self._start.count, BATCH_SIZE)))
-        return self._at(
-            np.vstack([drawn, self._rng.standard_normal((self.space.size - len(drawn), BATCH_SIZE))])
-        )
+        rest = self._rng.standard_normal((self.space.size - len(drawn), BATCH_SIZE))
+        return self._at(np.vstack([drawn, rest]))
 
     def _at(self, v: Batch) -> Particles:
         log_ratio = np.log(self._start.proposal.over_prior(v[: self._start.count]).sum(axis=0))
-        return Particles(
-            v, log_ratio - (v**2).sum(axis=0) / 2, self._start.evaluate(v).log_weight - log_ratio
-        )
+        log_start = log_ratio - (v**2).sum(axis=0) / 2
+        return Particles(v, log_start, self._start.evaluate(v).log_weight - log_ratio)
 
     def _move(self, particles: Particles, stage: Stage, stride: float) -> float:
         """Make one Metropolis step for every particle, in place, and return the share that was accepted."""

@@ -11,6 +11,7 @@ def names() -> list[str]:
 
 
 def family(name: str) -> type[Dynamics]:
+    """Return the class of `Dynamics` that the file of this name defines."""
     module = importlib.import_module(f"{__name__}.{name}")
     defined = [item for item in vars(module).values() if getattr(item, "__module__", "") == module.__name__]
     return next(item for item in defined if isinstance(item, type) and issubclass(item, Dynamics))

@@ -21,9 +21,11 @@ from assess.models.selectivity import (
     over_ages,
 )
 
-FEMALE = 0.5
+FEMALE = 0.5  # the share of calves
 SURVIVAL = Domain(0.01, 1)
-LEAST_RATE = -0.5  # of kill, which is negative where a stock declines; that leads a search toward any peak
+# A stock that declines even with no kill has a negative sustainable rate, which leads a search to any peak.
+LEAST_RATE, MOST_RATE = -0.5, 0.999  # of kill; at 1, the most selected age would leave nothing to divide by
+NEWTON_STEPS = 6  # a fixed number keeps results smooth, and these equations are nearly straight
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,16 +37,18 @@ class Sets:
     calves_only: bool = False  # in their first year, as McAllister has it; Wade et al. take all juveniles
 
     def survival(self, p: Values, year: int, abundance: Batch) -> Batch:
-        """exp(-M), where M is M0 exp(h E) or M0 + h E, and E is sets per dolphin."""
+        """Return juvenile survival exp(-M), where M is M0 exp(h E) or M0 + h E, and E is sets per dolphin."""
         exposure = self.by_year[min(year, max(self.by_year))] / at_least(abundance, 1e-30)
         natural, effect = -np.log(p["juvenile_survival"]), p["sets_effect"] * exposure
         if self.form == "linear":
             return np.exp(-natural - effect)
-        return np.exp(-natural * np.exp(np.minimum(effect, 50)))
+        return np.exp(-natural * np.exp(np.minimum(effect, 50)))  # none survives long before this overflows
 
 
 @dataclass(frozen=True, eq=False)
 class AgeStructured(Dynamics):
+    """Dynamics whose state is the numbers at age, with a row for each age from zero to `max_age`."""
+
     domains: ClassVar = {
         **DENSITY_DOMAINS,
         "juvenile_survival": SURVIVAL,
@@ -64,7 +68,7 @@ class AgeStructured(Dynamics):
         return after_kill(self._before_kill(state, p, year, shock), kill, p.get("selectivity"))
 
     def start(self, abundance: Batch, p: Values) -> Batch:
-        """The stable age distribution at K."""
+        """Return numbers at age in the stable age distribution of a stock at K."""
         survivorship = self._survivorship(p)
         return abundance * survivorship / survivorship.sum(axis=0)
 
@@ -94,12 +98,13 @@ class AgeStructured(Dynamics):
         return p["r"] * p["z"] < 1
 
     def calibrate(self, p: Values, forcing: Forcing) -> Values:
+        """Return the selectivity that matches one year's kill at age, by fixed-point iteration, if asked."""
         if not isinstance(match := self.selectivity, MatchedToKill):
             return {}
         earlier, selectivity = forcing.before(match.year), np.ones_like(self._ages, float)
 
         def exposed(selectivity: Batch) -> Batch:
-            """Numbers at age just before that year's kill."""
+            """Return the numbers at age just before the matched year's kill."""
             state = self.final_state(p | {"selectivity": selectivity}, earlier)
             return self._before_kill(state, p, match.year, 1)
 
@@ -122,13 +127,13 @@ class AgeStructured(Dynamics):
         selectivity = p.get("selectivity", np.ones_like(self._ages))
         selectivity = selectivity / selectivity.max(axis=0)
         calves, rate = FEMALE * self._fecundity(depletion, 1, p) * survivorship * p["mature"], 0.0
-        for _ in range(6):  # Newton's method, on the logarithm of her calves
+        for _ in range(NEWTON_STEPS):  # on the logarithm of her lifetime's daughters, which must be zero
             left = 1 - rate * selectivity
             spared = np.cumprod(left, axis=0) / left
             exposure = np.cumsum(selectivity / left, axis=0) - selectivity / left
             total = (calves * spared).sum(axis=0)
             change = np.log(total) * total / (calves * spared * exposure).sum(axis=0)
-            rate = np.minimum(at_least(rate + change, LEAST_RATE), 0.999)
+            rate = np.minimum(at_least(rate + change, LEAST_RATE), MOST_RATE)
         numbers = survivorship * spared
         killed = (numbers * rate * selectivity).sum(axis=0)
         return depletion * killed / (numbers.sum(axis=0) - killed)
@@ -138,6 +143,7 @@ class AgeStructured(Dynamics):
         return np.arange(self.max_age + 1)[:, None]
 
     def _before_kill(self, state: Batch, p: Values, year: int, shock: Batch) -> Batch:
+        """Return the numbers at age after a year's survival, ageing and births."""
         abundance, adult = self.abundance(state), self.adult_age
         juvenile_survival = self.sets.survival(p, year, abundance) if self.sets else p["juvenile_survival"]
         fecundity = self._fecundity(abundance, in_force("K", p, year), p) * shock
@@ -151,19 +157,23 @@ class AgeStructured(Dynamics):
         return numbers
 
     def _fecundity(self, abundance: Batch, K: Batch, p: Values) -> Batch:
-        """f0 + (fmax - f0)(1 - (N/K)^z), and no less than zero."""
+        """Return the calves per mature female, f0 + (fmax - f0)(1 - (N/K)^z), but no less than zero."""
         f0 = p["equilibrium_fecundity"]
         return at_least(f0 + (p["max_fecundity"] - f0) * density_dependence(abundance, K, p["z"]), 0)
 
     def _survivorship(self, p: Values) -> Batch:
+        """Return the chance that a calf lives to each age, with no kill."""
         juvenile = np.minimum(self._ages, self.adult_age)
         return p["juvenile_survival"] ** juvenile * p["adult_survival"] ** (self._ages - juvenile)
 
 
 def _dominant_eigenvalue(daughters: Batch, ages: Batch) -> Batch:
-    """Of the Leslie matrix: the root of Euler and Lotka's sum(daughters / lambda^age) = 1."""
+    """Return the Leslie matrix's growth rate lambda, by Newton's method on the Euler-Lotka equation.
+
+    That is sum(daughters / lambda^age) = 1, where a newborn female can expect `daughters` at each age.
+    """
     rate = 0.0
-    for _ in range(6):
+    for _ in range(NEWTON_STEPS):
         discounted = daughters * np.exp(-rate * ages)
         total = discounted.sum(axis=0)
         rate = rate + np.log(total) * total / (ages * discounted).sum(axis=0)

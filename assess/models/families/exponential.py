@@ -14,7 +14,7 @@ class Exponential(Dynamics):
     all_years_at_once = True
 
     def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
-        """N e^r - C, with process error on the net growth."""
+        """Return N e^r - C, with process error on the net growth."""
         return state + state * (np.exp(in_force("r", p, year)) - 1) * shock - kill
 
     def monotone(self, p: Values) -> Batch:

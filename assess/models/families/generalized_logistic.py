@@ -9,7 +9,7 @@ from assess.models.dynamics import RATE, Dynamics, in_force
 
 
 def production(abundance: Batch, r: Batch, K: Batch, z: Batch) -> Batch:
-    """Net recruits in a year: r N (1 - (N/K)^z)."""
+    """Return a year's net recruits, r N (1 - (N/K)^z)."""
     return r * abundance * density_dependence(abundance, K, z)
 
 
@@ -27,7 +27,7 @@ class GeneralizedLogistic(Dynamics):
         return z_and_mnpl(p)
 
     def monotone(self, p: Values) -> Batch:
-        """The slope of next year's abundance on this year's is least at K, where it is 1 - r z."""
+        """Say whether next year's abundance rises with this year's. Up to K, the least slope is 1 - r z."""
         return at_least(p["r"], p.get("r2", 0)) * p["z"] < 1
 
     def doubts(self, p: Values) -> list[Caveat]:

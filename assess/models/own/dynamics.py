@@ -1,4 +1,4 @@
-"""A user's functions as a family, with all that a built-in one has."""
+"""Population dynamics made of a user's own functions, with all that a built-in family offers."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,11 +11,13 @@ from assess.models.equilibrium import production_curve, resting_level
 from assess.models.own.function import STATE, Function
 
 GIVEN = (STATE, "kill", "year")
-MOST_GROWTH = 4
+MOST_GROWTH = 4  # the most that an extinct stock's deficit is multiplied by in a year: 1 + the largest r
 
 
 @dataclass(frozen=True)
 class Covariate:
+    """A yearly series, such as temperature, that a user's functions can take as an argument."""
+
     first_year: int
     values: np.ndarray  # the last is the mean over the model's years, and stands for any later year
 
@@ -29,7 +31,9 @@ class Covariate:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Own(Dynamics):
-    functions: Mapping[str, Function]  # `step`, and any of `start`, `abundance` and `report`
+    """Dynamics that call the user's `step`, and any `start`, `abundance` and `report`."""
+
+    functions: Mapping[str, Function]  # by name
     domains: dict = field(default_factory=dict)  # type: ignore[misc]
     required: tuple[str, ...] = ()  # type: ignore[misc]
     covariates: Mapping[str, Covariate] = field(default_factory=dict)
@@ -40,7 +44,7 @@ class Own(Dynamics):
     fingerprint: str = ""  # type: ignore[misc]
 
     def step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
-        """The user's code never meets a stock that has died out.
+        """Return the state a year later, without ever passing the user's code a stock that has died out.
 
         Such a stock's deficit grows as a lone animal would, so that a solver meets no kink at zero.
         """
@@ -79,7 +83,7 @@ class Own(Dynamics):
         return first * resting_level(production_curve(self, p, year, first))[0]
 
     def peak(self, p: Values, year: int) -> None:
-        """Return no closed form, whatever the user's parameters are called."""
+        """Return no closed form for MNPL, even if one of the user's parameters is called `mnpl`."""
 
     def usual(self, p: Values) -> Values:
         return {name: each.mean for name, each in self.covariates.items()} | p
@@ -92,7 +96,10 @@ class Own(Dynamics):
             function.check_unchanged()
 
     def given(self, name: str, state: Batch, p: Values, year: Batch, kill: Batch = 0.0) -> Values:
-        """Return the arguments of one of the functions. One that takes no r2 or K2 has r and K change."""
+        """Return the arguments for the user's function `name`.
+
+        Unless it asks for r2 or K2, or their ratios, it gets the r and the K that are in force that year.
+        """
         arguments = self.functions[name].arguments
         known = {**p, STATE: state, "kill": kill, "year": year}
         if self.covariates:
@@ -107,6 +114,7 @@ class Own(Dynamics):
         return self.functions[name](self.given(name, state, p, year, kill))
 
     def _living_step(self, state: Batch, p: Values, year: int, kill: Batch, shock: Batch) -> Batch:
+        """Return the user's step, with its net production (the change with no kill) times `shock`."""
         after = self._call("step", state, p, year, kill)
         if (isinstance(shock, np.ndarray) and shock.size > 1) or shock != 1:
             after = after + (shock - 1) * (self._call("step", state, p, year) - state)

@@ -11,10 +11,13 @@ from assess.models.batch import COMPLEX_STEP, Batch, Values
 from assess.models.user_code import UserCode, is_arithmetic
 
 STATE = "N"
-DIFFERENCE = 6e-6  # of each argument: the step at which a central difference is best
+DIFFERENCE = 6e-6  # of each argument: the cube root of rounding error, where a central difference is best
+LEAST_SCALE = 0.01  # of an argument's typical size, added to its own so that a zero still gets a step
 
 
 class Route(IntEnum):
+    """The ways to call a user's function, from the fastest to the one that always works."""
+
     DIRECT = 0  # it takes arrays, and a complex step
     DIFFERENCED = 1  # it takes real arrays of one shape, which it may change
     ONE_BY_ONE = 2  # it takes plain numbers
@@ -22,9 +25,12 @@ class Route(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Function(UserCode):
-    """A function of single numbers. Several results, or the parts of a state, lie along a first axis."""
+    """A user's function of single numbers, made to take a batch and a complex step.
 
-    has_parts: bool = False
+    Several results, or the parts of a state, lie along a first axis.
+    """
+
+    has_parts: bool = False  # whether the state N is several numbers
     route: Route = Route.ONE_BY_ONE
     outputs: tuple[str, ...] = ()  # the names or numbers of its results, if it has several
     typical: Mapping[str, float] = field(default_factory=dict)  # the size of each argument
@@ -41,6 +47,7 @@ class Function(UserCode):
         return self(given)
 
     def direct(self, given: Values) -> Batch:
+        """Return the function's result for a batch, by passing it the arrays as they are."""
         result = self.function(**given)
         if not self.outputs:
             return result
@@ -48,19 +55,22 @@ class Function(UserCode):
         return np.array(np.broadcast_arrays(*self._parts(result), np.empty(self._shape(given))))[:-1]
 
     def on_copies(self, given: Values) -> Batch:
-        return self.direct(
-            {name: np.array(each) if np.ndim(each) else each for name, each in self._alike(given).items()}
-        )
+        """Return the function's result for a batch, by passing it copies that it is free to change."""
+        alike = self._alike(given)
+        return self.direct({name: np.array(each) if np.ndim(each) else each for name, each in alike.items()})
 
     def one_by_one(self, given: Values) -> Batch:
-        """Call it on plain numbers. Arithmetic that fails gives NaN, as it would in NumPy."""
+        """Return the function's result for a batch, by calling it on the plain numbers of each member.
+
+        Arithmetic that fails gives NaN, as it would in NumPy.
+        """
         shape, alike, results = self._shape(given), self._alike(given), []
-        columns = [
-            list(np.array(each, float).reshape(len(each), -1).T)
-            if name == STATE and self.has_parts
-            else np.broadcast_to(each, shape).ravel().tolist()
-            for name, each in alike.items()
-        ]
+        columns = []
+        for name, each in alike.items():
+            if self._is_in_parts(name):
+                columns.append(list(np.array(each, float).reshape(len(each), -1).T))
+            else:
+                columns.append(np.broadcast_to(each, shape).ravel().tolist())
         failed = [np.nan] * len(self.outputs) or np.nan
         for values in zip(*columns, strict=True):
             try:
@@ -70,7 +80,7 @@ class Function(UserCode):
                 if not is_arithmetic(error):
                     raise self.fault(error) from None
                 results.append(failed)
-        found = np.array(results, complex)  # which a negative number to a fractional power is
+        found = np.array(results, complex)  # in Python, a negative number to a fractional power is complex
         return np.where(found.imag == 0, found.real, np.nan).T.reshape(np.shape(failed) + shape)[()]
 
     def differenced(self, given: Values, call: Callable[[Values], Batch]) -> Batch:
@@ -79,14 +89,14 @@ class Function(UserCode):
         tangents = {name: each.imag / COMPLEX_STEP for name, each in given.items() if np.iscomplexobj(each)}
         if not tangents:
             return call(real)
-        speed: Batch = 1e-300
+        # The argument that changes fastest for its size sets the step, which stays finite if none changes.
+        speed: Batch = 1e-20
         for name, tangent in tangents.items():
-            share = np.abs(tangent) / (np.abs(real[name]) + 0.01 * self.typical.get(name, 1))
-            speed = np.maximum(speed, share.max(axis=0) if name == STATE and self.has_parts else share)
-        step = DIFFERENCE / np.maximum(speed, 1e-20)
-        up, down = (
-            call(real | {n: real[n] + sign * step * t for n, t in tangents.items()}) for sign in (1, -1)
-        )
+            share = np.abs(tangent) / (np.abs(real[name]) + LEAST_SCALE * self.typical.get(name, 1))
+            speed = np.maximum(speed, share.max(axis=0) if self._is_in_parts(name) else share)
+        step = DIFFERENCE / speed
+        up = call(real | {name: real[name] + step * tangent for name, tangent in tangents.items()})
+        down = call(real | {name: real[name] - step * tangent for name, tangent in tangents.items()})
         return call(real) + 1j * COMPLEX_STEP * (up - down) / (2 * step)
 
     def _real(self, given: Values) -> Batch:
@@ -98,16 +108,18 @@ class Function(UserCode):
     def _parts(self, result: Any) -> list[Batch]:
         return [result[name] for name in self.outputs] if isinstance(result, Mapping) else list(result)
 
+    def _is_in_parts(self, name: str) -> bool:
+        return name == STATE and self.has_parts
+
     def _shape(self, given: Values) -> tuple[int, ...]:
-        shapes = (np.shape(each)[name == STATE and self.has_parts :] for name, each in given.items())
+        """Return the shape of the batch, which leaves out the parts of a state."""
+        shapes = (np.shape(each[0] if self._is_in_parts(name) else each) for name, each in given.items())
         return np.broadcast_shapes(*shapes)
 
     def _alike(self, given: Values) -> Values:
-        """Return each array in the shape of the whole batch."""
-        shape = self._shape(given)
-        return {
-            name: np.broadcast_to(each, np.shape(each)[: name == STATE and self.has_parts] + shape)
-            if np.ndim(each)
-            else each
-            for name, each in given.items()
-        }
+        """Return the arguments with each array in the shape of the whole batch."""
+        shape, alike = self._shape(given), dict(given)
+        for name, each in given.items():
+            if np.ndim(each):
+                alike[name] = np.broadcast_to(each, (len(each), *shape) if self._is_in_parts(name) else shape)
+        return alike

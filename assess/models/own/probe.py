@@ -1,4 +1,4 @@
-"""Finding out what a user's function can take, by comparing each route with the plainest one."""
+"""Trial calls of a user's function, which find the fastest route that agrees with plain numbers."""
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -8,15 +8,17 @@ import numpy as np
 
 from assess.errors import InputError
 from assess.models.batch import COMPLEX_STEP, Batch, Values, select
-from assess.models.own.function import Function, Route
+from assess.models.own.function import LEAST_SCALE, Function, Route
 
 REPEATS = 40  # calls with the same arguments, which is longer than any likely lag
+ROUNDING = 1e-9  # the share by which two routes may differ: far above rounding, and below any real fault
+SLOPE_ERROR = 1e-6  # the same for a slope, which differences give to fewer digits
 
 
 def probed(function: Function, probes: Sequence[Values]) -> Function:
-    """With its results named and its route chosen.
+    """Return a user's function with its results named and its route chosen, or raise an InputError.
 
-    Each probe is a batch of arguments such as it will meet.
+    Each probe is a batch of arguments such as the function will meet in a fit.
     """
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -56,64 +58,62 @@ def _check_repeatable(function: Function, probes: Sequence[Values], expected: Se
             "It must remember nothing between calls. A lag belongs in the state: have `start` return this "
             "year's abundance and last year's, as docs/own-model.md shows."
         )
-        if np.ndim(repeats) == 0 or not np.allclose(repeats[..., -1], repeats[..., -2], 1e-9, equal_nan=True):
+        if repeats.ndim == 0 or not np.allclose(repeats[..., -1], repeats[..., -2], ROUNDING, equal_nan=True):
             remedy = f"Take out any random numbers, and set `process_error` in the scenario. {remedy}"
         raise InputError(f"{function.where}: it gives different results for the same arguments. {remedy}")
 
 
 def agrees(call: Callable[[Values], Batch], given: Values, expected: Batch, tolerance: Batch = 0) -> bool:
-    """Wherever something finite is expected. The arguments are read-only, which shows up `+=`."""
+    """Say whether a call runs, and gives the `expected` result wherever that is finite."""
+    # The arguments are made read-only, which shows up any `+=` on them.
+    frozen = {name: np.broadcast_to(v, v.shape) if np.ndim(v) else v for name, v in given.items()}
     try:
-        found = np.broadcast_to(
-            call({n: np.broadcast_to(v, v.shape) if np.ndim(v) else v for n, v in given.items()}),
-            expected.shape,
-        )
+        found = np.broadcast_to(call(frozen), expected.shape)
     except Exception:
         return False
-    return bool(
-        np.all(
-            (np.abs(found - expected) <= 1e-9 * np.abs(expected) + tolerance + 1e-12) | ~np.isfinite(expected)
-        )
-    )
+    is_close = np.abs(found - expected) <= ROUNDING * np.abs(expected) + tolerance + 1e-12
+    return bool(np.all(is_close | ~np.isfinite(expected)))
 
 
 def _outputs(function: Function, probes: Sequence[Values]) -> tuple[str, ...]:
-    """From the first arguments that it can work with."""
+    """Return the names of a function's results, from the first call that works. A lone number has none."""
     errors = []
     for probe in probes:
         for i in range(max((np.shape(each)[-1] for each in probe.values() if np.ndim(each)), default=1)):
-            given = {
-                n: v[..., i].copy() if np.ndim(v) > 1 else float(v[i]) if np.ndim(v) else v
-                for n, v in probe.items()
-            }
+            given = {name: _member(each, i) for name, each in probe.items()}
             try:
                 result = function.function(**given)
             except (Exception, SystemExit) as error:
                 errors.append(error)
                 continue
             numbers = np.asarray(list(result.values()) if isinstance(result, Mapping) else result, object)
-            if numbers.ndim > 1 or not all(
-                isinstance(each, int | float | complex | np.number | np.bool_ | np.ndarray)
-                for each in numbers.flat
-            ):
+            numeric = (int, float, complex, np.number, np.bool_, np.ndarray)
+            if numbers.ndim > 1 or not all(isinstance(each, numeric) for each in numbers.flat):
                 raise InputError(
                     f"{function.where}: it returns {result!r:.60}, and not numbers. End it with `return ...`."
                 )
-            return tuple(
-                result if isinstance(result, Mapping) else map(str, range(numbers.size * numbers.ndim))
-            )
+            if isinstance(result, Mapping):
+                return tuple(result)
+            return tuple(map(str, range(len(numbers)))) if numbers.ndim else ()
     raise function.fault(errors[0])
 
 
+def _member(value: Batch, i: int) -> Batch:
+    """Return one member of a batch: a plain number, or a vector for a state with several parts."""
+    if np.ndim(value) > 1:
+        return value[..., i].copy()
+    return float(value[i]) if np.ndim(value) else value
+
+
 def _has_complex_step(function: Function, probe: Values) -> bool:
-    """Whether a complex step agrees with numdifftools, along a random direction from each member."""
+    """Say whether a complex step agrees with numdifftools, along a random direction from each member."""
     from numdifftools import Derivative, MaxStepGenerator
 
     rng = np.random.default_rng(0)
     moves = {
-        n: (np.abs(v) + 0.01 * function.typical[n]) * rng.normal(size=v.shape)
-        for n, v in probe.items()
-        if np.ndim(v)
+        name: (np.abs(each) + LEAST_SCALE * function.typical[name]) * rng.normal(size=each.shape)
+        for name, each in probe.items()
+        if np.ndim(each)
     }
     if not moves:
         return True
@@ -121,19 +121,16 @@ def _has_complex_step(function: Function, probe: Values) -> bool:
     def along(t: Batch, given: Values = probe) -> Batch:
         return function.direct(given | {name: given[name] + t * move for name, move in moves.items()})
 
+    def by_complex_step(given: Values) -> Batch:
+        return np.imag(along(1j * COMPLEX_STEP, given)) / COMPLEX_STEP
+
     value = np.asarray(along(0.0))
     steps = MaxStepGenerator(1e-4, step_ratio=2, num_steps=5)
-    slope = Derivative(lambda t: np.nan_to_num(along(np.ravel(t)[0]) + 0 * value).ravel(), steps)(
-        np.zeros(value.size)
-    )
-    slope = np.where(np.isfinite(value), slope.reshape(value.shape), np.nan)
+    derivative = Derivative(lambda t: np.nan_to_num(along(np.ravel(t)[0]) + 0 * value).ravel(), steps)
+    slope = np.where(np.isfinite(value), derivative(np.zeros(value.size)).reshape(value.shape), np.nan)
     # Now and then its steps straddle a corner, which a far shorter one shows.
     doubt = np.abs((along(1e-8) - along(-1e-8)) / 2e-8 - slope)
     # Only some arguments are complex in a fit, and a real array cannot take a complex number in place.
-    alone = [probe | {name: probe[name] + 0j} for name in moves]
-    return all(agrees(function.direct, each, value) for each in alone) and agrees(
-        lambda given: np.imag(along(1j * COMPLEX_STEP, given)) / COMPLEX_STEP,
-        probe,
-        slope,
-        1e-6 * (np.abs(value) + np.abs(slope)) + doubt,
-    )
+    if not all(agrees(function.direct, probe | {name: probe[name] + 0j}, value) for name in moves):
+        return False
+    return agrees(by_complex_step, probe, slope, SLOPE_ERROR * (np.abs(value) + np.abs(slope)) + doubt)

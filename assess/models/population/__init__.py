@@ -1,1 +1,1 @@
-"""What a population offers to the estimators, to make them fast."""
+"""The derivatives, changes of variable and starting values that make a population fast to fit and sample."""

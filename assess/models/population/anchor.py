@@ -1,4 +1,4 @@
-"""Abundance in a mid-survey year, as a stand-in for a stock's size.
+"""A change of variable, from a stock's size to its abundance in a mid-survey year, which is its anchor.
 
 K and the early bycatch lie on a thin curved ridge, since only their difference is seen by the surveys.
 Abundance in a surveyed year lies across that ridge, and is nearly independent of the bycatch.
@@ -16,8 +16,16 @@ from assess.models.population.survival import has_own_size
 from assess.models.size import final_abundance, solve_size
 from assess.models.stock import Stock
 
+# These were chosen by trial. They only steer the search and the sampler.
+GUESS_SD = 0.7  # of ln N around the surveys' mean: a factor of two
+LEAST_VARIANCE = 0.01  # added to each CV^2, so that a CV of zero has a finite weight
+KNOWN_WITHIN = 100  # the factor that a q's prior may span, for its index to stand in for a survey
+ROOT_TOLERANCE = 0.01  # the share by which a solved size may miss, and still be the same root
+
 
 class Anchor(NamedTuple):
+    """The year whose abundance stands in for one stock's size."""
+
     stock: Stock
     row: int  # of the stock's size in the parameter matrix
     year: int
@@ -25,7 +33,7 @@ class Anchor(NamedTuple):
 
 
 def anchors(model: Model) -> list[Anchor]:
-    """One for each stock whose abundance is observed, and whose own estimated size is where it starts."""
+    """Return an anchor for each stock whose abundance is observed and whose path starts at its own size."""
     found = []
     for stock in model.stocks:
         p = stock.parameters
@@ -33,7 +41,7 @@ def anchors(model: Model) -> list[Anchor]:
         starts_elsewhere = stock.size == "K" and f"N_{stock.years[0]}" in p
         if not surveys or not has_own_size(model, stock) or starts_elsewhere:
             continue
-        weights = 1 / (surveys.cv**2 + 0.01)
+        weights = 1 / (surveys.cv**2 + LEAST_VARIANCE)
         year = round(np.average(surveys.years, weights=weights))
         if "K2" in p:
             # After the change a stock of any size may have crashed to K2: anchor before it, or not at all.
@@ -42,13 +50,13 @@ def anchors(model: Model) -> list[Anchor]:
                 continue
         q = _quantile(p.get(surveys.parameter("q"), 1.0), 0.5)
         level = np.average(np.log(surveys.estimate / q), weights=weights)
-        guess = LogNormal(mean=level, sd=0.7, lower=0, upper=np.inf)
+        guess = LogNormal(mean=level, sd=GUESS_SD, lower=0, upper=np.inf)
         found.append(Anchor(stock, model.row(stock, stock.size), year, guess))
     return found
 
 
 def sizes_from_anchors(model: Model, anchors: list[Anchor], x: Batch) -> tuple[Batch, Batch]:
-    """`x` with each anchor's abundance turned into its stock's size, and the log of d size / d abundance."""
+    """Return `x` with each anchor's abundance turned into its stock's size, and ln(d size / d abundance)."""
     x, log_jacobian = x.copy(), 0.0
     for stock, row, year, _ in anchors:
         estimated, deviates = model.unpack(x, stock)
@@ -61,7 +69,10 @@ def sizes_from_anchors(model: Model, anchors: list[Anchor], x: Batch) -> tuple[B
 
 
 def finds_every_size(model: Model, anchor: Anchor, x: Batch) -> bool:
-    """Whether abundance leads back to the size, for these draws from the prior. If not, roots are lost."""
+    """Say whether the anchor's abundance leads back to the size, for each of the prior's draws in `x`.
+
+    If it does not, several sizes give the same abundance, and the anchor would lose all but one of them.
+    """
     stock = anchor.stock
     estimated, deviates = model.unpack(x, stock)
     with np.errstate(all="ignore"):
@@ -70,15 +81,15 @@ def finds_every_size(model: Model, anchor: Anchor, x: Batch) -> bool:
             return True
         forcing = stock.forcing(p, deviates).before(anchor.year)
         abundance = final_abundance(stock.dynamics, p, forcing)
-        alive = abundance > anchor.guess.quantile(1e-6)
+        alive = abundance > anchor.guess.quantile(1e-6)  # the sampler all but never asks for less
         back, _ = solve_size(stock.dynamics, stock.size, p, forcing, np.where(alive, abundance, np.nan))
-    return bool(np.allclose(back[alive], x[anchor.row, alive], rtol=0.01))
+    return bool(np.allclose(back[alive], x[anchor.row, alive], rtol=ROOT_TOLERANCE))
 
 
 def catchabilities(model: Model, x: Batch) -> Iterator[tuple[int, Prior, Batch]]:
-    """For each vague q of a stock with states: its row, its prior, and ln q if N is half the stock's size.
+    """Yield the row, the prior and a rough ln q of each vague q, in stocks with process error on abundance.
 
-    Such a q lies on a ridge with the size, as K does with the kill.
+    Such a q lies on a ridge with the size, as K does with the kill. The rough value takes N as half the size.
     """
     for stock, series in model.series:
         prior = stock.priors.get(name := series.parameter("q"))
@@ -88,8 +99,8 @@ def catchabilities(model: Model, x: Batch) -> Iterator[tuple[int, Prior, Batch]]
 
 
 def _is_known(q: float | Prior | None) -> bool:
-    """Whether it is known well enough for its index to stand in for a survey."""
-    return q is not None and _quantile(q, 0.999) < 100 * _quantile(q, 0.001)
+    """Say whether a catchability is known well enough for its index to stand in for a survey."""
+    return q is not None and _quantile(q, 0.999) < KNOWN_WITHIN * _quantile(q, 0.001)
 
 
 def _quantile(parameter: float | Prior, probability: float) -> float:

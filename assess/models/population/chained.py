@@ -1,8 +1,10 @@
-"""Fast derivatives for one stock whose state is one number: a year at a time, and then by the chain rule.
+"""Fast derivatives for one stock whose state is one number, by the chain rule (the adjoint method).
 
 Given a path, one complex step gives the partial derivatives of every year's `step`. The chain rule does the
-rest in small matrix products, so the work does not grow with the number of deviates. Several sets of data
-can share each call, as the members of a batch.
+rest in small matrix products, so the work does not grow with the number of deviates.
+
+The coordinates are the parameters and then the deviates. `points` has a row for each point, and `u` has the
+same as columns. Each point may have its own set of data, and `members` then numbers the set of each.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,7 +19,7 @@ from assess.models.dynamics import Dynamics, Forcing, first_abundance
 from assess.models.model import Model, Prediction
 
 NO_FORCING = Forcing(range(0), None, None)  # the observations need only the path
-FEW = 3  # points, which are faster run one at a time, as plain numbers
+FEW = 3  # points, up to which it is faster to run each alone, as plain numbers; chosen by trial
 
 
 class Ratios(NamedTuple):
@@ -31,15 +33,16 @@ class Ratios(NamedTuple):
 
 
 class Partials(NamedTuple):
-    """The links of the chain rule at some points, which are the first axis.
+    """The partial derivatives that the chain rule joins, at some points.
 
-    What acts on a year is each parameter, that year's deviate of each kind, and the year before's abundance.
+    A year's inputs are each parameter, that year's deviate of each kind, and the year before's abundance.
+    The terms' inputs are each parameter, and ln N in each of the years that they use.
     """
 
-    path: np.ndarray  # abundance by year
-    yearly: np.ndarray  # the slope of each year's abundance on each thing that acts on it
-    terms: np.ndarray
-    of_terms: np.ndarray  # their slopes on each parameter, and on ln N in each of the years that they use
+    path: np.ndarray  # (point, year): abundance
+    yearly: np.ndarray  # (point, year, input): the slopes of each year's abundance
+    terms: np.ndarray  # (point, term): the objective's terms
+    of_terms: np.ndarray  # (point, term, input): their slopes
 
 
 def can_chain(model: Model) -> bool:
@@ -51,25 +54,26 @@ def can_chain(model: Model) -> bool:
 
 
 class ChainedObjective(Objective):
-    """The same objective and derivatives as `Objective`. With `ratios`, each point has its own data."""
+    """An `Objective` that finds its derivatives by the chain rule. `ratios` gives each point its own data."""
 
     def __init__(self, model: Model, ratios: Ratios | None = None) -> None:
         super().__init__(model)
         self.model, self.stock, self.ratios = model, model.stocks[0], ratios
         stock, years = self.stock, len(self.stock.years)
         times = np.concatenate([series.times for series in stock.series]) - stock.years[0]
+        # The terms use abundance in the first year, the last, and those on either side of an observation.
         self._used = np.unique([0, years - 1, *np.floor(times), *np.ceil(times)]).astype(int)
         self._is_between = bool((times % 1).any())
-        self._is_later = np.arange(years) > self._used[:, None]
+        self._is_later = np.arange(years) > self._used[:, None]  # (year used, year)
 
-        # The coordinate that acts on each year, for each parameter and kind of deviate. -1 is none.
+        # `_acts` numbers the coordinate that acts on each year, by parameter and kind of deviate. -1 is none.
         uncertain, rows = stock.bycatch.uncertain
         bycatch = np.full(years, -1)
         bycatch[uncertain + 1] = self.count + rows
         production = np.append(-1, model.production_rows(stock) or np.full(years - 1, -1))
         kinds = [kind for kind in (bycatch, production) if kind.max() >= 0]
         self._acts = np.column_stack([np.tile(range(self.count), (years, 1)), *kinds]).astype(int)
-        self._maps = [1.0 * (kind[:, None] == np.arange(self.count, self.size)) for kind in kinds]
+        self._to_deviates = [1.0 * (kind[:, None] == np.arange(self.count, self.size)) for kind in kinds]
 
         # One direction moves all the deviates of a kind, since each acts on its own years alone.
         directions = np.zeros((self.size + 1, self._acts.shape[1] + 1))
@@ -78,10 +82,9 @@ class ChainedObjective(Objective):
         self.forget()
 
     def forget(self) -> None:
-        self._last: tuple[bytes, Partials] | None = (
-            None  # for the Hessian, which is wanted where a descent ends
-        )
-        self._remainder: np.ndarray | None = None  # at its optimum, if that was found with others
+        # The last partials are kept for the Hessian, which is wanted where a descent ends.
+        self._last: tuple[bytes, Partials] | None = None
+        self._remainder: np.ndarray | None = None  # at the optimum, if `each_at` has found it already
 
     def terms(self, u: Batch, members: Batch = None) -> Batch:
         return self._observed(u, self._path(u, members), members)
@@ -91,7 +94,7 @@ class ChainedObjective(Objective):
         carried = self._carried(path, yearly, of_terms[..., self.count :])
         of_parameters = of_terms[..., : self.count] + carried @ yearly[..., : self.count]
         of_deviates = np.zeros((*terms.shape, self.deviates))
-        for kind, to_deviates in enumerate(self._maps, self.count):
+        for kind, to_deviates in enumerate(self._to_deviates, self.count):
             of_deviates += carried * yearly[:, None, :, kind] @ to_deviates
         return terms, np.concatenate([of_parameters, of_deviates], axis=2)
 
@@ -135,7 +138,10 @@ class ChainedObjective(Objective):
     def remainders(
         self, points: np.ndarray, members: Batch, weights: np.ndarray, steps: np.ndarray
     ) -> np.ndarray:
-        """Return the `remainder` at each point: the curvature of the yearly steps, and that of the terms."""
+        """Return the part of each point's Hessian that Gauss-Newton's leaves out, along the `steps`.
+
+        It is the curvature of the yearly steps plus that of the terms, with the shape (point, step, step).
+        """
         path, yearly, _, of_terms = self._partials(points, members)
         direct, moves = self._tangents(yearly, steps)
         slopes = (weights[:, None] @ of_terms)[:, 0]
@@ -149,15 +155,14 @@ class ChainedObjective(Objective):
         acting[worth[..., 0, 0] == 0] = 0  # a stock may overflow after it was last seen
         total = acting.reshape(count, -1, size).swapaxes(1, 2) @ (weighted @ acting).reshape(count, -1, size)
 
-        logs = np.nan_to_num(moves[:, self._used] / path[:, self._used, None], posinf=0, neginf=0)
-        acting = np.concatenate(
-            [np.broadcast_to(steps[: self.count], (count, self.count, size)), logs], axis=1
-        )
+        parameter_moves = np.broadcast_to(steps[: self.count], (count, self.count, size))
+        log_moves = np.nan_to_num(moves[:, self._used] / path[:, self._used, None], posinf=0, neginf=0)
+        acting = np.concatenate([parameter_moves, log_moves], axis=1)
         total += acting.swapaxes(1, 2) @ self._curvatures_of_terms(points, members, weights, slopes) @ acting
         return (total + total.swapaxes(1, 2)) / 2
 
     def _yearly_curvatures(self, points: np.ndarray, members: Batch) -> np.ndarray:
-        """Return the second derivatives of each year's abundance, by differences of the exact first ones."""
+        """Return each year's second derivatives, as (point, year, input, input), by differencing slopes."""
         path, yearly, *_ = self._partials(points, members)
         kinds = self._directions.shape[1]
         u, whose = self._repeated(points.T, members, HESSIAN_STEP * self._directions)
@@ -177,15 +182,17 @@ class ChainedObjective(Objective):
         if varied:
             shifted = self._shifted(points.T, path.T, members, HESSIAN_STEP * np.eye(inputs, varied))
             again = self._of_terms(*shifted)[1].reshape(varied, *of_terms.shape)
-            seconds[:, :varied] = (((weights[:, None] @ again)[:, :, 0] - slopes) / HESSIAN_STEP).swapaxes(
-                0, 1
-            )
+            change = (weights[:, None] @ again)[:, :, 0] - slopes
+            seconds[:, :varied] = change.swapaxes(0, 1) / HESSIAN_STEP
             seconds[:, varied:, :varied] = seconds[:, :varied, varied:].swapaxes(1, 2)
         np.einsum("pii->pi", seconds)[:, self.count :] -= slopes[:, self.count :]  # the bend of the logarithm
         return seconds
 
     def _carried(self, path: np.ndarray, yearly: np.ndarray, by_log: np.ndarray) -> np.ndarray:
-        """Turn slopes on ln N in the years used into slopes on each year's N, through all that follows it."""
+        """Return slopes on each year's N, through all later years, from the slopes `by_log` on ln N.
+
+        This is the chain rule's backward pass, from (point, term, year used) to (point, term, year).
+        """
         factors = np.where(self._is_later[:, 1:], 1, yearly[:, None, 1:, -1])
         reach = np.ones((*factors.shape[:2], factors.shape[2] + 1))
         np.cumprod(factors[..., ::-1], axis=2, out=reach[..., -2::-1])
@@ -193,7 +200,10 @@ class ChainedObjective(Objective):
         return by_log @ np.where(self._is_later | ~np.isfinite(reach), 0, reach)
 
     def _tangents(self, yearly: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return how each year's parameters, deviates and abundance move along the `steps`."""
+        """Return how each year's parameters and deviates, and its abundance, move along the `steps`.
+
+        This is the chain rule's forward pass. It gives (point, year, step) for abundance.
+        """
         direct = np.vstack([steps, np.zeros((1, steps.shape[1]))])[self._acts]
         moves = (yearly[..., None, :-1] @ direct)[:, :, 0]
         by_year, slopes = moves.swapaxes(0, 1), yearly[..., -1:].swapaxes(0, 1)
@@ -202,6 +212,7 @@ class ChainedObjective(Objective):
         return direct, moves
 
     def _partials(self, points: np.ndarray, members: Batch) -> Partials:
+        """Return the partial derivatives at some points, which are remembered until others are asked for."""
         key = points.tobytes()
         if self.ratios and members is not None:
             key += members.tobytes()
@@ -212,7 +223,7 @@ class ChainedObjective(Objective):
         return self._last[1]
 
     def _yearly(self, u: Batch, path: Batch, members: Batch) -> np.ndarray:
-        """Return the `yearly` slopes, from one complex step through all the years at once."""
+        """Return the slopes of each year's abundance on its inputs, by one complex step through all years."""
         kinds, count = self._directions.shape[1], u.shape[1]
         u, members = self._repeated(u, members, 1j * COMPLEX_STEP * self._directions)
         p, forcing = self._forced(self.matrix(u), members)
@@ -247,15 +258,18 @@ class ChainedObjective(Objective):
         return moved, np.tile(members, times) if self.ratios and members is not None else None
 
     def _path(self, u: Batch, members: Batch) -> Batch:
+        """Return abundance, with a row for each year and a column for each point."""
         p, forcing = self._forced(self.matrix(u), members)
         if not 1 < u.shape[1] <= FEW:
             return self.stock.dynamics.project(p, forcing)
-        alone = (
-            ({name: select(v, [i]) for name, v in p.items()}, forcing.of([i])) for i in range(u.shape[1])
-        )
-        return np.hstack([self.stock.dynamics.project(*each) for each in alone])
+        paths = []
+        for i in range(u.shape[1]):
+            alone = {name: select(value, [i]) for name, value in p.items()}
+            paths.append(self.stock.dynamics.project(alone, forcing.of([i])))
+        return np.hstack(paths)
 
     def _forced(self, x: Batch, members: Batch) -> tuple[Values, Forcing]:
+        """Return the stock's parameters and forcing, with the kill of each member's own set of data."""
         estimated, deviates = self.model.unpack(x, self.stock)
         p = self.stock.complete(estimated)
         forcing = self.stock.forcing(p, deviates)
@@ -264,6 +278,7 @@ class ChainedObjective(Objective):
         return p, forcing
 
     def _observed(self, u: Batch, path: Batch, members: Batch) -> Batch:
+        """Return the objective's terms for a path of abundance, which need not be the one that `u` gives."""
         x, ratios = self.matrix(u), self._ratios_of(members)
         p = self.stock.complete(self.model.unpack(x, self.stock)[0])
         history = self.stock.observe(p, NO_FORCING, path, ratios.series if ratios else ())

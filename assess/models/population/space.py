@@ -29,9 +29,8 @@ class StockSpace(Space):
         self.paths = paths_of(model)
         self.anchored = list(self.guesses)
         self.deep = [model.row(stock, stock.size) for stock in survivors]
-        self.is_free = ~np.isin(
-            range(self.count, self.size), [row for each in self.paths for row in each.rows]
-        )
+        hidden = [row for each in self.paths for row in each.rows]
+        self.is_free = ~np.isin(range(self.count, self.size), hidden)
         self.banded = self._banded()
 
     def transform(self, x: Batch, v: Batch) -> tuple[Batch, Batch, Batch]:
@@ -52,13 +51,13 @@ class StockSpace(Space):
         return x, log_weight, np.vstack(errors)
 
     def _banded(self) -> list[int]:
-        """Return each stock's size or, where an anchor or a path makes up for that, the next parameter."""
+        """Return the rows along which modes are likely to differ.
+
+        Those are the stocks' sizes and, where an anchor or a path makes up for a size, the next parameter.
+        """
         model = self.model
         sizes = [model.row(stock, stock.size) for stock in model.stocks if has_own_size(model, stock)]
-        made_up = self.anchored + [
-            model.row(stock, stock.size)
-            for stock in model.stocks
-            if stock.has_states and stock.size in stock.priors
-        ]
+        with_paths = [stock for stock in model.stocks if stock.has_states and stock.size in stock.priors]
+        made_up = self.anchored + [model.row(stock, stock.size) for stock in with_paths]
         following = [row for row in range(self.count) if made_up and row not in made_up]
         return [row for row in sizes if row not in self.anchored] + following[:1]

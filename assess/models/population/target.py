@@ -22,11 +22,15 @@ from assess.models.population.survival import least_size, may_barely_survive, on
 from assess.models.state_space.laplace import LaplaceObjective
 from assess.models.stock import Stock
 
+# These place the random starts of a search, and were chosen by trial.
 UNANCHORED = 0.2  # the share of a scan that ignores the anchors, in case they mislead
+LOG_Q_RANGE = -0.7, 0.7  # around a q's rough value: a factor of two either way
+AMPLE_SD = 0.05, 0.3  # for an estimated SD or CV
+LOG10_MARGINS = -7, -0.5  # by which a size exceeds the least that survives, as a share of it
 
 
 class Population(Model):
-    """The likelihood is that of `Model`. Everything here only helps to maximise it or to sample it."""
+    """A `Model` with the same likelihood, and with aids to maximising it and to sampling its posterior."""
 
     def objectives(self) -> Iterator[Objective]:
         """Yield the objective to minimise, and then any to fall back on if that proves inexact."""
@@ -63,16 +67,16 @@ class Population(Model):
         count = x.shape[1]
         if self.has_states:  # a path is easily found with each q in scale, and with ample errors
             for row, _, log_q in catchabilities(self, x):
-                x[row] = np.exp(log_q + rng.uniform(-0.7, 0.7, count))
+                x[row] = np.exp(log_q + rng.uniform(*LOG_Q_RANGE, count))
             for row, each in enumerate(self.parameters):
                 if each.is_spread and not each.prior.penalises:
-                    x[row] = np.clip(rng.uniform(0.05, 0.3, count), each.prior.lower, each.prior.upper)
-        anchored = self._anchored(x, 0.1 + 0.8 * uniforms)
+                    x[row] = np.clip(rng.uniform(*AMPLE_SD, count), each.prior.lower, each.prior.upper)
+        anchored = self._anchored(x, 0.1 + 0.8 * uniforms)  # the middle 80% of each guess
         x = np.where(np.isfinite(anchored).all(axis=0) & (rng.random(count) > UNANCHORED), anchored, x)
         # With no surveys, every other scan looks just above the least size that survives, as no other can.
         near = np.flatnonzero(scans % 2)
         for stock in (s for s in self.stocks if may_barely_survive(self, s) and not s.surveys):
-            margin = 10 ** rng.uniform(-7, -0.5, len(near))
+            margin = 10 ** rng.uniform(*LOG10_MARGINS, len(near))
             x[self.row(stock, stock.size), near] = least_size(self, stock, x[:, near]) * (1 + margin)
         return x
 
@@ -81,6 +85,7 @@ class Population(Model):
         return self._anchored(x, np.full(x.shape, 0.5))
 
     def _anchored(self, x: Batch, probability: Batch) -> Batch:
+        """Return `x` with each anchored size set to give the abundance at that `probability` of its guess."""
         x, found = x.copy(), anchors(self)
         for anchor in found:
             x[anchor.row] = anchor.guess.quantile(probability[anchor.row])

@@ -8,6 +8,9 @@ from assess.inference.likelihood.descent import Optima, active_bounds
 from assess.models.model import Model
 from assess.models.population.chained import ChainedObjective, Ratios, can_chain
 
+RIDGE = 1e-9  # added to each Hessian's diagonal, so that a singular one does not stop the whole batch
+ALIVE = 0.1  # the largest residual of a violation that counts as none: it adds only 0.005 to the NLL
+
 
 def can_fit_together(model: Model) -> bool:
     """Say whether a model has the chain rule's derivatives, and one smooth descent can fit it."""
@@ -36,9 +39,8 @@ def last_abundances(objective: ChainedObjective, optima: Optima) -> tuple[np.nda
         hessian = np.where(held[:, None] | held[..., None] | ~np.isfinite(hessian), unit, hessian)
         abundance, slopes = objective.last_abundances(points, members)
         slopes = np.where(held, 0, slopes)
-        variance = (slopes * np.linalg.solve(hessian + 1e-9 * unit, slopes[..., None])[..., 0]).sum(axis=1)
+        variance = (slopes * np.linalg.solve(hessian + RIDGE * unit, slopes[..., None])[..., 0]).sum(axis=1)
         is_minimum = np.linalg.eigvalsh(hessian).min(axis=1, initial=1) > 0
-        is_alive = here.weights[:, objective.target.observation_count] < 0.1  # the residual of a violation
-        return abundance, np.sqrt(
-            np.where(optima.settled & is_minimum & is_alive & (abundance > 0), variance, np.nan)
-        )
+        is_alive = here.weights[:, objective.target.observation_count] < ALIVE
+        is_sound = optima.settled & is_minimum & is_alive & (abundance > 0)
+        return abundance, np.sqrt(np.where(is_sound, variance, np.nan))

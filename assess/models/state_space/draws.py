@@ -1,4 +1,8 @@
-"""Paths of ln N drawn through the exact dynamics, with errors that a guide steers toward the observations."""
+"""Importance sampling of a stock's path of ln N, under process error on abundance.
+
+A path runs through the exact dynamics. Its errors come from a Gaussian guide that steers it toward the
+observations, and its weight makes up for the steering.
+"""
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -8,24 +12,27 @@ from assess.models.state_space.chain import Guide
 from assess.models.state_space.paths import Given, Paths
 from assess.models.stock import PROCESS_SD
 
-FLOOR = 1e-300
-SIGHT = 3  # years before an observation, beyond which a guide may mislead
-STRAYS = 5  # odd, so that the path at a normal score of zero is guided
+FLOOR = 1e-300  # of abundance: near the least float, so that a stock that died out has a finite logarithm
+SIGHT = 3  # years before an observation, beyond which a guide may mislead; chosen by trial
+STRAYS = 5  # one path in so many is unguided; odd, so that the path at a normal score of zero is guided
 
 
 def sample_path(paths: Paths, given: Given, guide: Guide, x: Batch, z: Batch) -> tuple[Batch, Batch]:
-    """Writes a path into `x`, from a standard normal `z` for each of its rows.
+    """Draw a path into each column of `x`, and return its standardised errors and its log weight.
 
-    Returns the errors that it took, and the log of their density over that of the draw.
+    `z` has a row of standard normal scores for each of `paths.rows`.
 
     Long before an observation the guide may know only one way to reach it, such as a deep fall and a
-    recovery, where a shallow fall would do as well. So one path in `STRAYS` goes unguided in those years.
+    recovery, where a shallow fall would do as well. So one path in `STRAYS` goes unguided in those years,
+    and the weights are those of the mixture.
     """
-    if not (is_far := paths.years_to_wait > SIGHT).any():
+    is_far = paths.years_to_wait > SIGHT
+    if not is_far.any():
         errors, log_ratios = draw_path(paths, given, guide, x, z)
         return errors, log_ratios.sum(axis=0)
-    lot, rest = np.divmod(STRAYS * ndtr(z[-1]), 1)  # one normal score serves for two
-    errors, log_ratios = draw_path(paths, given, guide, x, np.vstack([z[:-1], ndtri(rest)]), lot == 0)
+    # The last score serves twice: its whole part picks the strays, and its fraction is still uniform.
+    lot, fraction = np.divmod(STRAYS * ndtr(z[-1]), 1)
+    errors, log_ratios = draw_path(paths, given, guide, x, np.vstack([z[:-1], ndtri(fraction)]), lot == 0)
     guided = np.log1p(-1 / STRAYS) - log_ratios[is_far].sum(axis=0)
     return errors, log_ratios[~is_far].sum(axis=0) - np.logaddexp(guided, -np.log(STRAYS))
 
@@ -33,8 +40,12 @@ def sample_path(paths: Paths, given: Given, guide: Guide, x: Batch, z: Batch) ->
 def draw_path(
     paths: Paths, given: Given, guide: Guide, x: Batch, z: Batch, strays: Batch = None
 ) -> tuple[Batch, Batch]:
-    """With all but the `strays` guided. Returns each error, and the log of its density over the guide's."""
-    (p, kill, first, *_), stock = given, paths.stock
+    """Write into `x` the path that the guide gives for the normal scores `z`.
+
+    Return its standardised errors, and the log of each one's prior density over the guide's, both shaped
+    like `z`. The members that `strays` marks are not guided until an observation is within `SIGHT`.
+    """
+    p, stock = given.p, paths.stock
     states, errors, scores, sds = x[paths.state_rows], z.copy(), z.copy(), np.ones_like(z)
     deviate_rows, count = {t: row for row, t in enumerate(paths.uncertain)}, len(paths.uncertain)
 
@@ -45,10 +56,11 @@ def draw_path(
             scores[row] = (errors[row] - mean) / sd
 
     for t, year in enumerate(stock.years):
-        is_guided, expected = t < paths.length, first
-        offset = states[t - 1] - guide.path.x[t - 1] if t and is_guided else 0.0
-        if t:
-            taken = kill[t - 1]
+        is_guided, expected, offset = t < paths.length, given.first, 0.0
+        if t > 0:
+            if is_guided:
+                offset = states[t - 1] - guide.path.x[t - 1]
+            taken = given.kill[t - 1]
             if (row := deviate_rows.get(t)) is not None:
                 if is_guided:
                     steer(row, *guide.deviate(t, offset))

@@ -14,27 +14,29 @@ from assess.models.state_space.chain import Path, backward
 from assess.models.state_space.draws import draw_path, sample_path
 from assess.models.state_space.paths import Mode, paths_of
 
-LARGEST_GAP = 0.5  # from the exact NLL, which is 1 in AIC
-NUDGE = 1e-5  # of a path's errors, in SDs, for the delta method
+LARGEST_GAP = 0.5  # between Laplace's NLL and the exact one that passes with no caveat: it is 1 in AIC
+NUDGE = 1e-5  # of a path's errors, in SDs, for the delta method: short of any bend, and far above rounding
 
 
 class Integral(NamedTuple):
-    """What the yearly errors come to at the estimates."""
+    """Laplace's integral over the yearly errors at the estimates, and how far it is from the exact one."""
 
     errors: np.ndarray  # standardised, at their mode
     nll: float  # their part of the NLL
     gap: float = 0.0  # how far the exact NLL lies above the one that was minimised
-    gap_error: float = 0.0
+    gap_error: float = 0.0  # the Monte Carlo error of that gap
 
 
 class LaplaceObjective(NewtonObjective):
-    """Its coordinates are the parameters, and any deviates that are no part of one year's step.
+    """The marginal NLL of stocks with process error on abundance, by Laplace's approximation.
+
+    Its coordinates `u` are the parameters, and any deviates that are no part of one year's step.
 
     Where two modes of a path meet, its exact curvature vanishes, and Laplace's NLL falls into a false well.
-    One that `is_smoothed` takes Gauss-Newton's curvature instead, which is cruder but never vanishes.
+    With `is_smoothed`, Gauss-Newton's curvature is taken instead, which is cruder but never vanishes.
     """
 
-    scanned_per_start = 24  # since each point needs the mode of its paths
+    scanned_per_start = 24  # few, since each point needs the mode of its paths
 
     def __init__(self, model: Model, is_smoothed: bool = False) -> None:
         self.model, self.paths, self.is_smoothed = model, paths_of(model), is_smoothed
@@ -53,7 +55,8 @@ class LaplaceObjective(NewtonObjective):
         modes = self._modes_near(u)
         values = self._value(u, modes)
         firsts = np.unique(owners, return_index=True)[1]
-        if len(kept := firsts[np.isfinite(values[firsts])]):
+        kept = firsts[np.isfinite(values[firsts])]
+        if len(kept):  # one path from each stencil, from which the next modes are soon found
             self._known = u.T[kept], [mode.path.of(kept) for mode in modes]
         return values
 
@@ -65,7 +68,7 @@ class LaplaceObjective(NewtonObjective):
         return curvatures
 
     def linearize(self, function: Tracked, point: np.ndarray) -> Linear:
-        """Return derivatives as TMB's sdreport has them: the mode moves, and the path varies around it."""
+        """Return a function's derivatives as TMB's sdreport has them: the mode moves, and the path varies."""
         count = sum(len(each.rows) for each in self.paths)
         u = np.repeat(point[:, None], count + 1, axis=1)
         x = self._with_paths(u, self._modes_near(point[:, None]), NUDGE * np.eye(count, count + 1))
@@ -87,7 +90,7 @@ class LaplaceObjective(NewtonObjective):
                 z = rng.standard_normal((len(each.rows), draws))
                 log_weight += sample_path(each, mode.given, each.rough_guide(mode.given), drawn, z)[1]
                 errors.append(draw_path(each, mode.given, mode.guide, x, 0 * z[:, :1])[0][:, 0])
-                of_paths += mode.laplace[0]
+                of_paths += mode.nll[0]
                 each.place(mode, x)
             approximate = model.log_likelihood(model.evaluate(x))[0] - of_paths
             log_weights = np.nan_to_num(log_weight + model.log_likelihood(model.evaluate(drawn)), nan=-np.inf)
@@ -103,12 +106,12 @@ class LaplaceObjective(NewtonObjective):
             for i, each in enumerate(self.paths):
                 mode = each.mode(x, starts[i] if starts else None)
                 if self.is_smoothed:
-                    mode = mode._replace(guide=backward(each.chain(mode.given, mode.path, bends=False)))
+                    mode = mode._replace(guide=backward(each.chain(mode.given, mode.path, is_curved=False)))
                 modes.append(mode)
         return modes
 
     def _modes_near(self, u: Batch) -> list[Mode]:
-        """Return the same modes, by starting from the nearest paths that are known."""
+        """Return the mode of each stock's path, starting from its mode at the nearest point that is known."""
         if not self._known:
             return self._modes(u)
         points, paths = self._known
@@ -119,9 +122,8 @@ class LaplaceObjective(NewtonObjective):
         with np.errstate(all="ignore"):
             for each, mode in zip(self.paths, modes, strict=True):
                 each.place(mode, x)
-            value = self.total(self.terms_of(x, self.model.evaluate(x)), u) + sum(
-                mode.laplace for mode in modes
-            )
+            value = self.total(self.terms_of(x, self.model.evaluate(x)), u)
+            value = value + sum(mode.nll for mode in modes)
         return np.where(np.isfinite(value), value, np.inf)
 
     def _with_paths(self, u: Batch, modes: list[Mode], z: Batch = None) -> Batch:
