@@ -25,11 +25,11 @@ LAYERS = [
     "errors",
     "bundle",
     "workers",
+    "inference",
     "models",
     "inputs",
     "limits",
     "monitoring",
-    "inference",
     "analyses",
     "reporting",
     "web",
@@ -52,11 +52,30 @@ def layer(file):
     return file.relative_to(ROOT / "assess").parts[0].removesuffix(".py")
 
 
-def test_imports_run_one_way_and_only_the_command_line_prints():
+def imports():
+    """Return each file with each layer that it imports from, at its top or inside a function."""
+    found = [(file, alias.name) for file, node in nodes(ast.Import) for alias in node.names]
     for file, node in nodes(ast.ImportFrom):
-        if node.module.startswith("assess.") and layer(file) in LAYERS:
-            assert LAYERS.index(node.module.split(".")[1]) <= LAYERS.index(layer(file)), (file, node.module)
-            assert (layer(file), node.module.split(".")[1]) != ("inference", "monitoring"), file
+        assert node.level == 0, file
+        found += [(file, f"{node.module}.{alias.name}") for alias in node.names]
+    return [(file, name.split(".")[1]) for file, name in found if name.startswith("assess.")]
+
+
+def test_each_layer_imports_only_those_above_it():
+    assert {layer(file) for file in SOURCES} == {*LAYERS, "__init__", "__main__"}
+    for file, imported in imports():
+        if layer(file) in LAYERS and imported != "__version__":
+            assert LAYERS.index(imported) <= LAYERS.index(layer(file)), (file, imported)
+
+
+def test_monitoring_fits_no_model():
+    assert not {imported for file, imported in imports() if layer(file) == "monitoring"} & {
+        "inference",
+        "models",
+    }
+
+
+def test_only_the_command_line_prints():
     assert {layer(file) for file, _ in calls("print")} == {"cli"}
 
 

@@ -101,7 +101,7 @@ class Model(Target):
         return self.deviate_rows(stock)[len(stock.bycatch.deviates) :].tolist() if stock.process_error else []
 
     def with_states(self, x: Batch) -> Batch:
-        """Return `x` with the standardised process errors on abundance replaced by the ln N that they give."""
+        """Return `x` with its standardised errors on abundance replaced by the ln N that they give."""
         x = x.copy()
         for stock in (stock for stock in self.stocks if stock.has_states):
             with np.errstate(all="ignore"):

@@ -1,4 +1,8 @@
-"""Solving for a stock's size (K, or its first abundance) from its abundance in a later year."""
+"""Solving for a stock's size (K, or its first abundance) from its abundance in a later year.
+
+The method is the secant's, kept within a bracket. Later abundance is concave in the size: it is nearly
+straight below the root and levels off above it. So secants from below climb to the root and never pass it.
+"""
 
 from typing import NamedTuple
 
@@ -7,9 +11,10 @@ import numpy as np
 from assess.models.batch import COMPLEX_STEP, Batch, Values, select
 from assess.models.dynamics import Dynamics, Forcing
 
-CLOSE = 1e-3  # to the target, as a share of it
+CLOSE = 1e-3  # a miss from which one more step leaves an error of a millionth
 STRAIGHT = 2e-3  # the most that curvature may add to the last secant's slope
-MAX_STEPS, PATIENCE = 80, 20
+ROUNDING = 1e-13  # of a size, after it has been through a long history
+MAX_STEPS, PATIENCE = 100, 30  # in all, and before every other step is a bisection
 
 
 class Bracket(NamedTuple):
@@ -20,17 +25,22 @@ class Bracket(NamedTuple):
     high: Batch  # the least size above it
 
     def narrowed(self, point: Batch) -> "Bracket":
+        """Return the bracket once one more point is known."""
         size, miss = point
         closer = (miss < 0) & (size > self.low[0])
         high = np.where(miss >= 0, np.minimum(size, self.high), self.high)
         return Bracket(np.where(closer, point, self.low), np.where(closer, self.low, self.lower), high)
 
+    @property
+    def climb(self) -> Batch:
+        """The step to the root from the best point below it, by the secant through the last two of those."""
+        return -self.low[1] / _secant(self.lower, self.low)
+
     def next_size(self, older: Batch, last: Batch, step: int) -> Batch:
-        """Abundance levels off above the root, but is nearly straight below: when far, come from below."""
-        low, secant = self.low[0], _secant(older, last)
-        from_below = low - self.low[1] / _secant(self.lower, self.low)
+        """Return the size to try: from the last two points if they are near, and otherwise from below."""
+        low, secant, climb = self.low[0], _secant(older, last), self.climb
         near = np.maximum(np.abs(older[1]), np.abs(last[1])) < (0.5 if step < 3 else 0.02)
-        size = np.where(near | np.isnan(from_below), last[0] - last[1] / secant, from_below)
+        size = np.where(near | np.isnan(climb), last[0] - last[1] / secant, low + climb)
         # Aim a little past, so that two points never coincide.
         size -= np.where(last[1] < 0, -1e-7, 1e-7) / secant
         bisecting = step >= PATIENCE  # a secant can creep along a sharp bend
@@ -38,45 +48,61 @@ class Bracket(NamedTuple):
         retreat = low + (0.5 if bisecting else 0.8) * (self.high - low)
         return np.where(inside, size, np.where(np.isfinite(self.high), retreat, 2 * low))
 
+    @property
+    def is_spent(self) -> Batch:
+        """Whether rounding hides the rest of the way, as where a stock was fished hard for many years."""
+        low, gap = self.low[0], self.low[0] - self.lower[0]
+        # Each climb shrinks faster than the last, so the error after this one is under climb^2 / gap.
+        is_last_climb = (gap < CLOSE * low) & (self.climb**2 < ROUNDING * low * gap)
+        return is_last_climb | (self.high - low < ROUNDING * low)
+
 
 def solve_size(dynamics: Dynamics, name: str, p: Values, forcing: Forcing, target: Batch) -> Batch:
-    """The parameter `name` that leaves `target` animals at the end of `forcing`, and d target / d size.
+    """Return the parameter `name` that leaves `target` animals after `forcing`, and d target / d size.
 
-    Secant steps within a bracket, on the members that are still unsolved. NaN where there is no root.
+    Both are NaN where there is no root. A miss is a share of the target or, if that is zero, of the most that
+    was killed in a year.
     """
     count = forcing.kill.shape[-1]
     target, members = target * np.ones(count), np.arange(count)
     root, slope = np.full((2, count), np.nan)
+    killed = forcing.kill.sum(axis=0)
+    unit = np.where(target == 0, forcing.kill.max(axis=0, initial=0), target)
 
     def tried(size: Batch) -> Batch:
-        return np.array([size, final_abundance(dynamics, {**p, name: size}, forcing) / target - 1])
+        return np.array([size, (final_abundance(dynamics, {**p, name: size}, forcing) - target) / unit])
 
-    killed = forcing.kill.sum(axis=0)
-    older = tried(0.9 * target + 0.65 * killed)
+    older = tried(
+        np.where(target == 0, unit, 0.9 * target + 0.65 * killed)
+    )  # a guess that was tuned by trial
     last = tried(np.maximum(older[0] - np.copysign(0.1 * (killed + target), older[1]), older[0] / 2))
     nothing = np.array([np.zeros(count), np.full(count, np.nan)])
-    bracket = Bracket(nothing, nothing, np.full(count, np.inf)).narrowed(older)
+    bracket = Bracket(nothing, nothing, np.full(count, np.inf)).narrowed(older).narrowed(last)
     for step in range(MAX_STEPS):
-        secant, bracket = _secant(older, last), bracket.narrowed(last)
         new = tried(bracket.next_size(older, last, step))
+        bracket = bracket.narrowed(new)
         # The parabola through the last three points gives the slope at the newest.
         latest = _secant(last, new)
-        bend = (latest - secant) * (new[0] - last[0]) / (new[0] - older[0])
+        bend = (latest - _secant(older, last)) * (new[0] - last[0]) / (new[0] - older[0])
         done = (np.abs(new[1]) < CLOSE) & (np.abs(bend) < STRAIGHT * latest) & (np.abs(last[1]) < 0.3)
+        spent = bracket.is_spent
+        root[members[spent]] = np.fmin(bracket.low[0] + bracket.climb, bracket.high)[spent]
+        slope[members[spent]] = (_secant(bracket.lower, bracket.low) * unit)[spent]
         root[members[done]] = (new[0] - new[1] / (latest + bend))[done]
-        slope[members[done]] = ((latest + bend) * target)[done]
+        slope[members[done]] = ((latest + bend) * unit)[done]
         older, last, going = last, new, np.isnan(root[members]) & np.isfinite(new[1])
         if not going.any():
             break
         if going.mean() < 0.6:
             p, forcing = {key: select(value, going) for key, value in p.items()}, forcing.of(going)
-            members, target, older, last = (array[..., going] for array in (members, target, older, last))
+            members, target, unit = members[going], target[going], unit[going]
+            older, last = older[:, going], last[:, going]
             bracket = Bracket(*(array[..., going] for array in bracket))
     return root, slope
 
 
 def size_with_derivatives(dynamics: Dynamics, name: str, p: Values, forcing: Forcing, target: Batch) -> Batch:
-    """The same root, to rounding. The Newton step that polishes it also carries a complex step through."""
+    """Return the root of `solve_size` to rounding, by a Newton step that also carries any complex step."""
     real = {key: np.real(value) for key, value in p.items()}
     real_forcing = Forcing(forcing.years, forcing.kill.real, forcing.shock.real)
     root, slope = solve_size(dynamics, name, real, real_forcing, np.real(target))
@@ -91,4 +117,5 @@ def _secant(one: Batch, other: Batch) -> Batch:
 
 
 def final_abundance(dynamics: Dynamics, p: Values, forcing: Forcing) -> Batch:
+    """Return the abundance after the last year of `forcing`. It is negative if the stock died out."""
     return dynamics.abundance(dynamics.final_state(p, forcing))

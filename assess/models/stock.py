@@ -168,17 +168,21 @@ class Stock:
             found |= _of_a_change(p, final)
         if maximum_yield not in self._searched:
             found |= self._yield(history)
+        found |= self.dynamics.report(final, p)
         return found | dict(zip(map(in_year, self.years), history.abundance, strict=True))
 
     @property
     def has_costly_quantities(self) -> bool:
-        return bool(self._searched) or type(self.dynamics).report is not Dynamics.report
+        return bool(self._searched)
 
     def costly_quantities(self, history: History) -> Values:
-        """Return the reference points that must be searched for, and whatever else the family reports."""
-        found = self._depletion(history) if levels in self._searched else {}
-        found |= self._yield(history) if maximum_yield in self._searched else {}
-        return found | self.dynamics.report(history.abundance[-1], history.values)
+        """Return the reference points that must be searched for."""
+        found = {}
+        if levels in self._searched:
+            found |= self._depletion(history)
+        if maximum_yield in self._searched:
+            found |= self._yield(history)
+        return found
 
     def domain(self, name: str) -> Domain:
         """Return the values that one of its `quantities` can take."""

@@ -61,7 +61,7 @@ class TemperedSampler:
         self.passes = 2 + sum(len(stage.strides) for stage in self._stages)
 
     def effective_size(self, tally: Tally) -> float:
-        """Return the effective sample size from the spread of the runs, since copied particles add nothing."""
+        """Return the effective sample size from the runs' spread, since copied particles add nothing."""
         return tally.effective_size_by_spread
 
     def batches(self, count: int) -> Iterator[Draws]:
