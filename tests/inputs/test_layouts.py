@@ -74,6 +74,19 @@ def test_layout(saved, layout):
     assert records.warnings == []
 
 
+@pytest.mark.parametrize("space", ["\xa0", "\u202f", " "])
+@pytest.mark.parametrize("title", ["Table 3. Deaths, by stock; draft", "Table 3"])
+def test_a_short_table_with_tabs_is_not_parted_again_at_its_spaces(saved, title, space):
+    text = f"{title}\n\nStock\t2023\t2024\t2025\nNE spotted\t1{space}200\t\t310\n\nFuente: CIAT, 2025\n"
+    found = counts(read_mortality(saved(text)))
+    assert found == pytest.approx({(NE, 2023): 1200, (NE, 2024): np.nan, (NE, 2025): 310}, nan_ok=True)
+
+
+def test_a_pasted_table_with_stray_tabs_is_parted_at_its_spaces(saved):
+    text = "Year NE spotted E spinner\n2024 1200\t0\n2025 310\t45\n"
+    assert counts(read_mortality(saved(text))) == CLEAN
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])
 def test_encoding(saved, encoding, line_end):

@@ -13,13 +13,16 @@ from assess.text import Text
 
 MAX_LINES, MAX_LENGTH, MAX_WORDS = 100_000, 2000, 60
 _CHUNK = re.compile(r"\S+( \S+)*")
+_GAP = re.compile(r"\d {2,}\d")
 _FIGURE = re.compile(r"[-+]?\d[\d.,/-]*[%*†‡]?")
 
 
 def split_columns(sheet: Sheet, is_heading: Callable[[str], bool], text: str | None = None) -> Sheet:
     """The sheet as it is, unless each of its rows is really one line of text."""
+    if _is_parted_by_tabs(sheet):
+        return sheet
     top = [[as_typed(cell) for cell in line if cell != ""] for line in sheet.cells[:MAX_TITLE_ROWS]]
-    has_gaps = any(re.search(r"\d {2,}\d", cell) for line in top for cell in line)
+    has_gaps = any(_GAP.search(cell) for line in top for cell in line)
     has_header = not has_gaps and any(sum(map(is_heading, line)) > 1 for line in top)
     unsplit = [line for line in top if len(words := line[0].split()) > 1 and any(map(_is_figure, words))]
     is_divided = sum(len(line) > 1 for line in top) > len(top) / 2
@@ -52,6 +55,20 @@ def split_columns(sheet: Sheet, is_heading: Callable[[str], bool], text: str | N
     ):
         return sheet
     return replace(sheet, cells=split.cells, rows=split.rows, lengths=split.lengths, delimiter="", merged=())
+
+
+def _is_parted_by_tabs(sheet: Sheet) -> bool:
+    """Say whether tabs part a header and the rows under it, so that any spaces lie within cells.
+
+    Titles and notes have no say, since in a short table they may outnumber the rows.
+    """
+    if sheet.delimiter != "\t":
+        return False
+    tabbed = [line for line in sheet.cells[:MAX_TITLE_ROWS] if any(line[1:])]
+    if len(tabbed) < 2 or any(_GAP.search(cell) for line in tabbed for cell in line):
+        return False
+    # A header has no figure among the words of its first cell, as a row with a stray tab has.
+    return any(not any(map(_is_figure, line[0].split())) for line in tabbed)
 
 
 def _by_position(lines: list[str], place: str) -> list[list[str]]:
