@@ -25,6 +25,8 @@ from assess.models.model import Model
 from assess.models.population.anchor import catchabilities
 from assess.models.stock import in_year
 
+SEARCH_ERROR = 1e-4  # the CV that the search for a production curve's peak can give to a fixed Fmsy
+
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class StockFit(Fit):
@@ -108,6 +110,9 @@ def concluded(scenario: Scenario, estimate: Estimate, searched: bool) -> StockFi
         sds |= {key: estimate.sds[key] for key in finals.values()}  # an SD of zero still gives an Nmin
         for q, given_abundance in model.spread_of_q(estimate.evaluation).items():
             sds[q] = math.hypot(estimate.sds[q], estimate.values[q] * float(np.mean(given_abundance)))
+        for key in sds.keys() & {Quantity(stock.name, "F_msy") for stock in model.stocks}:
+            if sds[key] < SEARCH_ERROR * estimate.values[key]:
+                sds[key] = math.nan
         cvs = [sds[key] / estimate.values[key] for key in finals.values()]
         doubts = [
             *verdict.doubts(searched),
