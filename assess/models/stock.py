@@ -177,7 +177,7 @@ class Stock:
 
     def costly_quantities(self, history: History) -> Values:
         """Return the reference points that must be searched for."""
-        found = {}
+        found: dict[str, Batch] = {}
         if levels in self._searched:
             found |= self._depletion(history)
         if maximum_yield in self._searched:

@@ -114,7 +114,7 @@ class Case:
     def posterior(self):
         return assess.sample(self.scenario)
 
-    def settings(self, unit=1.0, names=Names()):  # noqa: B008
+    def settings(self, unit=1.0, names=Names()):
         """Return the scenario, with every number of animals multiplied by `unit`."""
         rng, has, size = self.rng(1), self.features.__contains__, SIZE * unit
         last_kill = LAST + 2 if has("stray_rows") and has("last_kill") else LAST - 1 + has("last_kill")

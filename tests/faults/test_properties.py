@@ -32,7 +32,9 @@ def test_the_cases_have_every_feature_between_them():
 
 def differences(found, expected, rel=ROUNDING):
     """Return the results that differ, each with both of its values. One that is absent counts as NaN."""
-    pairs = {name: (found.get(name, np.nan), expected.get(name, np.nan)) for name in found.keys() | expected.keys()}
+    pairs = {
+        name: (found.get(name, np.nan), expected.get(name, np.nan)) for name in found.keys() | expected.keys()
+    }
     return {name: pair for name, pair in pairs.items() if pair[0] != approx(pair[1], rel, 1e-12, nan_ok=True)}
 
 
