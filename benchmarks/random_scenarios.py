@@ -49,7 +49,8 @@ def simulated(rng: np.random.Generator) -> tuple[assess.Scenario, dict[str, floa
         model, x = scenario.model, scenario.model.prior_draws(rng)
         if (alive := np.flatnonzero(model.evaluate(x).violation == 0)).size:
             truth = x[:, alive[0]]
-            quantities = model.quantities(model.evaluate(truth[:, None]))
+            column = truth[:, None]
+            quantities = model.quantities(model.evaluate(column)) | model.costly_quantities(column)
             stocks = model.simulate_observations(truth, rng)
             found = {name: float(np.mean(value)) for (_, name), value in quantities.items()}
             return scenario.with_stocks(stocks), found

@@ -107,13 +107,17 @@ def test_jitter_and_profiles_expose_a_local_optimum(variant):
     stuck = assess.fit(variant("whitebelly_spinner/standard"), {"K": 9e5, "r": 0.08})
     assert stuck.value("r") == pytest.approx(0.08)
     assert "found a better optimum" in profiles(stuck).text
-    overrated = replace(stuck, optima=stuck.optima._replace(values=stuck.optima.values + 1))
+    optima = stuck.estimate.optima._replace(values=stuck.estimate.optima.values + 1)
+    overrated = replace(stuck, estimate=replace(stuck.estimate, optima=optima))
     assert jitter(overrated, 1).passed is False
 
 
 def test_a_wrong_hessian_is_caught(standard_fit):
-    spoilt = replace(standard_fit.curvature, hessian=1.01 * standard_fit.curvature.hessian)
-    assert derivatives(replace(standard_fit, curvature=spoilt), 1).passed is False
+    estimate = standard_fit.estimate
+    spoilt = replace(
+        estimate, curvature=replace(estimate.curvature, hessian=1.01 * estimate.curvature.hessian)
+    )
+    assert derivatives(replace(standard_fit, estimate=spoilt), 1).passed is False
 
 
 def test_an_outlier_shows_in_the_predictive_check_and_when_left_out(line):
@@ -131,7 +135,8 @@ def test_an_outlier_shows_in_the_predictive_check_and_when_left_out(line):
 
 def test_a_bound_that_decides_the_answer_is_caught(line):
     posterior = assess.sample(line(WOBBLE + 0.08 * (YEARS - 2000), r=(0, 0.04)))
-    assert "piled against r = 0.04" in bounds(posterior).text
+    finding = bounds(posterior)
+    assert (finding.passed, "r = 0.04" in finding.text) == (False, True)
     assert other_priors(posterior).passed is False
 
 
@@ -139,7 +144,8 @@ def test_mcmc_catches_a_posterior_that_is_off(line, monkeypatch):
     monkeypatch.setattr(mcmc, "WARM_UP_STEPS", 30)
     scenario = line(WOBBLE)
     assert mcmc.mcmc(assess.sample(scenario)).passed
-    off = replace(assess.sample(line(WOBBLE + 0.01)), scenario=scenario, space=Space(scenario.model))
+    other = assess.sample(line(WOBBLE + 0.01))
+    off = replace(other, scenario=scenario, sample=replace(other.sample, space=Space(scenario.model)))
     assert mcmc.mcmc(off).passed is False
 
 

@@ -40,7 +40,7 @@ def test_the_gradient_and_hessian_are_the_same(standard, changes):
     points[:, 1] = 0.1
     for one, other in zip(chained.quadratic(points), plain.quadratic(points), strict=True):
         assert one == pytest.approx(other, rel=1e-9, abs=1e-10)
-    weights, steps = plain.quadratic(points).terms[0], rng.normal(0, 0.01, (plain.size, plain.size))
+    weights, steps = plain.quadratic(points).weights[0], rng.normal(0, 0.01, (plain.size, plain.size))
     expected = plain.remainder(points[0], weights, steps)
     assert chained.remainder(points[0], weights, steps) == pytest.approx(
         expected, abs=1e-4 * np.abs(expected).max()

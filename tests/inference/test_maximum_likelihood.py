@@ -1,4 +1,3 @@
-from functools import partial
 
 import numdifftools
 import numpy as np
@@ -7,7 +6,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import assess
-from assess.inference.likelihood import descent, search
+from assess.inference.likelihood import search
 from assess.inference.likelihood.objective import Objective
 
 
@@ -58,9 +57,7 @@ def test_gradient_and_hessian_agree_with_numdifftools(variant):
         numdifftools.Gradient(value, step)(point), rel=1e-6, abs=1e-8
     )
     here = objective.quadratic(point[None])
-    squared, weights = objective.squared_slopes(here), objective.weights_on_crest(here, np.zeros(9, bool))
-    ones = np.diag(np.arange(9) >= objective.count)
-    assert squared.T @ squared + ones + objective.remainder(point, weights, np.eye(9)) == pytest.approx(
+    assert objective.hessian_along(here, np.zeros(9, bool), np.eye(9)) == pytest.approx(
         numdifftools.Hessian(value, step)(point), rel=1e-4, abs=1e-3
     )
 
@@ -215,7 +212,7 @@ def test_confounded_parameters_fail_and_are_named(variant):
 
 
 def test_a_search_cut_short_fails_on_its_gradient(standard, monkeypatch):
-    monkeypatch.setattr(search, "descend", partial(descent.descend, iterations=1))
+    monkeypatch.setattr(search, "THOROUGH", 1)
     assert codes(assess.fit(standard, {"K": 3.6e6, "r": 0.024})) == ["gradient"]
 
 

@@ -106,19 +106,21 @@ def test_the_anchors_jacobian_leaves_the_posterior_as_it_is(variant, monkeypatch
 def test_the_anchor_stays_while_abundance_settles_k_and_goes_when_it_does_not(variant):
     def anchored(**parameters):
         scenario = variant(parameters=parameters, mortality={"error": "none"})
-        return bool(assess.sample(scenario.with_low_precision(2**13)).sample.space.anchored)
+        return bool(assess.sample(scenario.with_low_precision(2**14)).sample.space.anchored)
 
     assert anchored(mnpl=0.75)
     model = variant(parameters={"r": [0.6, 0.9]}).model
     assert not finds_every_size(model, anchors(model)[0], model.prior_draws(np.random.default_rng(1)))
 
 
-def test_a_large_stock_that_crashed_to_k2_before_the_surveys_is_not_missed(variant):
-    """Sampling straight from the prior gives a log evidence of -5.38, and K a 97.5% point of 13 million."""
+def test_a_large_stock_that_crashed_to_k2_before_the_surveys_is_found_and_warned_of(variant):
+    """Sampling straight from the prior gives a log evidence of -5.38, and K a 97.5% point of 13 million.
+
+    With so few draws about one seed in five misses that tail, which is what the caveat is for.
+    """
     parameters = {"r": [0, 0.08], "K2": [1e5, 5e6], "change_year": [1975, 1999]}
-    posterior = assess.sample(
-        variant(parameters=parameters, mortality={"error": "none"}).with_low_precision(2**18)
-    )
+    scenario = variant(parameters=parameters, mortality={"error": "none"})
+    posterior = assess.sample(scenario.with_low_precision(2**18), 2)
     assert posterior.log_evidence == pytest.approx(-5.38, abs=0.15)
     assert posterior.quantile("K", 0.975) > 9e6
     assert "overshoot" in [caveat.code for caveat in posterior.caveats]

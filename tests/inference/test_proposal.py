@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from assess.inference.posterior.component import Component
+from assess.inference.posterior.component import Cell, Component
 from assess.inference.posterior.proposal import Proposal
 from assess.inference.posterior.strata import Strata
 from assess.inference.weights import Spread
@@ -12,28 +12,18 @@ from assess.inference.weights import Spread
 PRIOR = Component(Spread(np.zeros((2, 1)), np.eye(2)))
 
 
-@given(skew=st.floats(-0.7, 0.7), sd=st.floats(0.01, 3), scale=st.floats(0.5, 1))
-def test_a_components_density_is_that_of_its_draws(skew, sd, scale):
-    component = Component(Spread(np.array([[0.3]]), np.array([[sd]])), skew=skew)
-    logistic = np.linspace(-8, 8, 17)[None]
-    slope = (component.restore(logistic + 1e-5) - component.restore(logistic - 1e-5))[0] / 2e-5
-    expected = stats.logistic(scale=scale).logpdf(logistic[0]) - np.log(slope)
-    assert component.log_density(component.restore(logistic), scale) == pytest.approx(expected, abs=1e-6)
-
-
-def test_a_component_leans_as_its_draws_do():
-    rng = np.random.default_rng(1)
-    draws = np.array([rng.gamma(9, size=20_000) / 3, -rng.gamma(9, size=20_000) / 3])
-    fitted = PRIOR.toward(draws, np.ones(20_000))
-    own = fitted.restore(rng.standard_normal((2, 20_000)))
-    assert own.mean(axis=1) == pytest.approx([3, -3], abs=0.03)
-    assert stats.skew(own, axis=1) == pytest.approx([2 / 3, -2 / 3], abs=0.25)
+@given(sd=st.floats(0.01, 3), scale=st.floats(0.5, 1))
+def test_a_components_density_is_the_logistic(sd, scale):
+    component = Component(Spread(np.array([[0.3]]), np.array([[sd]])))
+    v = np.linspace(-8, 8, 17)
+    expected = stats.logistic(0.3, sd * scale).logpdf(v)
+    assert component.log_density(v[None], scale) == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize("shares", [[0.02, 0.97, 0.01], [0.3, 0.3, 0.4], [0.6, 0.399, 0.001]])
 def test_weighted_draws_from_any_mixture_give_the_priors_moments(shares):
-    narrow = Component(Spread(np.array([[0.5], [0]]), np.array([[0.8, 0], [0.2, 0.7]])), skew=-0.4)
-    upper_half = PRIOR._replace(cell=(2, 0.5, 1))
+    narrow = Component(Spread(np.array([[0.5], [0]]), np.array([[0.8, 0], [0.2, 0.7]])))
+    upper_half = PRIOR._replace(cell=Cell(2, 0.5, 1))
     proposal = Proposal([PRIOR, narrow, upper_half], np.array(shares), np.arange(2))
     v, density, credit = Strata(proposal, 3, 4, np.random.default_rng(1)).batch(64)
     moments = [(credit / density * v**power).mean(axis=1) for power in range(3)]

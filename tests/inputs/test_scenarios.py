@@ -164,7 +164,7 @@ def test_different_units_are_noticed(saved, surveys):
 
 def test_mortality_past_the_last_year_is_not_dropped_silently(saved):
     (warning,) = assess.load(saved(mortality=MORTALITY + "2003,1,0\n2004,1,0\n2005,1,0\n")).warnings
-    assert "2005 is not used" in warning
+    assert "the rows of 2005 are not used" in warning
 
 
 PIECES = [

@@ -59,7 +59,7 @@ def test_profiles_and_jitter(files, command, tmp_path, least_squares):
 
 def test_a_study_compares_fits_by_aic(files, write, command, tmp_path, results_in):
     files(), files("level", parameters={"a": {"start": 0}, "b": 0})
-    study = write("study", tables=[{"id": "lines", "fits": ["line.yaml", "level.yaml"]}])
+    study = write("study", tables=[{"id": "lines", "title": "Lines", "fits": ["line.yaml", "level.yaml"]}])
     assert command("run", study, "--out", tmp_path / "out").status == 0
     results = {scenario: rows for (scenario, _), rows in results_in(tmp_path / "out").items()}
     gap = results["level"]["nll"] - results["line"]["nll"]
@@ -107,6 +107,6 @@ def test_a_mistake_in_a_parameter_is_placed(files, a, message):
 
 @pytest.mark.parametrize("words", [["simulate"], ["plan-survey", "--year", 2030, "--cv", 0.2]])
 def test_a_command_for_stocks_says_that_there_are_none(files, command, tmp_path, words):
-    outcome = command(*words, files(), "--out", tmp_path / "out")
+    outcome = command(words[0], files(), *words[1:], "--out", tmp_path / "out")
     assert outcome.status == 2
     assert "line.yaml" in outcome.err

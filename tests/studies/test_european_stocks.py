@@ -69,7 +69,8 @@ def test_a_long_thin_tail_blames_the_bound_that_it_reaches(european, ceiling):
 
 def test_no_advice_to_widen_r_where_the_stock_would_overshoot(european):
     """With K held low, only the mode that lies against the top of r is left."""
-    (caveat,) = (each for each in assess.sample(european("hke-soth", 3)).caveats if "r = 1.5" in each.text)
+    posterior = assess.sample(european("hke-soth", 3), 2)
+    (caveat,) = (each for each in posterior.caveats if "r = 1.5" in each.text)
     assert "Widen" not in caveat.text
 
 

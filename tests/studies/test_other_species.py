@@ -114,6 +114,6 @@ def test_the_swordfish_that_was_hardly_depleted_is_not_missed(case):
     scenario = case("swordfish", "swordfish")
     first, second = (assess.sample(scenario, seed) for seed in (6, 10))
     for posterior in (first, second):
-        assert 0.002 < 1 - posterior.marginals[posterior.stock.name, "N_over_K"].cdf(0.7) < 0.02
+        assert 0.002 < 1 - posterior.marginal("N_over_K").cdf(0.7) < 0.02
     assert abs(first.nmin - second.nmin) < 3 * math.hypot(first.nmin_mcse, second.nmin_mcse)
     assert first.log_evidence == pytest.approx(second.log_evidence, abs=0.02)

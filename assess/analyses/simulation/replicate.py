@@ -25,7 +25,7 @@ from assess.models.model import Model, Prediction
 from assess.models.observations import Series
 from assess.models.population.chained import ChainedObjective
 from assess.models.population.together import can_fit_together, ratios_of
-from assess.models.stock import Stock
+from assess.models.stock import Stock, in_year
 
 CANDIDATES, ATTEMPTS = 16, 200  # truths are redrawn until the stock survives to be observed
 ITERATIONS = 60  # a replicate that needs more is better served by a search of its own
@@ -188,8 +188,12 @@ def _scores(
 ) -> Iterator[Score]:
     for stock in scenario.model.stocks:
         view = result and result.of(stock.name)
-        for name in (name for name in ["N", *stock.priors] if Quantity(stock.name, name) in truth):
-            true = float(np.ravel(truth[Quantity(stock.name, name)])[0])
+        known = {key.name: value for key, value in truth.items() if key.group == stock.name}
+        first = stock.years[0]
+        if in_year(first) in known:  # the truth may start earlier, and so have no such parameter
+            known.setdefault(f"N_{first}", known[in_year(first)])
+        for name in (name for name in ["N", *stock.priors] if name in known):
+            true = float(np.ravel(known[name])[0])
             yield Score(replicate, scenario.id, stock.name, name, true, *_outcome(view, name))
 
 

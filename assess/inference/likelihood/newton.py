@@ -102,7 +102,7 @@ class NewtonObjective(Objective):
         share = DIFFERENCE_STEPS[0]
         steps = np.array([share * directions, 2 * share * directions])
         centres = self._inside(np.array([point, point]), steps[[1, 1]])
-        with np.errstate(invalid="ignore"):
+        with np.errstate(all="ignore"):
             slopes = by_differences(self.values, centres, steps, with_hessian=False)
             short, long = np.einsum("pii->pi", slopes.hessian) / (share * np.array([[1], [2]])) ** 2
             measured = (4 * short - long) / 3

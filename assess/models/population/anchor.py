@@ -64,7 +64,7 @@ def sizes_from_anchors(model: Model, anchors: list[Anchor], x: Batch) -> tuple[B
             p = stock.complete(estimated)
             forcing = stock.forcing(p, deviates).before(year)
             x[row], slope = solve_size(stock.dynamics, stock.size, p, forcing, x[row])
-        log_jacobian = log_jacobian - np.log(slope)
+            log_jacobian = log_jacobian - np.log(slope)
     return x, log_jacobian
 
 
