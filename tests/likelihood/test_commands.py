@@ -109,4 +109,4 @@ def test_a_mistake_in_a_parameter_is_placed(files, a, message):
 def test_a_command_for_stocks_says_that_there_are_none(files, command, tmp_path, words):
     outcome = command(words[0], files(), *words[1:], "--out", tmp_path / "out")
     assert outcome.status == 2
-    assert "line.yaml" in outcome.err
+    assert "line" in outcome.err and "Choose a" in outcome.err

@@ -86,7 +86,7 @@ def test_every_style_of_code_gives_least_squares(nll, line, least_squares):
 @pytest.mark.parametrize("nll", [by_arrays, by_scipy])
 def test_the_unit_of_a_covariate_changes_only_its_slope(nll, unit, line, least_squares):
     best = fitted(nll, line.assign(x=line["x"] * unit), a=FREE, b={"start": 0})
-    assert not best.caveats
+    assert codes(best) <= {"lone_start"}  # the other starts may lie a million million SDs away
     assert best.value("b") * unit == pytest.approx(least_squares[0][1], rel=1e-4)
     assert best.sd("b") * unit == pytest.approx(least_squares[1][1, 1] ** 0.5, rel=1e-3)
 

@@ -49,23 +49,20 @@ class Curvature:
         curvatures, vectors = np.linalg.eigh(scaled[:count, :count])
         directions = steps[:, :count] @ vectors
         curvatures = objective.checked(point, directions, curvatures)
-        rises = curvatures > FLAT
-        units = directions / np.linalg.norm(directions, axis=0)
-        axes, sds, _ = np.linalg.svd(directions[:, rises] / np.sqrt(curvatures[rises]), full_matrices=False)
-        is_level = np.zeros(len(sds), bool)
-        for i in range(len(sds)):  # from the longest
-            is_level[i] = objective.is_level(here, ~free, sds[i] * axes[:, i])
-            if not is_level[i]:
-                break
-        root_of_covariance = (sds * axes)[:, ~is_level] * free[:, None]
+        lengths = np.linalg.norm(directions, axis=0)
+        is_flat = np.abs(curvatures) <= FLAT * lengths**2
+        one_sd = directions / np.sqrt(np.abs(np.where(is_flat, 1, curvatures)))
+        rising, level = _without_level(objective, here, ~free, one_sd[:, ~is_flat & (curvatures > 0)])
+        falling, also_level = _without_level(objective, here, ~free, one_sd[:, ~is_flat & (curvatures < 0)])
+        root_of_covariance = rising * free[:, None]
         return cls(
             gradient=gradient,
             hessian=root.T @ scaled @ root,
             on_bound=on_bound,
             covariance=root_of_covariance @ root_of_covariance.T,
-            flat=np.hstack([units[:, np.abs(curvatures) <= FLAT], axes[:, is_level]]),
-            falling=units[:, curvatures < -FLAT],
-            rough=units[:, np.isnan(curvatures)],
+            flat=_unit(np.hstack([directions[:, is_flat], level, also_level])),
+            falling=_unit(falling),
+            rough=_unit(directions[:, np.isnan(curvatures)]),
             leverage=objective.leverage(here, free),
         )
 
@@ -82,6 +79,22 @@ class Curvature:
         sd = np.sqrt(variance)
         drift = np.abs(jacobian @ np.hstack([self.flat, self.falling])).max(axis=1, initial=0)
         return np.where(drift > 0.01 * np.maximum(sd, 1e-6 * np.abs(values)), np.nan, sd)
+
+
+def _unit(directions: np.ndarray) -> np.ndarray:
+    return directions / np.linalg.norm(directions, axis=0)
+
+
+def _without_level(
+    objective: Objective, here: Quadratic, held: np.ndarray, one_sd: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Split the principal axes of some directions into those that truly curve, and those that are level."""
+    axes, sds, _ = np.linalg.svd(one_sd, full_matrices=False)
+    axes = axes * sds  # the longest comes first
+    count = 0
+    while count < len(sds) and objective.is_level(here, held, axes[:, count]):
+        count += 1
+    return axes[:, count:], axes[:, :count]
 
 
 def _bounds_met(objective: Objective, here: Quadratic) -> tuple[np.ndarray, np.ndarray]:

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from assess.inference.likelihood.descent import SAME_OPTIMUM, Optima, descend
+from assess.inference.likelihood.curvature import FLAT
+from assess.inference.likelihood.descent import SAME_OPTIMUM, Optima, Quadratic, descend
 from assess.inference.likelihood.newton import FEW, NewtonObjective
 
 ROUND, ROUNDS = 150, 12  # iterations between fresh scales and a fresh Hessian, and how many such rounds
 SCATTERED, TRIED = 24, 16  # other starts for a small model, each the best of so many random points
 RETRIES = 3  # other starts for a large model, if its own did not lead to a minimum
+LEAPS = np.outer([1, -1], 10.0 ** np.arange(1, 16, 2)).ravel()  # in a coordinate that seems not to matter
 
 
 def search_in_phases(objective: NewtonObjective, start: np.ndarray) -> tuple[NewtonObjective, Optima]:
@@ -48,11 +50,28 @@ def _to_the_end(objective: NewtonObjective, x: np.ndarray) -> tuple[NewtonObject
         optima, here = descend(objective, objective.points(x), False, ROUND)
         if not before - optima.values[0] > 1e-6:
             break
-        before, x = optima.values[0], objective.matrix(optima.points.T)
+        before, here = optima.values[0], _off_any_plateau(objective, here)
+        x = objective.matrix(here.points.T)
         objective = objective.rescaled(here)
     else:
         optima = optima._replace(points=objective.points(x))
     return objective, optima
+
+
+def _off_any_plateau(objective: NewtonObjective, here: Quadratic) -> Quadratic:
+    """Leap along each coordinate in which the objective is level, and move there if that is clearly better.
+
+    A start of zero says nothing of a parameter's scale, so its first steps may be too short to show a slope.
+    """
+    is_level = (here.jacobian[0] ** 2).sum(axis=0) < FLAT
+    if not is_level.any():
+        return here
+    moves = np.concatenate([np.outer(LEAPS, axis) for axis in np.eye(objective.size)[is_level]])
+    points = np.clip(here.points + moves, objective.lower, objective.upper)
+    values = objective.value(points.T)
+    if values.min() < here.value[0] - SAME_OPTIMUM:
+        return here._replace(points=points[[values.argmin()]])
+    return here
 
 
 def _scattered(objective: NewtonObjective, start: np.ndarray, count: int) -> np.ndarray:
