@@ -63,7 +63,9 @@ def test_a_study_compares_fits_by_aic(files, write, command, tmp_path, results_i
     assert command("run", study, "--out", tmp_path / "out").status == 0
     results = {scenario: rows for (scenario, _), rows in results_in(tmp_path / "out").items()}
     gap = results["level"]["nll"] - results["line"]["nll"]
-    assert results["level"]["delta_aic"] - results["line"]["delta_aic"] == pytest.approx(2 * gap - 2)
+    tables = (tmp_path / "out" / "tables.md").read_text("utf-8")
+    row = next(line for line in tables.splitlines() if "Difference in AIC" in line)
+    assert [float(cell) for cell in row.split("|")[2:4]] == pytest.approx([0, 2 * gap - 2], abs=0.005)
 
 
 @pytest.mark.parametrize(
