@@ -189,9 +189,9 @@ def _scores(
     for stock in scenario.model.stocks:
         view = result and result.of(stock.name)
         known = {key.name: value for key, value in truth.items() if key.group == stock.name}
-        first = stock.years[0]
-        if in_year(first) in known:  # the truth may start earlier, and so have no such parameter
-            known.setdefault(f"N_{first}", known[in_year(first)])
+        for year in stock.years:  # an estimator may have a parameter for the abundance of any year
+            if in_year(year) in known:
+                known.setdefault(f"N_{year}", known[in_year(year)])
         for name in (name for name in ["N", *stock.priors] if name in known):
             true = float(np.ravel(known[name])[0])
             yield Score(replicate, scenario.id, stock.name, name, true, *_outcome(view, name))
