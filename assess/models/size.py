@@ -12,6 +12,7 @@ from assess.models.batch import COMPLEX_STEP, Batch, Values, select
 from assess.models.dynamics import Dynamics, Forcing
 
 CLOSE = 1e-3  # a miss from which one more step leaves an error of a millionth
+PAST = 1e-7  # the miss that a secant aims at, beyond the root, so that two points never coincide
 STRAIGHT = 2e-3  # the most that curvature may add to the last secant's slope
 ROUNDING = 1e-13  # of a size, after it has been through a long history
 MAX_STEPS, PATIENCE = 100, 30  # in all, and before every other step is a bisection
@@ -21,28 +22,39 @@ class Bracket(NamedTuple):
     """What is known of each root. A point has two rows: a size, and the share by which it misses."""
 
     low: Batch  # the best point below the root
-    lower: Batch  # the one before that
-    high: Batch  # the least size above it
+    gap: Batch  # in size, from the one before it
+    slope: Batch  # of the secant through those two
+    high: Batch  # the least size above the root
+
+    @classmethod
+    def of_nothing(cls, count: int) -> "Bracket":
+        """Return the bracket of `count` roots that are only known to be positive."""
+        zero, unknown = np.zeros(count), np.full(count, np.nan)
+        return cls(np.array([zero, unknown]), zero, unknown, np.full(count, np.inf))
 
     def narrowed(self, point: Batch) -> "Bracket":
         """Return the bracket once one more point is known."""
         size, miss = point
-        closer = (miss < 0) & (size > self.low[0])
-        high = np.where(miss >= 0, np.minimum(size, self.high), self.high)
-        return Bracket(np.where(closer, point, self.low), np.where(closer, self.low, self.lower), high)
+        gap, rise = point - self.low
+        closer = (miss < 0) & (gap > 0)
+        return Bracket(
+            np.where(closer, point, self.low),
+            np.where(closer, gap, self.gap),
+            np.where(closer, rise / gap, self.slope),
+            np.where(miss >= 0, np.minimum(size, self.high), self.high),
+        )
 
     @property
     def climb(self) -> Batch:
-        """The step to the root from the best point below it, by the secant through the last two of those."""
-        return -self.low[1] / _secant(self.lower, self.low)
+        """The step to the root from the best point below it, along the secant."""
+        return -self.low[1] / self.slope
 
     def next_size(self, older: Batch, last: Batch, step: int) -> Batch:
         """Return the size to try: from the last two points if they are near, and otherwise from below."""
         low, secant, climb = self.low[0], _secant(older, last), self.climb
         near = np.maximum(np.abs(older[1]), np.abs(last[1])) < (0.5 if step < 3 else 0.02)
-        size = np.where(near | np.isnan(climb), last[0] - last[1] / secant, low + climb)
-        # Aim a little past, so that two points never coincide.
-        size -= np.where(last[1] < 0, -1e-7, 1e-7) / secant
+        past = np.where(last[1] < 0, -PAST, PAST)
+        size = np.where(near | np.isnan(climb), last[0] - (last[1] + past) / secant, low + climb)
         bisecting = step >= PATIENCE  # a secant can creep along a sharp bend
         inside = (size > low) & (size < self.high) & (not (bisecting and step % 2))
         retreat = low + (0.5 if bisecting else 0.8) * (self.high - low)
@@ -51,7 +63,7 @@ class Bracket(NamedTuple):
     @property
     def is_spent(self) -> Batch:
         """Whether rounding hides the rest of the way, as where a stock was fished hard for many years."""
-        low, gap = self.low[0], self.low[0] - self.lower[0]
+        low, gap = self.low[0], self.gap
         # Each climb shrinks faster than the last, so the error after this one is under climb^2 / gap.
         is_last_climb = (gap < CLOSE * low) & (self.climb**2 < ROUNDING * low * gap)
         return is_last_climb | (self.high - low < ROUNDING * low)
@@ -72,12 +84,10 @@ def solve_size(dynamics: Dynamics, name: str, p: Values, forcing: Forcing, targe
     def tried(size: Batch) -> Batch:
         return np.array([size, (final_abundance(dynamics, {**p, name: size}, forcing) - target) / unit])
 
-    older = tried(
-        np.where(target == 0, unit, 0.9 * target + 0.65 * killed)
-    )  # a guess that was tuned by trial
+    # These first guesses were tuned by trial.
+    older = tried(np.where(target == 0, unit, 0.9 * target + 0.65 * killed))
     last = tried(np.maximum(older[0] - np.copysign(0.1 * (killed + target), older[1]), older[0] / 2))
-    nothing = np.array([np.zeros(count), np.full(count, np.nan)])
-    bracket = Bracket(nothing, nothing, np.full(count, np.inf)).narrowed(older).narrowed(last)
+    bracket = Bracket.of_nothing(count).narrowed(older).narrowed(last)
     for step in range(MAX_STEPS):
         new = tried(bracket.next_size(older, last, step))
         bracket = bracket.narrowed(new)
@@ -85,9 +95,9 @@ def solve_size(dynamics: Dynamics, name: str, p: Values, forcing: Forcing, targe
         latest = _secant(last, new)
         bend = (latest - _secant(older, last)) * (new[0] - last[0]) / (new[0] - older[0])
         done = (np.abs(new[1]) < CLOSE) & (np.abs(bend) < STRAIGHT * latest) & (np.abs(last[1]) < 0.3)
-        spent = bracket.is_spent
-        root[members[spent]] = np.fmin(bracket.low[0] + bracket.climb, bracket.high)[spent]
-        slope[members[spent]] = (_secant(bracket.lower, bracket.low) * unit)[spent]
+        if (spent := bracket.is_spent).any():
+            root[members[spent]] = np.fmin(bracket.low[0] + bracket.climb, bracket.high)[spent]
+            slope[members[spent]] = (bracket.slope * unit)[spent]
         root[members[done]] = (new[0] - new[1] / (latest + bend))[done]
         slope[members[done]] = ((latest + bend) * unit)[done]
         older, last, going = last, new, np.isnan(root[members]) & np.isfinite(new[1])
