@@ -70,7 +70,7 @@ def run(options: argparse.Namespace) -> Status:
         raise InputError("--draws and --previous need the posterior. Leave out --ml-only.")
     study = load(options)
 
-    from assess.inputs.tables.limit_sets import read_limits
+    from assess.monitoring.limit_sets import read_limits
 
     previous = read_limits(options.previous).limits if options.previous else None
     assessments = run_study(study, options)

@@ -14,7 +14,7 @@ from assess.errors import InputError
 from assess.text import Text
 
 if TYPE_CHECKING:
-    from assess.inputs.tables.answers import Answers
+    from assess.tables.answers import Answers
 
 
 def add_commands(commands: Any) -> None:
@@ -120,8 +120,8 @@ def _add_answers(group: Any) -> None:
 
 
 def check(options: argparse.Namespace) -> Status:
-    from assess.inputs.tables.answers import Answers, read_answers
-    from assess.inputs.tables.sheets.sources import standard_input
+    from assess.tables.answers import Answers, read_answers
+    from assess.tables.sheets.sources import standard_input
     from assess.monitoring.check import check_mortality
     from assess.reporting.count_labels import status_of_counts
     from assess.reporting.documents.check import check_report
@@ -154,7 +154,7 @@ def check(options: argparse.Namespace) -> Status:
 def nmin(options: argparse.Namespace) -> Status:
     import pandas as pd
 
-    from assess.inputs.tables.read import Records
+    from assess.tables.read import Records
     from assess.monitoring.estimates import read_estimates, with_limits
     from assess.reporting.documents.nmin_and_observer import nmin_report
 

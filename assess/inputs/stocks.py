@@ -3,7 +3,7 @@
 from difflib import get_close_matches
 
 from assess.inputs.meaning import STOCK_LIST, Meaning, meaning
-from assess.inputs.vocabulary import key
+from assess.tables.words.spelling import key
 from assess.text import Bilingual
 
 STOCKS = tuple(STOCK_LIST["stocks"])  # in the order of SAB-07-05 Table 1, then OTHER

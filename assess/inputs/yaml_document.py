@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from assess.errors import InputError, suggestion
-from assess.inputs.decoding import decode, read_text
+from assess.tables.sheets.decoding import decode, read_text
 
 MAX_BYTES, MAX_DEPTH, MAX_VALUES, MAX_EXTENDS = 200_000, 12, 20_000, 20
 KINDS = {

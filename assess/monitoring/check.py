@@ -12,13 +12,13 @@ import pandas as pd
 
 from assess.errors import InputError
 from assess.inputs.stocks import STOCKS
-from assess.inputs.tables.answers import Answers, read_answers
-from assess.inputs.tables.dolphins import read_deaths
-from assess.inputs.tables.limit_sets import PUBLISHED, LimitSet, read_limit_sets
+from assess.tables.answers import Answers, read_answers
+from assess.monitoring.deaths import read_deaths
+from assess.monitoring.limit_sets import PUBLISHED, LimitSet, read_limit_sets
 from assess.inputs.tables.mortality import by_year
-from assess.inputs.tables.reading import Reading
-from assess.inputs.tables.sheets.sources import Contents, Source
-from assess.inputs.vocabulary import TOTAL
+from assess.tables.reading import Reading
+from assess.tables.sheets.sources import Contents, Source
+from assess.tables.words.spelling import TOTAL
 from assess.limits import lognormal_sigma
 from assess.monitoring.season import FORECAST, SEASON, cumulative_mortality, with_season
 from assess.text import Text

@@ -12,7 +12,7 @@ import pandas as pd
 
 from assess.errors import InputError
 from assess.inputs.stocks import stock_name
-from assess.inputs.tables.trips import read_trips
+from assess.monitoring.trips import read_trips
 from assess.text import Text
 
 SHARE_TOLERANCE = 0.011  # three thirds written as 0.33

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from assess.inputs.vocabulary import TOTAL
+from assess.tables.words.spelling import TOTAL
 from assess.monitoring.forecast import by_day, forecast
 
 SEASON = ["as_of", "reached_on", "expected_mortality", "expected_closing"]

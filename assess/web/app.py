@@ -13,10 +13,10 @@ from werkzeug.datastructures import FileStorage
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from assess.errors import InputError
-from assess.inputs.decoding import MAX_BYTES
-from assess.inputs.tables.answers import Answers, read_answers
-from assess.inputs.tables.limit_sets import PUBLISHED
-from assess.inputs.tables.sheets.sources import Contents
+from assess.tables.sheets.decoding import MAX_BYTES
+from assess.tables.answers import Answers, read_answers
+from assess.monitoring.limit_sets import PUBLISHED
+from assess.tables.sheets.sources import Contents
 from assess.monitoring.check import Check
 from assess.reporting.documents.check import check_report
 from assess.reporting.formats.page import templates

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from assess.inputs.tables.mortality import NO_YEAR
-from assess.inputs.tables.reading import Account, Finding, Place, Reading
-from assess.inputs.tables.sheets.sheet import column_letter, quoted
-from assess.inputs.vocabulary import as_typed
+from assess.tables.reading import Account, Finding, Place, Reading
+from assess.tables.sheets.sheet import column_letter, quoted
+from assess.tables.words.spelling import as_typed
 from assess.text import Text
 
 FIRST_ROWS, LAST_ROWS, MOST_COLUMNS, MOST_TABLES = 30, 5, 40, 12

@@ -7,11 +7,11 @@ from functools import cached_property, partial
 from threading import Lock
 
 from assess.errors import InputError
-from assess.inputs.decoding import MAX_BYTES
-from assess.inputs.tables.answers import Answers
-from assess.inputs.tables.limit_sets import PUBLISHED
-from assess.inputs.tables.reading import Reading, ReadingError
-from assess.inputs.tables.sheets.sources import Contents, Source
+from assess.tables.sheets.decoding import MAX_BYTES
+from assess.tables.answers import Answers
+from assess.monitoring.limit_sets import PUBLISHED
+from assess.tables.reading import Reading, ReadingError
+from assess.tables.sheets.sources import Contents, Source
 from assess.monitoring.check import Check, check_mortality
 
 OWN = "own"

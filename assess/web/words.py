@@ -1,6 +1,6 @@
 """The words of the page."""
 
-from assess.inputs.decoding import MAX_BYTES, MEGABYTE
+from assess.tables.sheets.decoding import MAX_BYTES, MEGABYTE
 from assess.reporting.documents.check import TITLE
 from assess.text import Text
 

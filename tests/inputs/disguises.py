@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from openpyxl import Workbook
 
 import assess
-from assess.inputs.tables.sheets.sources import Contents
+from assess.tables.sheets.sources import Contents
 
 # For each stock: its species, and its form in English and in Spanish.
 FORMS = {

@@ -10,7 +10,7 @@ from assess.bundle import DATA
 from assess.inputs.stocks import STOCKS, stock_id, stock_name
 from assess.inputs.tables.abundance import read_abundance
 from assess.inputs.tables.mortality import read_mortality
-from assess.inputs.tables.read import read_table
+from assess.tables.read import read_table
 
 NE, EAST = "northeastern_spotted", "eastern_spinner"
 CLEAN = {(NE, 2024): 1200, (NE, 2025): 310, (EAST, 2024): 0, (EAST, 2025): 45}

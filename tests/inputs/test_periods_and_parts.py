@@ -5,7 +5,7 @@ import pytest
 import assess
 from assess.inputs.tables.abundance import read_abundance
 from assess.inputs.tables.mortality import read_mortality
-from assess.inputs.tables.sheets.sources import Contents
+from assess.tables.sheets.sources import Contents
 
 WEEKS = "Week ending,E spinner|2025-01-12,9|2025-01-19,4|2025-02-09,2"
 HERD = "Date,Set,{}|2025-03-14,1,NE spotted,5,E spinner,9|2025-03-15,2,E spinner,4,,|2025-03-16,3,,0,,"

@@ -7,7 +7,7 @@ import pytest
 
 import assess
 from assess.inputs.tables.abundance import read_abundance
-from assess.inputs.tables.sheets.sources import Contents
+from assess.tables.sheets.sources import Contents
 
 
 def caveats(result):

@@ -14,8 +14,8 @@ from disguises import Clerk, outcome
 from openpyxl import Workbook, load_workbook
 
 import assess
-from assess.inputs.tables.sheets import sheet
-from assess.inputs.tables.sheets.sources import Contents
+from assess.tables.sheets import sheet
+from assess.tables.sheets.sources import Contents
 
 STAFF = Path(__file__).with_name("staff")
 EXPECTED = {

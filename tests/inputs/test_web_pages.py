@@ -7,8 +7,8 @@ import pytest
 import assess
 from assess.errors import InputError
 from assess.inputs.tables.mortality import read_mortality
-from assess.inputs.tables.sheets import sheet
-from assess.inputs.tables.sheets.sources import Contents, sheets_of
+from assess.tables.sheets import sheet
+from assess.tables.sheets.sources import Contents, sheets_of
 from assess.web.app import create_app
 
 

@@ -13,8 +13,8 @@ from assess.errors import InputError
 from assess.inputs.tables.abundance import read_abundance
 from assess.inputs.tables.covariates import read_covariate
 from assess.inputs.tables.mortality import read_mortality
-from assess.inputs.tables.sheets import workbooks
-from assess.inputs.tables.sheets.sources import Contents
+from assess.tables.sheets import workbooks
+from assess.tables.sheets.sources import Contents
 
 TABLE = [["year", "mortality"], [2025, 7]]
 BOOKS = Path(__file__).with_name("workbooks")  # invented, and saved by LibreOffice 7.4

@@ -6,7 +6,7 @@ import pytest
 
 import assess
 from assess.bundle import DATA
-from assess.inputs.tables.sheets.sources import Contents
+from assess.tables.sheets.sources import Contents
 from assess.monitoring.forecast import DAYS, forecast
 from assess.reporting.documents.check import season_table
 

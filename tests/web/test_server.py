@@ -20,7 +20,7 @@ from werkzeug.test import encode_multipart
 
 from assess.bundle import DATA, ROOT, SCENARIOS
 from assess.errors import InputError
-from assess.inputs.decoding import MAX_BYTES
+from assess.tables.sheets.decoding import MAX_BYTES
 from assess.web.app import create_app
 from assess.web.server import listen
 from assess.web.shortcut import make_shortcut, shortcut

@@ -2,7 +2,7 @@
 
 import pytest
 
-from assess.inputs.tables.sheets.sources import Contents
+from assess.tables.sheets.sources import Contents
 from assess.web.visit import Visit
 
 DEATHS = b"year,stock,mortality\n2020,eastern spinner,10\n2021,eastern spinner,20\n2022,eastern spinner,900\n"

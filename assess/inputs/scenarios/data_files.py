@@ -12,16 +12,16 @@ import numpy as np
 import pandas as pd
 
 from assess.errors import Caveat, MissingFileError, suggestion
-from assess.inputs.decoding import read_bytes
+from assess.tables.sheets.decoding import read_bytes
 from assess.inputs.scenarios import scenario_keys
 from assess.inputs.scenarios.scenario import Source
 from assess.inputs.scenarios.scenario_keys import DataFile, Surveys, YearlyFile
 from assess.inputs.tables.abundance import read_abundance
 from assess.inputs.tables.covariates import read_covariate
 from assess.inputs.tables.mortality import read_mortality
-from assess.inputs.tables.read import Records, read_table
-from assess.inputs.tables.reading import listed
-from assess.inputs.tables.sheets.sources import Contents
+from assess.tables.read import Records, read_table
+from assess.tables.reading import listed
+from assess.tables.sheets.sources import Contents
 from assess.inputs.validation import span
 from assess.inputs.yaml_document import Document, Key
 from assess.models.observations import SURVEYS

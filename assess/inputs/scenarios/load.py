@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from assess.errors import suggestion
-from assess.inputs.decoding import checksums
+from assess.tables.sheets.decoding import checksums
 from assess.inputs.python_settings import as_document
 from assess.inputs.scenarios.ages import read_ages
 from assess.inputs.scenarios.data_caveats import data_status, mixed_units, old_observations

@@ -7,7 +7,7 @@ from pathlib import Path
 from types import ModuleType
 
 from assess.errors import InputError, suggestion
-from assess.inputs.decoding import decode
+from assess.tables.sheets.decoding import decode
 from assess.inputs.scenarios.data_files import Data
 from assess.models.user_code import UserCode, fault_at, place_in
 

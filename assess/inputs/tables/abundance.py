@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from assess.inputs.data_status import PROVENANCE
-from assess.inputs.tables.read import Records, accept, draft_table, new_reading, refuse_repeats
+from assess.tables.read import Records, accept, draft_table, new_reading, refuse_repeats
 from assess.inputs.tables.reader.request import Request
-from assess.inputs.tables.reading import Place, Reading
-from assess.inputs.tables.sheets.sources import Source
+from assess.tables.reading import Place, Reading
+from assess.tables.sheets.sources import Source
 from assess.text import Text
 
 ABUNDANCE = ["stock", "series", "year", "timing", "estimate", "cv", *PROVENANCE]

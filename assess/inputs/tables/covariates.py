@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from assess.inputs.data_status import PROVENANCE
-from assess.inputs.tables.read import Records, accept, draft_table, new_reading, refuse_repeats
+from assess.tables.read import Records, accept, draft_table, new_reading, refuse_repeats
 from assess.inputs.tables.reader.request import Request
-from assess.inputs.tables.sheets.sources import Source
+from assess.tables.sheets.sources import Source
 from assess.text import Text
 
 REQUEST = Request(["year", "covariate"], ["stock", *PROVENANCE], "covariate", ["covariate"])

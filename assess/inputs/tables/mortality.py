@@ -9,7 +9,7 @@ import pandas as pd
 from assess.inputs.data_status import PROVENANCE
 from assess.inputs.tables import running_totals
 from assess.inputs.tables.periods import doubt_periods, parts_of_both, share_days
-from assess.inputs.tables.read import (
+from assess.tables.read import (
     Records,
     accept,
     ask_which_sheet,
@@ -21,8 +21,8 @@ from assess.inputs.tables.read import (
 from assess.inputs.tables.reader.repeats import CHOICES as REPEATS
 from assess.inputs.tables.reader.request import Request
 from assess.inputs.tables.reader.table import Table
-from assess.inputs.tables.reading import Choice, Place, Reading
-from assess.inputs.tables.sheets.sources import Source
+from assess.tables.reading import Choice, Place, Reading
+from assess.tables.sheets.sources import Source
 from assess.text import Text
 
 MORTALITY = ["stock", "year", "mortality", "cv", *PROVENANCE]

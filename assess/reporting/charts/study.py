@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from assess.analyses.assessment import Assessment
 from assess.inputs.stocks import stock_name
 from assess.inputs.studies.study_keys import FigureSpec
-from assess.inputs.tables.limit_sets import read_limits
+from assess.monitoring.limit_sets import read_limits
 from assess.inputs.validation import span
 from assess.models.families.age_structured import AgeStructured
 from assess.models.families.generalized_logistic import production

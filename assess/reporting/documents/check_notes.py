@@ -8,9 +8,9 @@ import pandas as pd
 
 from assess.inputs.data_status import mentions
 from assess.inputs.stocks import OTHER
-from assess.inputs.tables.limit_sets import LimitSet
-from assess.inputs.tables.reading import listed
-from assess.inputs.vocabulary import TOTAL
+from assess.monitoring.limit_sets import LimitSet
+from assess.tables.reading import listed
+from assess.tables.words.spelling import TOTAL
 from assess.monitoring.check import CLOSED, Check
 from assess.monitoring.season import LATE_START
 from assess.reporting.count_labels import name

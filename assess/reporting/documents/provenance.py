@@ -14,7 +14,7 @@ import scipy
 from assess import __version__
 from assess.inference.priors import Prior
 from assess.inputs.data_status import usual_spelling
-from assess.inputs.decoding import checksums
+from assess.tables.sheets.decoding import checksums
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.stocks import stock_name
 from assess.models.likelihood.target import Likelihood

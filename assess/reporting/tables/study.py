@@ -9,7 +9,7 @@ from assess.inputs.stocks import stock_name
 from assess.inputs.studies.published import Printed
 from assess.inputs.studies.study import Item
 from assess.inputs.studies.study_keys import TableSpec
-from assess.inputs.tables.limit_sets import read_limits
+from assess.monitoring.limit_sets import read_limits
 from assess.limits import sml
 from assess.reporting.report import Number, Table
 from assess.reporting.tables import comparisons, layouts
