@@ -120,7 +120,8 @@ def _add_answers(group: Any) -> None:
 
 
 def check(options: argparse.Namespace) -> Status:
-    from assess.tables.answers import Answers, read_answers
+    from assess.monitoring.deaths import read_answers
+    from assess.tables.answers import Answers
     from assess.tables.sheets.sources import standard_input
     from assess.monitoring.check import check_mortality
     from assess.reporting.count_labels import status_of_counts

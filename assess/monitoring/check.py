@@ -12,8 +12,8 @@ import pandas as pd
 
 from assess.errors import InputError
 from assess.inputs.stocks import STOCKS
-from assess.tables.answers import Answers, read_answers
-from assess.monitoring.deaths import read_deaths
+from assess.tables.answers import Answers
+from assess.monitoring.deaths import read_answers, read_deaths
 from assess.monitoring.limit_sets import PUBLISHED, LimitSet, read_limit_sets
 from assess.inputs.tables.mortality import by_year
 from assess.tables.reading import Reading
@@ -113,20 +113,17 @@ def check_mortality(
         >>> check.frame.query("status == 'exceeded'")["stock"].tolist()
         ['eastern_spinner']
     """
-    answers = (
-        Answers().updated(reading)
-        if isinstance(reading, Mapping)
-        else read_answers(reading)
-        if reading
-        else Answers()
-    )
+    if isinstance(reading, Mapping):
+        answers = Answers().updated(reading)
+    else:
+        answers = read_answers(reading) if reading else Answers()
     years = None if years is None else sorted(set(map(int, years)))
     year = years[0] if years and len(years) == 1 else None
     answers = answers.updated({"sheet": sheet, "column": column, "cumulative": cumulative, "year": year})
     sources, of_limits = _listed(path), _listed(limits) or list(PUBLISHED)
     # A stock beyond the AIDCP's is taken as meant only if the mortality and the limits both name it.
     own_stocks = {stock for each in read_limit_sets(of_limits) for stock in each.limits.index} - set(STOCKS)
-    records = read_deaths(sources, own_stocks, Reading(answers, "options"))
+    records = read_deaths(sources, sorted(own_stocks), answers)
     counts = records.frame
     limit_sets = read_limit_sets(of_limits, {*STOCKS, *counts["stock"].unique()})
     chosen = sorted(set(counts["year"] if years is None else years))
@@ -181,12 +178,15 @@ def _listed(sources: Source | Sequence[Source]) -> list[Source]:
 
 
 def _with_total(annual: pd.DataFrame, years: list[int]) -> pd.DataFrame:
-    """A row for every year and stock, reported or not, and after each year's stocks their total."""
-    stocks = list(dict.fromkeys([*STOCKS, *annual["stock"]]))
+    """Return a row for every year and stock, reported or not, and after each year's stocks their total."""
+    stocks = [stock for stock in dict.fromkeys([*STOCKS, *annual["stock"]]) if stock != TOTAL]
     grid = pd.MultiIndex.from_product([years, stocks], names=["year", "stock"]).to_frame(index=False)
+    given = annual[(annual["stock"] == TOTAL) & annual["year"].isin(years)]
     annual = grid.merge(annual, how="left").fillna({"status": "", "cv_status": "", "source": ""})
     annual["complete"] = annual["complete"].eq(True)
-    totals = by_year(annual.assign(stock=TOTAL))
+    # A stock that is not reported leaves the total incomplete, unless the file gives that total itself.
+    is_covered = annual["year"].isin(given["year"]) & annual["mortality"].isna()
+    totals = by_year(pd.concat([annual[~is_covered], given], ignore_index=True).assign(stock=TOTAL))
     rows = pd.concat([annual, totals]).sort_values("year", kind="stable").reset_index(drop=True)
     return rows[["year", "stock", "mortality", "cv", "complete", "status"]].rename(
         columns={"status": "data_status"}

@@ -1,134 +1,93 @@
-"""Mortality for the check: every name a stock or "other", and a doubt about whatever looks amiss."""
+"""Mortality for the check: what it asks of the reader, and its doubts about whatever looks amiss."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from assess.inputs.meaning import meaning
-from assess.inputs.stocks import OTHER, STOCKS, is_unlisted, nearest_stocks, species_of, stock_name
-from assess.inputs.tables.mortality import draft_mortality
-from assess.tables.read import Records, accept
-from assess.inputs.tables.reader.table import ignoring
-from assess.tables.reading import Choice, Place, Reading, listed
-from assess.tables.sheets.sheet import quoted
-from assess.tables.sheets.sources import Source
-from assess.text import Text, join
+from assess.inputs.data_status import PROVENANCE
+from assess.inputs.stocks import DOLPHINS, STOCKS
+from assess.monitoring.fates import survivors
+from assess.monitoring.names import unknown_stocks, with_listed_stocks
+from assess.monitoring.subject import holds_instead
+from assess.monitoring.void_rows import revised_rows, struck_rows, void_rows
+from assess.tables.answers import Answers, saved_answers
+from assess.tables.findings import Finding, doubt
+from assess.tables.read import Records, read
+from assess.tables.records.draft import Draft
+from assess.tables.request import Request
+from assess.tables.sheets.sources import Contents, Source
+from assess.tables.words.spelling import TOTAL
+from assess.text import Text
 
 STRAY_DAYS = 120  # from every other date
 IDLE_REPORTS = 4
 
 
-def read_deaths(sources: Sequence[Source], own_stocks: Collection[str], reading: Reading) -> Records:
-    """`own_stocks` are those beyond the AIDCP's that a file of limits names."""
-    frame = _named(draft_mortality(sources, reading, own_stocks), own_stocks, reading)
-    if not reading.faults:
-        _doubt_fractions(frame, reading)
-        _doubt_stray_years(frame, reading)
-        _doubt_idle_end(frame, reading)
-    return accept(frame, reading)
-
-
-def refuse_unknown_stocks(frame: pd.DataFrame, known: Collection[str], reading: Reading) -> None:
-    for name, records in frame[~frame["stock"].isin([*known, ""])].groupby("stock", sort=False):
-        if reading.full:
-            return
-        name, near = str(name), nearest_stocks(str(name))
-        cause = [Text('"{name}" is not a known stock.', name=quoted(name))]
-        cause += [
-            Text('Did you mean "{name}"?', name=stock_name(stock)) for stock in near[:1] if len(near) == 1
-        ]
-        cause += [Text('Dolphins of no listed stock go under "other".')]
-        choices = [
-            Choice(stock_name(stock), {"read_as": {name: stock}}) for stock in dict.fromkeys([*near, OTHER])
-        ]
-        place = reading.place(records, in_column=True)
-        place = (
-            place._replace(rows=()) if place.heading == name else place._replace(column=None, heading="stock")
-        )
-        reading.refuse(place, join(cause, " "), [*choices, ignoring(name)])
-
-
-def _named(frame: pd.DataFrame, own_stocks: Collection[str], reading: Reading) -> pd.DataFrame:
-    unknown = [name for name in frame["stock"].unique() if name not in (*STOCKS, *own_stocks)][:1000]
-    account = next(account for account in reading.accounts if account.counts)
-    # "Eastern" alone could be of any species, but not beside "Northeastern" and "Central".
-    forms = {name: meaning(name).one("form") for name in unknown if meaning(name).only("form")}
-    forms = forms if len({species_of(stock) for stock in forms.values() if stock}) > 2 else {}
-    if fish := [name for name in unknown if meaning(name).of("fish")]:
-        account.left_out.append(Text("{rows} ({why})", rows=listed(fish), why=Text("not dolphins")))
-        frame = frame[~frame["stock"].isin(fish)]
-    if others := [name for name in unknown if is_unlisted(name) and name not in fish]:
-        account.remarks.append(Text("Counted as other dolphins: {names}.", names=listed(others)))
-        frame = _without_sum_of_others(frame, others)
-        for name in (
-            name for name in others if meaning(name).of("unidentified") and meaning(name).of("species")
-        ):
-            if len(records := frame[(frame["stock"] == name) & (frame["mortality"] > 0)]):
-                cause = Text(
-                    '"{name}" are counted as other dolphins, but may be of a stock with a limit.',
-                    name=quoted(name),
-                )
-                reading.doubt(reading.place(records), cause)
-    names = {name: stock for name, stock in forms.items() if stock} | dict.fromkeys(others, OTHER)
-    frame = frame.assign(stock=frame["stock"].replace(names)) if names else frame
-    refuse_unknown_stocks(frame, {*STOCKS, *own_stocks}, reading)
-    return frame
-
-
-def _without_sum_of_others(frame: pd.DataFrame, others: list[str]) -> pd.DataFrame:
-    """A row of "other dolphins" may be a heading over those that are named, or their subtotal."""
-    heading, named = (
-        frame[frame["stock"].isin(names)].groupby("year")["mortality"].sum(min_count=1)
-        for names in ([OTHER], others)
+def read_deaths(sources: Sequence[Source], own_stocks: Sequence[str], answers: Answers) -> Records:
+    """Return a record of each count. `own_stocks` are those beyond the AIDCP's that a file of limits names."""
+    request = Request(
+        ["stock", "year", "mortality"],
+        ["cv", *PROVENANCE, "date", "cumulative"],
+        value="mortality",
+        gaps=["mortality"],
+        vocabulary=DOLPHINS,
+        answered_by="options",
+        adds_up=True,
+        is_report=True,
+        own_stocks=own_stocks,
+        holds_instead=holds_instead,
+        row_rules=[survivors, void_rows, struck_rows, revised_rows],
+        finish=with_listed_stocks,
+        rules=[partial(unknown_stocks, {*STOCKS, *own_stocks, TOTAL}), _fractions, _stray_year, _idle_end],
     )
-    is_sum = len(others) > 1 and heading.sum() > 0 and heading.equals(named)
-    return frame[frame["stock"] != OTHER] if is_sum or heading.isna().all() else frame
+    return read(sources, request, answers)
 
 
-def _doubt_fractions(frame: pd.DataFrame, reading: Reading) -> None:
-    """An estimate, which has a CV, may have decimals, but hardly just three."""
-    counts = frame["mortality"].round(6)
+def read_answers(source: Source) -> Answers:
+    """Return the answers of a saved reading."""
+    from assess.inputs.yaml_document import read_settings  # which would slow the start of every check
+
+    name, content = source if isinstance(source, Contents) else (source, None)
+    return saved_answers(read_settings(Path(name), content).data, str(name))
+
+
+def _fractions(draft: Draft) -> Iterator[Finding]:
+    """Doubt a count that is not whole. An estimate, which has a CV, may have decimals, but hardly just three."""
+    frame, counts = draft.frame, draft.frame["mortality"].round(6)
     has_three = (counts < 1000) & (counts == counts.round(3)) & (counts != counts.round(2))
     if len(fractional := frame[(counts % 1 > 0) & (has_three | ~(frame["cv"] > 0))]):
         cause = Text(
             "{count:,.10g} is not a whole number of animals. If its point marks thousands, take it out.",
             count=fractional["mortality"].iloc[0],
         )
-        reading.doubt(reading.place(fractional, in_column=fractional["origin"].nunique() == 1), cause)
+        yield doubt(draft.place(fractional, in_column=fractional["column"].nunique() == 1), cause)
 
 
-def _doubt_stray_years(frame: pd.DataFrame, reading: Reading) -> None:
-    """A year that one row alone has, far from the others, is likely a slip of the pen."""
-    frame = frame.dropna(subset="mortality")
-    rows = (
-        frame.reset_index(names="row")
-        .groupby("year")
-        .agg(rows=("row", "nunique"), dates=("date", "nunique"), first=("date", "min"), last=("date", "max"))
-    )
-    years = rows.index.to_series()
-    apart = np.fmin(
-        (rows["first"] - rows["last"].shift()).dt.days, (rows["first"].shift(-1) - rows["last"]).dt.days
-    )
-    gaps = np.fmin(years.diff(), -years.diff(-1))
-    stray = (rows["dates"] == 1) & (apart > STRAY_DAYS) & (rows["dates"].max() > 2)
-    stray |= (
-        (rows["dates"] == 0)
-        & (rows["rows"] == 1)
-        & ((rows["rows"].median() > 2) | ((gaps > 4) & (gaps.median() == 1)))
-    )
-    if stray.sum() == 1:
-        year = int(years[stray].iloc[0])
+def _stray_year(draft: Draft) -> Iterator[Finding]:
+    """Doubt a year that one row alone has, far from the others, since it is likely a slip of the pen."""
+    frame = draft.frame.dropna(subset="mortality")
+    by_year = frame.reset_index(names="row").groupby("year")
+    rows, dates = by_year["row"].nunique(), by_year["date"].nunique()
+    first, last, years = by_year["date"].min(), by_year["date"].max(), rows.index.to_series()
+    days_apart = np.fmin((first - last.shift()).dt.days, (first.shift(-1) - last).dt.days)
+    years_apart = np.fmin(years.diff(), -years.diff(-1))
+    stands_out = (rows.median() > 2) | ((years_apart > 4) & (years_apart.median() == 1))
+    is_stray = (dates == 1) & (days_apart > STRAY_DAYS) & (dates.max() > 2)
+    is_stray |= (dates == 0) & (rows == 1) & stands_out
+    if is_stray.sum() == 1:
+        year = int(years[is_stray].iloc[0])
         cause = Text(
             "only here is the year {year}. If it is mistyped, these deaths are missing from another year.",
             year=year,
         )
-        reading.doubt(reading.place(frame[frame["year"] == year]), cause)
+        yield doubt(draft.place(frame[frame["year"] == year]), cause)
 
 
-def _doubt_idle_end(frame: pd.DataFrame, reading: Reading) -> None:
-    """Zeros that formulas give for coming weeks would stretch the season, and hide a closure."""
-    daily = frame.groupby("date")["mortality"].sum()
+def _idle_end(draft: Draft) -> Iterator[Finding]:
+    """Doubt zeros that formulas may give for coming weeks, which would stretch the season and hide a closure."""
+    daily = draft.frame.groupby("date")["mortality"].sum()
     busy = daily[daily > 0]
     idle = daily[daily.index > busy.index.max()] if len(busy) else busy
     if len(idle) >= IDLE_REPORTS and len(busy) > 0.8 * (len(daily) - len(idle)):
@@ -136,4 +95,4 @@ def _doubt_idle_end(frame: pd.DataFrame, reading: Reading) -> None:
             "there are only zeros after {date}. If those reports are still to come, leave them empty.",
             date=busy.index.max().date(),
         )
-        reading.doubt(Place(reading.place(frame).sheet), cause)
+        yield doubt(draft.whole(draft.frame), cause)

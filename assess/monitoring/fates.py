@@ -1,78 +1,74 @@
-"""A column that says whether the animals of each row died."""
+"""The rule for a column that says whether the animals of each row died."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from assess.inputs.meaning import meaning
-from assess.inputs.tables.reader.body import Body, each
-from assess.inputs.tables.reader.headings import BOOKKEEPING, Heading
-from assess.inputs.tables.reader.table import Table, ignoring
-from assess.tables.reading import Choice
+from assess.inputs.stocks import DOLPHINS
+from assess.tables.findings import Choice, Finding, Kind, doubt, ignoring, left_out, question
+from assess.tables.headers.headings import BOOKKEEPING, Heading
+from assess.tables.roles.body import Body
 from assess.tables.sheets.sheet import quoted
 from assess.tables.words.spelling import Cell, as_typed
 from assess.text import Text
 
-MOST_FATES = 30
+MOST_FATES, MOST_CODES = 30, 5
 BLANK = "(blank)"
+COULD_BE_FATES = ("", "fate", "status", "quantity", "group", BOOKKEEPING)
 
 
-def survivors(table: Table, body: Body, keys: pd.DataFrame, has_deaths: np.ndarray) -> np.ndarray:
-    """The rows of animals that lived. `has_deaths` marks the rows whose counts are not all zero."""
-    lived = np.zeros_like(has_deaths)
-    says_deaths = any(count.says("mortality") for count in table.columns.counts)
-    for heading in table.columns.headings:
-        if heading.name not in ("", "fate", "status", "quantity", "group", BOOKKEEPING) or heading.said.of(
-            "ignore"
-        ):
+def survivors(body: Body) -> Iterator[Finding]:
+    """Yield the rows of animals that lived, and a question about any whose fate is not clear."""
+    header = body.header
+    says_deaths = any(count.says("mortality") for count in header.columns.counts)
+    for heading in header.columns.headings:
+        if heading.name not in COULD_BE_FATES or heading.said.of("ignore"):
             continue
-        cells = body.column(heading)
-        if len(distinct := pd.unique(cells[has_deaths & ~body.is_total])) > MOST_FATES:
+        cells, has_deaths = body.column(heading), body.rough_counts.any(axis=1) & body.is_record
+        if len(distinct := pd.unique(cells[has_deaths])) > MOST_FATES:
             continue
-        fates = {cell: _fate(table.answers.meant(BLANK) if cell == "" else cell) for cell in distinct}
-        found = set(fates.values())
-        is_named = heading.name == "fate" and not says_deaths
-        if not (is_named or "lived" in found or ("died" in found and not says_deaths)):
-            if (
-                not says_deaths
-                and heading.name in ("", "status")
-                and _tells_apart(cells, keys, table, heading)
-            ):
+        fates = {cell: _fate(header.answers.meant(BLANK) if cell == "" else cell) for cell in distinct}
+        is_of_fates = not says_deaths and (heading.name == "fate" or "died" in fates.values())
+        if not is_of_fates and "lived" not in fates.values():
+            if not says_deaths and heading.name in ("", "status") and _tells_apart(body, heading):
                 cause = Text("this tells rows of one date and stock apart, and all are counted as deaths.")
-                labels = [as_typed(cell) for cell in distinct if cell != ""]
-                table.reading.doubt(table.place((), heading), cause, list(map(ignoring, labels)))
+                choices = [ignoring(as_typed(cell)) for cell in distinct if cell != ""]
+                yield doubt(header.place((), heading), cause, choices)
             continue
         # Alone, or beside a column of deaths, "released" may be said of the herd and not of these animals.
-        settled = {"died", "ignored", *["lived"] * ("died" in found and not says_deaths)}
-        for cell in (cell for cell, fate in fates.items() if fate not in settled):
-            _ask(table, heading, as_typed(cell) or BLANK, body.sheet.rows[(cells == cell) & has_deaths])
-        lived |= each(cells, lambda cell: fates.get(cell) in ("lived", "ignored"))  # noqa: B023
-        table.account.columns[heading.position] = "key"
-    table.leave_out_rows(body.sheet.rows[lived], Text("not a count of deaths"))
-    return lived
+        is_sure = "died" in fates.values() and not says_deaths
+        for cell, fate in fates.items():
+            if fate == "ignored":
+                yield left_out(body.place((cells == cell) & has_deaths), Text("as asked"))
+            elif fate == "lived" and is_sure:
+                yield Finding(Kind.NIL, body.place(cells == cell), Text("not a count of deaths"))
+            elif fate != "died":
+                yield _ask(body, heading, as_typed(cell) or BLANK, (cells == cell) & has_deaths)
 
 
 def _fate(cell: Cell) -> str:
-    said = meaning(as_typed(cell))
+    """Return "died", "lived" or "ignored" where a label is plain, and otherwise nothing."""
+    said = DOLPHINS.meaning(cell)
     if said.of("ignore"):
         return "ignored"
-    others = said.of("alive", "not_count", "forecast") or said.of("quantity", "likely") & {
-        "sml",
-        "estimate",
-        "sets",
-    }
-    if "mortality" in said.of("quantity", "likely"):
-        return "" if others or said.of("neutral", "unknown") else "died"
-    return "lived" if others and not said.of("unknown") else ""
+    is_other = said.of("alive", "not_count", "forecast") or said.names("limit", "estimate", "sets")
+    if said.names("mortality"):
+        return "" if is_other or said.of("neutral", "unknown") else "died"
+    is_a_word = len(as_typed(cell)) > 2  # and no code, as "N" is
+    return "lived" if is_other and is_a_word and not said.of("unknown") else ""
 
 
-def _ask(table: Table, heading: Heading, fate: str, rows: np.ndarray) -> None:
+def _ask(body: Body, heading: Heading, fate: str, chosen: np.ndarray) -> Finding:
     choices = [Choice(Text("They died"), {"read_as": {fate: "dead"}}), ignoring(fate)]
     cause = Text('it is not clear whether the animals marked "{fate}" died.', fate=quoted(fate))
-    table.reading.ask(table.place(rows, heading), cause, choices)
+    return question(body.place(chosen, heading), cause, choices)
 
 
-def _tells_apart(cells: np.ndarray, keys: pd.DataFrame, table: Table, heading: Heading) -> bool:
-    """Whether its few words are all that parts most rows from another, as a code for their fate would."""
-    if len(pd.unique(cells)) > 5 or table.has_numbers(heading) or keys.empty:
+def _tells_apart(body: Body, heading: Heading) -> bool:
+    """Say whether a column's few words are all that parts many rows from another, as a code for fates would."""
+    cells = body.column(heading)
+    if len(pd.unique(cells)) > MOST_CODES or body.header.has_numbers(heading) or not body.key_columns:
         return False
+    keys = pd.DataFrame({each.position: body.column(each) for each in body.key_columns}, dtype=object)
     return keys.duplicated().sum() - keys.assign(word=cells).duplicated().sum() > len(keys) / 4

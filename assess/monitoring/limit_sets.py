@@ -1,18 +1,19 @@
 """Sets of Stock Mortality Limits: the two that were published, or those in a file."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import pandas as pd
 
 from assess.bundle import DATA
 from assess.errors import InputError
-from assess.monitoring.deaths import refuse_unknown_stocks
-from assess.tables.read import accept, draft_table, new_reading, refuse_repeats
-from assess.inputs.tables.reader.request import Request
-from assess.tables.reading import Place
+from assess.inputs.tables.named_columns import read_columns
+from assess.monitoring.names import unknown_stocks
+from assess.tables.findings import Finding, fault
+from assess.tables.records.draft import Draft
+from assess.tables.request import Request
 from assess.tables.sheets.sources import Contents, Source
 from assess.text import Text
 
@@ -53,15 +54,16 @@ def _published(year: str) -> LimitSet:
 
 
 def _read(source: Source, stocks: Collection[str] | None, *more: str) -> LimitSet:
-    request = Request(["stock", "sml"], ["status", "caveats", *more], gaps=["sml"])
-    reading = new_reading()
-    frame = draft_table(source, request, reading)
-    refuse_repeats(frame, ["stock"], Text("a stock has more than one limit. Keep one."), reading)
-    if stocks is not None:
-        refuse_unknown_stocks(frame, stocks, reading)
-    if frame["sml"].isna().all() and not reading.faults:
-        reading.refuse(Place(reading.place(frame).sheet), Text("every limit is empty. Fill them in."))
-    records = accept(frame, reading)
+    rules = [_one_limit_each] if stocks is None else [_one_limit_each, partial(unknown_stocks, stocks)]
+    request = Request(["stock", "limit"], ["status", "caveats", *more], gaps=["limit"], rules=rules)
+    records = read_columns(source, request, [*request.required, *request.optional])
+    limits = records.frame.rename(columns={"limit": "sml"}).dropna(subset="sml").set_index("stock")
     name = source.name if isinstance(source, Contents) else Path(source).name
     name = f"{name} (file)" if name in PUBLISHED else name  # or it would pass for the published set
-    return LimitSet(name, records.frame.dropna(subset="sml").set_index("stock"), records.warnings)
+    return LimitSet(name, limits, records.warnings)
+
+
+def _one_limit_each(draft: Draft) -> Iterator[Finding]:
+    yield from draft.refusing_repeats(draft.frame, ["stock"], Text("a stock has more than one limit. Keep one."))
+    if draft.frame["limit"].isna().all() and not draft.stops:
+        yield fault(draft.whole(draft.frame), Text("every limit is empty. Fill them in."))

@@ -1,67 +1,67 @@
 """Observed trips, and the effort of the fleet that they were drawn from."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from assess.tables.read import (
-    Records,
-    accept,
-    draft_table,
-    new_reading,
-    refuse_records,
-    refuse_repeats,
-)
-from assess.inputs.tables.reader.request import Request
-from assess.tables.reading import Reading
+from assess.inputs.tables.named_columns import read_columns
+from assess.tables.findings import Finding, fault
+from assess.tables.read import Records
+from assess.tables.records.draft import Draft
+from assess.tables.request import Request
 from assess.tables.sheets.sheet import quoted
 from assess.tables.words.spelling import plain
 from assess.text import Text
 
 STRATUM = ["year", "stratum"]
+TRIPS, FLEET = [*STRATUM, "days", "mortality", "stock", "trip", "status"], [*STRATUM, "trips", "days"]
 
 
 def read_trips(
     trips: str | Path, fleet: str | Path, *, sheet: str | None, fleet_sheet: str | None
 ) -> Records:
-    """A record for each observed trip and stock, with the `fleet_trips` and `fleet_days` of its stratum."""
-    request = Request([*STRATUM, "days", "mortality"], ["stock", "trip", "status"], "mortality")
-    reading = new_reading(sheet)
-    observed = draft_table(trips, request, reading)
-    observed["stratum"] = observed["stratum"].map(plain)
+    """Return a record for each observed trip and stock, with its stratum's `fleet_trips` and `fleet_days`."""
+
+    def observed(*rules: Callable[[Draft], Iterator[Finding]]) -> Records:
+        request = Request(TRIPS[:4], TRIPS[4:], "mortality", finish=_with_plain_strata, rules=rules)
+        return read_columns(trips, request, TRIPS, sheet)
+
+    rules = [partial(_faults_of_fleet, observed(_faults_of_trips).frame)]
+    effort = read_columns(fleet, Request(FLEET, finish=_with_plain_strata, rules=rules), FLEET, fleet_sheet)
+    by_stratum = effort.frame.set_index(STRATUM).add_prefix("fleet_")
+    records = observed(partial(_faults_of_samples, by_stratum))
+    return Records(records.frame.join(by_stratum, on=STRATUM), records.warnings + effort.warnings)
+
+
+def _with_plain_strata(draft: Draft) -> Draft:
+    return draft.with_frame(draft.frame.assign(stratum=draft.frame["stratum"].map(plain)))
+
+
+def _faults_of_trips(draft: Draft) -> Iterator[Finding]:
+    trips = draft.frame
     cause = Text("the same trip and stock appear more than once. Keep one.")
-    refuse_repeats(observed[observed["trip"] != ""], [*STRATUM, "stock", "trip"], cause, reading)
-    cause = Text("a trip must last more than 0 days. Correct it.")
-    refuse_records(observed[observed["days"] == 0], cause, reading, "days")
-    reading.raise_faults()
-
-    effort = _read_fleet(fleet, fleet_sheet, observed)
-    observed = observed.join(effort.frame.set_index(STRATUM).add_prefix("fleet_"), on=STRATUM)
-    for _, stratum in observed.groupby(STRATUM):
-        if fault := _fault_of_sample(stratum, observed[observed["year"] == stratum["year"].iloc[0]]):
-            reading.refuse(reading.place(stratum), fault)
-    records = accept(observed, reading)
-    return Records(records.frame, records.warnings + effort.warnings)
+    yield from draft.refusing_repeats(trips[trips["trip"] != ""], [*STRATUM, "stock", "trip"], cause)
+    yield from draft.refusing(trips[trips["days"] == 0], Text("a trip must last more than 0 days. Correct it."), "days")
 
 
-def _read_fleet(path: str | Path, sheet: str | None, observed: pd.DataFrame) -> Records:
-    reading = new_reading(sheet)
-    fleet = draft_table(path, Request([*STRATUM, "trips", "days"]), reading)
-    fleet["stratum"] = fleet["stratum"].map(plain)
-    refuse_repeats(
-        fleet, STRATUM, Text("the same year and stratum appear more than once. Keep one."), reading
-    )
-    _refuse_unobserved(fleet, observed, reading)
-    return accept(fleet, reading)
-
-
-def _refuse_unobserved(fleet: pd.DataFrame, observed: pd.DataFrame, reading: Reading) -> None:
-    """A stratum left out would lower the year's estimate without a sign."""
+def _faults_of_fleet(observed: pd.DataFrame, draft: Draft) -> Iterator[Finding]:
+    """Refuse a stratum that is repeated, or that has no observed trip and so would lower the estimate unseen."""
+    fleet = draft.frame
+    yield from draft.refusing_repeats(fleet, STRATUM, Text("the same year and stratum appear more than once. Keep one."))
     fished = fleet[fleet["year"].isin(observed["year"]) & (fleet["days"] > 0)]
     is_observed = fished.set_index(STRATUM).index.isin(observed.set_index(STRATUM).index)
     cause = Text("no observed trip is in this stratum. Check its name, or merge it with another.")
-    refuse_records(fished[~is_observed], cause, reading, "stratum")
+    yield from draft.refusing(fished[~is_observed], cause, "stratum")
+
+
+def _faults_of_samples(by_stratum: pd.DataFrame, draft: Draft) -> Iterator[Finding]:
+    observed = draft.frame.join(by_stratum, on=STRATUM)
+    for _, stratum in observed.groupby(STRATUM):
+        if cause := _fault_of_sample(stratum, observed[observed["year"] == stratum["year"].iloc[0]]):
+            yield fault(draft.place(stratum), cause)
 
 
 def _fault_of_sample(stratum: pd.DataFrame, year: pd.DataFrame) -> str:

@@ -1,67 +1,89 @@
-"""Words beside a count that may withdraw it, replace another, or add to it."""
+"""Rules for marks that may withdraw a count, replace another, or add to it."""
 
 import re
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from assess.inputs.meaning import meaning
-from assess.inputs.tables.reader.body import Body, labels_that
-from assess.inputs.tables.reader.table import Table, ignoring
-from assess.tables.reading import Choice, Place
+from assess.monitoring.wording import matches
+from assess.tables.findings import Choice, Finding, Kind, doubt, ignoring, left_out
+from assess.tables.headers.headings import Heading
+from assess.tables.roles.body import Body, each, labels_that
+from assess.tables.roles.notes import may_add
 from assess.tables.sheets.sheet import quoted
-from assess.tables.words.spelling import has_word, plain, without_brackets
+from assess.tables.words.spelling import as_typed, without_brackets
 from assess.text import Text
 
 MOST_ASKED = 20
+STRUCK = "struck through"  # what an answer calls such rows
 
 
-def withdrawn_rows(table: Table, body: Body) -> np.ndarray:
-    """Those that an answer says to leave out. Any other that may be void is a question."""
-    withdrawn, rows = np.zeros_like(body.counted), body.sheet.rows
-    if table.sheet.may_be_struck:
-        cause = Text(
-            "some cells are struck through, and are read like any other. If they are void, delete them."
-        )
-        table.reading.doubt(Place(replace(table.sheet, one_of_several=False)), cause)
-    for heading in table.columns.headings:
-        cells = body.column(heading)
-        if heading.name in ("flag", "vessel"):
-            revised = labels_that(cells, _is_revised)
-            if revised.any() and not revised.all():
-                table.reading.doubt(
-                    table.place(rows[revised], heading),
-                    Text("this may replace another row, and both are counted."),
-                )
-        if heading.name not in ("", "status", "note"):
+def void_rows(body: Body) -> Iterator[Finding]:
+    """Ask about rows that are marked as deleted, as examples or the like, in any column that is no count."""
+    is_live, keys = body.counted & body.is_record, body.key_columns
+    for heading in body.header.columns.headings:
+        if heading.position in {each.position for each in body.numeric_columns} or heading.said.of("ignore"):
             continue
-        marked = labels_that(cells, lambda cell: has_word(cell, "void") or may_add(cell)) & body.counted
-        for remark in pd.unique(cells[marked])[:MOST_ASKED]:
-            meant, place = table.answers.meant(remark), table.place(rows[cells == remark], heading)
-            if meaning(meant).of("ignore"):
-                withdrawn |= cells == remark
-            elif meant == remark and has_word(remark, "void"):
-                choices = [ignoring(remark), Choice(Text("They died"), {"read_as": {remark: "valid"}})]
-                report = table.reading.doubt if heading.name == "note" else table.reading.ask
-                report(
-                    place, Text('a count marked "{remark}" may not stand.', remark=quoted(remark)), choices
-                )
-            elif meant == remark:
-                table.reading.doubt(place, Text("read as a note, and not counted."))
-    table.leave_out_rows(rows[withdrawn], Text("as asked"))
-    return withdrawn
+        cells = body.column(heading)
+        is_key = heading.position in {key.position for key in keys}
+        marked = labels_that(cells, _is_only_void if is_key else _is_void) & is_live
+        for mark in pd.unique(cells[marked])[:MOST_ASKED]:
+            yield from _about_mark(body, heading, (cells == mark) & is_live, mark)
+        if (ticked := _ticked_as_void(heading, cells) & is_live).any():
+            yield from _about_mark(body, heading, ticked, f"{heading.label}: {as_typed(cells[ticked][0])}")
+        if heading.name in ("", "status", "note") and (adding := labels_that(cells, may_add) & is_live).any():
+            yield doubt(body.place(adding, heading), Text("read as a note, and not counted."))
 
 
-def may_add(remark: str) -> bool:
-    """Whether it speaks of so many more. Dates, and numbers of trips or reports, are no such figures."""
-    nouns = re.findall(r"(?<![\d/.-])\b\d{1,3}\b(?![/-]) *(\w*)", plain(remark))
-    others = (
-        meaning(noun).of("month", "quantity") - {"mortality"} or noun in ("reports", "informes")
-        for noun in nouns
-    )
-    return not all(others) and (has_word(remark, "further") or "no inclu" in plain(remark))
+def struck_rows(body: Body) -> Iterator[Finding]:
+    """Ask about rows with a line through a count or through their first label."""
+    columns = {heading.position for heading in [*body.header.columns.counts, *body.row_labels[:1]]}
+    rows = [row for row, column in body.header.sheet.struck if column in columns]
+    if rows and (struck := np.isin(body.rows, rows) & body.counted & body.is_record).any():
+        yield from _about_mark(body, None, struck, STRUCK)
+
+
+def revised_rows(body: Body) -> Iterator[Finding]:
+    """Doubt a flag or vessel such as "Mexico (revised)", which may stand in place of another row."""
+    for heading in body.header.columns.named("flag", "vessel"):
+        revised = labels_that(body.column(heading), _is_revised)
+        if revised.any() and not revised.all():
+            yield doubt(body.place(revised, heading), Text("this may replace another row, and both are counted."))
+
+
+def _about_mark(body: Body, heading: Heading | None, marked: np.ndarray, mark: str) -> Iterator[Finding]:
+    """Leave marked rows out if the user has said so, and ask if the user has not said."""
+    if body.header.answers.meant(mark) == "ignore":
+        yield left_out(body.place(marked), Text("as asked"))
+    elif not body.header.answers.has_word_on(mark):
+        cause = Text('a count marked "{remark}" may not stand.', remark=quoted(mark))
+        if mark == STRUCK:
+            cause = Text("a count that is struck through may not stand.")
+        # A key keeps its own name, so that its row is still told from the others.
+        kept = mark if heading in body.key_columns else "valid"
+        choices = [ignoring(mark), Choice(Text("They died"), {"read_as": {mark: kept}})]
+        kind = Kind.DOUBT if heading and heading.name == "note" and not _is_only_void(mark) else Kind.QUESTION
+        yield Finding(kind, body.place(marked, heading), cause, choices)
+
+
+def _is_void(label: str) -> bool:
+    return bool(matches("void", label))
+
+
+def _is_only_void(label: str) -> bool:
+    """Say whether a label is a mark of voidness, or has one as an aside. A vessel may be "Example Star"."""
+    asides = re.split(r"[()\[\]:,]| [-–] ", re.sub(r"\d+", "", label))
+    return any(found.end() - found.start() >= len(each.strip(" -_#.*")) for each in asides if (found := matches("void", each)))
+
+
+def _ticked_as_void(heading: Heading, cells: np.ndarray) -> np.ndarray:
+    """Return which rows say yes under a heading such as "Deleted", or no under one such as "Valid"."""
+    for headings, answers in (("void", "yes"), ("valid", "no")):
+        if matches(headings, heading.label) and len(pd.unique(cells)) <= 3:
+            return each(cells, lambda cell: bool(matches(answers, as_typed(cell))))  # noqa: B023
+    return np.zeros(len(cells), bool)
 
 
 def _is_revised(label: str) -> bool:
-    return label != without_brackets(label) and bool(re.search("revis|correg|correct", plain(label)))
+    return label != without_brackets(label) and bool(matches("revised", label))

@@ -1,11 +1,14 @@
-"""The steps from a sheet to records, in order.
+"""Any spreadsheet or text table as records, with an account of how it was read.
 
-layout        where each table's header is, from what its `headings` mean and their `selection`
-context       what its title and the sheet's name add
-candidates    which columns hold the values, and are no `counters`; and whether any `leftovers` could
-rows          its `body` of records and totals, less `notes`, `remarks` and `overflow`; their `names`, `fates`
-records       each row's `values` (`numerals`, `dates`), with `totals` and `repeats` checked
-blocks        one record for each stock and time
+The reader is a line of stages, which `read.py` runs. Each returns a new value.
 
-Each step works on a `table`, and notes what it leaves out in that table's account.
+sheets    gives the cells of a file, alike in every format.
+headers   finds the tables of each sheet, with their titles and headings.
+roles     says what each column and row could be.
+values    reads numbers and dates, with one convention for a whole column.
+rules     gives findings: faults, questions, doubts and remarks.
+records   makes one frame of all the tables, and adds them only where they are disjoint.
+
+`weighing.py` then reads the file again under each answer, and keeps only the questions that matter.
+The caller's `Request` brings the names of its stocks, as a `words` vocabulary, and any rules of its own.
 """

@@ -37,14 +37,18 @@ class Answers:
     empty_is_zero: bool | None = None
 
     def updated(self, given: Mapping[str, Any], origin: str = "reading") -> "Answers":
-        """With these answers too, which are checked. One that is None is not given."""
+        """Return the answers with some more, which are checked. One that is None is not given."""
         changes = {name: _checked(name, value, origin) for name, value in given.items() if value is not None}
         changes["read_as"] = {**self.read_as, **changes.get("read_as", {})}
         return replace(self, **changes)
 
     def meant(self, text: str) -> str:
-        """What `text` is to be read as, which is usually itself."""
+        """Return what `text` is to be read as, which is usually itself."""
         return self._meanings.get(folded(text), text) if self.read_as else text
+
+    def has_word_on(self, text: str) -> bool:
+        """Say whether an answer tells what `text` means, even if that is only itself."""
+        return folded(text) in self._meanings
 
     @property
     def given(self) -> dict[str, Any]:
@@ -59,31 +63,27 @@ class Answers:
         return {folded(text): meant for text, meant in self.read_as.items()}
 
 
-def read_answers(source: Source) -> Answers:
-    from assess.inputs.yaml_document import read_settings
-
-    name, content = source if isinstance(source, Contents) else (source, None)
-    data = read_settings(Path(name), content).data
-    if data.pop("format", FORMAT) != FORMAT:
-        raise InputError(
-            Text("{file} is in a format that this version does not know. Upgrade assess.", file=name)
-        )
-    return Answers().updated(data, str(name))
+def saved_answers(saved: dict[str, Any], file: str) -> Answers:
+    """Return the answers in the settings of a saved reading."""
+    if saved.pop("format", FORMAT) != FORMAT:
+        cause = Text("{file} is in a format that this version does not know. Upgrade assess.", file=file)
+        raise InputError(cause)
+    return Answers().updated(saved, file)
 
 
 def as_options(answer: Mapping[str, Any]) -> str:
-    """As they are typed after `assess check`."""
+    """Return an answer as it is typed after `assess check`."""
     return " ".join(option for pair in answer.items() for option in _options(*pair))
 
 
 def typable(text: str) -> str:
-    """On one line, with nothing that a terminal or a shell would act on."""
+    """Return a text on one line, with nothing that a terminal or a shell would act on."""
     return " ".join("".join(c if c.isprintable() and c not in '"$`\\!' else " " for c in text).split())
 
 
 def folded(text: str) -> str:
-    """Without case, accents or spacing. The added space keeps "Sheet (2)" from losing a footnote."""
-    return plain(f"{typable(text)} ")
+    """Return a text without case, accents or spacing."""
+    return plain(f"{typable(text)} ")  # the space keeps "Sheet (2)" from losing a footnote
 
 
 def _options(name: str, value: Any) -> Iterator[str]:

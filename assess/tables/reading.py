@@ -1,127 +1,57 @@
 """A reading: what became of every sheet, column and row, and what is wrong, open or doubtful about that."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
 
 import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike
 
 from assess.errors import InputError
 from assess.tables.answers import Answers, as_options
-from assess.tables.sheets.sheet import Sheet, quoted
+from assess.tables.findings import MAX_LISTED, Finding, Kind, Place, listed
+from assess.tables.records.draft import Draft
+from assess.tables.request import AnsweredBy
+from assess.tables.sheets.sheet import Sheet, column_letter, quoted
+from assess.tables.values.table import Table
 from assess.text import Text, join, year_ranges
 
-MAX_LISTED = 50
-MAX_ROWS_NAMED = 5
+MOST_MARKED = 1000  # rows of one finding
+MOST_DESCRIBED, MOST_LEFT_OUT = 3, 12  # tables and omissions, in a summary
 
 
-class Place(NamedTuple):
-    sheet: Sheet
-    rows: ArrayLike = ()
-    column: int | None = None
-    heading: str = ""
-
-    def __call__(self, cause: str) -> str:
-        """The cause, led by this place."""
-        rows, parts = np.unique(self.rows), [self.sheet.place]
-        if rows.size == 1:
-            parts.append(Text("row {row}", row=int(rows[0])))
-        elif rows.size:
-            parts.append(Text("rows {rows}", rows=listed(rows[: MAX_ROWS_NAMED + 1], MAX_ROWS_NAMED)))
-        if self.heading:
-            parts.append(Text('column "{column}"', column=quoted(self.heading)))
-        return join([join(parts), cause], ": ")
-
-
-class Choice(NamedTuple):
-    label: str
-    answer: Mapping[str, Any]  # for `Answers.updated`
-
-
-class Finding(NamedTuple):
-    """A fault stops the reading; so does a question, which is a fault with choices. A doubt does not."""
-
-    place: Place
-    cause: str
-    choices: Sequence[Choice] = ()
-
-
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Account:
-    """Of one table, or of a sheet that has none."""
+    """What became of one table, or of a sheet that has none."""
 
     sheet: Sheet
-    columns: dict[int, str] = field(default_factory=dict)  # "count", "key" or "total"; the rest are left out
-    rows: dict[int, str] = field(
-        default_factory=dict
-    )  # "header", "total" or "left_out"; the rest are records
-    counts: list[str] = field(default_factory=list)  # the headings of the values
-    years: list[int] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
-    left_out: list[str] = field(default_factory=list)
+    columns: Mapping[int, str] = field(default_factory=dict)  # "count", "key" or "total", unless left out
+    rows: Mapping[int, str] = field(default_factory=dict)  # "header", "total" or "left_out", unless a record
+    counts: Sequence[str] = ()  # the headings of the values
+    years: Sequence[int] = ()
+    remarks: Sequence[str] = ()
+    left_out: Sequence[str] = ()
 
 
-class ReadingError(InputError):
-    """Brings the reading as far as it got, for a page to show."""
-
-    reading: "Reading"
-
-
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Reading:
     answers: Answers = field(default_factory=Answers)
-    # How its user can answer. Without "options", a question that has a default is only a doubt.
-    answered_by: Literal["options", "keys", "editing"] = "editing"
-    accounts: list[Account] = field(default_factory=list)
-    origins: list[Place] = field(default_factory=list)  # a record's `origin` is its column's place here
-    faults: list[Finding] = field(default_factory=list)
-    doubts: list[Finding] = field(default_factory=list)
+    answered_by: AnsweredBy = "editing"
+    accounts: Sequence[Account] = ()
+    faults: Sequence[Finding] = ()
+    doubts: Sequence[Finding] = ()
 
-    @property
-    def full(self) -> bool:
-        """Whether to stop looking: a file of a million faults should be refused as quickly as any."""
-        return len(self.faults) > MAX_LISTED
+    @classmethod
+    def of(cls, draft: Draft) -> "Reading":
+        accounts = [_account(draft, sheet) for sheet in draft.sheets]
+        faults = sorted(draft.first_stops, key=lambda fault: np.unique(fault.place.rows)[:1].tolist())
+        return cls(draft.answers, draft.request.answered_by, accounts, faults, draft.doubts[:MAX_LISTED])
 
     @property
     def warnings(self) -> list[str]:
         return list(dict.fromkeys(map(self.message, self.doubts)))
 
-    def refuse(self, place: Place, cause: str, choices: Sequence[Choice] = ()) -> None:
-        if not (
-            choices and any(fault.choices == choices for fault in self.faults)
-        ):  # one answer settles both
-            self.faults.append(Finding(place, cause, choices))
-
-    def ask(self, place: Place, cause: str, choices: Sequence[Choice] = ()) -> None:
-        """A question that has a default, under which a stored scenario must still run."""
-        (self.refuse if self.answered_by == "options" else self.doubt)(place, cause, choices)
-
-    def doubt(self, place: Place, cause: str, choices: Sequence[Choice] = ()) -> None:
-        if len(self.doubts) < MAX_LISTED:
-            self.doubts.append(Finding(place, cause, choices))
-
-    def place(self, records: pd.DataFrame, in_column: bool = False) -> Place:
-        """Of those of `records` that are on the same sheet as the first."""
-        first = self.origins[records["origin"].iloc[0]]
-        alike = [i for i, origin in enumerate(self.origins) if origin.sheet is first.sheet]
-        rows = records.index[records["origin"].isin(alike)]
-        return first._replace(rows=rows) if in_column else Place(first.sheet, rows)
-
-    def raise_faults(self) -> None:
-        if self.faults:
-            self.faults.sort(key=lambda fault: np.unique(fault.place.rows)[:1].tolist())
-            more = Place(self.faults[0].place.sheet)(Text("there are more faults. Mend these first."))
-            error = ReadingError(
-                *dict.fromkeys(map(self.message, self.faults[:MAX_LISTED])), *[more] * self.full
-            )
-            error.reading = self
-            raise error
-
     def without_folders(self) -> "Reading":
-        """For a report, which does not give away where its author keeps things."""
+        """Return the reading for a report, which does not give away where its author keeps things."""
 
         def named(sheet: Sheet) -> Sheet:
             return replace(sheet, file=Path(sheet.file).name)
@@ -131,43 +61,105 @@ class Reading:
         return replace(self, accounts=accounts, doubts=doubts)
 
     def message(self, finding: Finding) -> str:
-        answers = [choice.answer for choice in finding.choices]
-        typed = list(map(as_options, answers)) if self.answered_by == "options" else []
-        if self.answered_by == "keys":
-            pairs = (pair for answer in answers for pair in answer.items() if pair[0] in ("column", "sheet"))
-            typed = [f"`{name}: {values[0]}`" for name, values in pairs if len(values) == 1]
-        remedy = [Text("To settle it, add: {options}", options=_either(typed))] if typed else []
-        return finding.place(join([finding.cause, *remedy], " "))
+        """Return a finding in words, with the answers that would settle it and the totals under each."""
+        sentences, typed = [finding.cause], []
+        if self.answered_by == "options":
+            typed = [as_options(choice.answer) for choice in finding.choices]
+            if totals := [join([each.label, each.totals], ": ") for each in finding.choices if each.totals]:
+                sentences.append(Text("The deaths under each answer: {totals}.", totals=join(totals, "; ")))
+        elif self.answered_by == "keys":
+            pairs = (pair for choice in finding.choices for pair in choice.answer.items())
+            typed = [f"`{key}: {names[0]}`" for key, names in pairs if key in ("column", "sheet") and len(names) == 1]
+        if typed:
+            options = join([typed[0], *(Text("or {option}", option=each) for each in typed[1:])], "  ")
+            sentences.append(Text("To settle it, add: {options}", options=options))
+        return finding.place(join(sentences, " "))
 
     def summary(self, what: str) -> Iterator[str]:
-        """What was read and what was left out, in a few lines. `what` names the values, such as "Deaths"."""
+        """Yield a few lines on what was read and what was left out. `what` names the values, as "Deaths" does."""
         used = [account for account in self.accounts if account.counts]
-        for account in used[:3]:
-            parts = [
+        for account in used[:MOST_DESCRIBED]:
+            columns = listed((f'"{each}"' for each in account.counts), 9)
+            sentences = [
                 Text("Read {place}.", place=account.sheet.place),
-                Text(
-                    "{what}: {columns}.",
-                    what=what,
-                    columns=listed((f'"{each}"' for each in account.counts), 9),
-                ),
-                *[Text("Years: {years}.", years=year_ranges(account.years))] * bool(account.years),
+                Text("{what}: {columns}.", what=what, columns=columns),
             ]
-            yield join([*parts, *dict.fromkeys(account.remarks)], " ")
-        if rest := used[3:]:
+            if account.years:
+                sentences.append(Text("Years: {years}.", years=year_ranges(account.years)))
+            yield join([*sentences, *dict.fromkeys(account.remarks)], " ")
+        if rest := used[MOST_DESCRIBED:]:
             names = listed(account.sheet.name or account.sheet.file for account in rest)
             years = year_ranges(year for account in rest for year in account.years)
             yield Text("Also read: {names}. Years: {years}.", names=names, years=years)
         left_out = list(dict.fromkeys(each for account in self.accounts for each in account.left_out))
-        yield Text(
-            "Left out: {things}.",
-            things=join(left_out[:12] + ["..."] * (len(left_out) > 12) or [Text("nothing")], "; "),
-        )
+        if len(left_out) > MOST_LEFT_OUT:
+            left_out[MOST_LEFT_OUT:] = ["..."]
+        yield Text("Left out: {things}.", things=join(left_out or [Text("nothing")], "; "))
 
 
-def listed(items: Iterable[object], most: int = 12) -> str:
-    names = [quoted(str(item)) for item in items]
-    return ", ".join(names[:most] + ["..."] * (len(names) > most))
+class ReadingError(InputError):
+    """The faults of a reading, with the reading as far as it got, for a page to show."""
+
+    reading: Reading
+
+    @classmethod
+    def of(cls, reading: Reading) -> "ReadingError":
+        messages = list(dict.fromkeys(map(reading.message, reading.faults[:MAX_LISTED])))
+        if len(reading.faults) > MAX_LISTED:
+            whole = Place(reading.faults[0].place.sheet)
+            messages.append(whole(Text("there are more faults. Mend these first.")))
+        error = cls(*messages)
+        error.reading = reading
+        return error
 
 
-def _either(options: list[str]) -> str:
-    return join([options[0], *(Text("or {option}", option=each) for each in options[1:])], "  ")
+def _account(draft: Draft, sheet: Sheet) -> Account:
+    findings = [finding for finding in draft.findings if finding.place.sheet is sheet]
+    omissions = [finding for finding in findings if finding.kind in (Kind.LEFT_OUT, Kind.NIL)]
+    number = next((i for i, table in enumerate(draft.tables) if table.header.sheet is sheet), None)
+    if whole := [each for each in omissions if not np.size(each.place.rows) and not each.place.heading]:
+        return Account(sheet, left_out=[_table_left_out(draft, sheet, whole[0].cause)])
+    if number is None:
+        return Account(sheet)
+    table, frame = draft.tables[number], draft.frame
+    columns, checked = table.header.columns, {each.place.column for each in omissions}
+    counts = [heading for heading in columns.counts if heading.position not in checked]
+    roles = {"key": [*columns.shared, *columns.errors], "total": [*columns.totals, *columns.counts], "count": counts}
+    left_out = list(map(_in_words, omissions))
+    if unread := [f'"{heading.label}"' for heading in columns.unread if heading.label]:
+        left_out.insert(0, Text("columns {names}", names=listed(unread)))
+    values = counts or columns.named(draft.request.measured) or columns.shared
+    return Account(
+        sheet,
+        {heading.position: role for role, headings in roles.items() for heading in headings},
+        _roles_of_rows(table, omissions),
+        [heading.label or column_letter(heading.position) for heading in values],
+        frame.loc[frame["table"] == number, "year"].dropna().unique().tolist() if "year" in frame else [],
+        [finding.cause for finding in findings if finding.kind == Kind.REMARK],
+        left_out,
+    )
+
+
+def _roles_of_rows(table: Table, omissions: list[Finding]) -> dict[int, str]:
+    header, body = table.header, table.body
+    rows = {
+        "left_out": np.concatenate([[], *(np.ravel(each.place.rows)[:MOST_MARKED] for each in omissions)]),
+        "total": body.rows[body.is_total][:MOST_MARKED],
+        "header": header.sheet.rows[: header.last + 1],
+    }
+    return {int(row): role for role, numbers in rows.items() for row in numbers}
+
+
+def _in_words(omission: Finding) -> str:
+    if omission.place.heading:
+        return Text('column "{name}" ({why})', name=quoted(omission.place.heading), why=omission.cause)
+    return Text("{rows} ({why})", rows=omission.place.rows_in_words, why=omission.cause)
+
+
+def _table_left_out(draft: Draft, sheet: Sheet, why: str) -> str:
+    if sum((each.file, each.name) == (sheet.file, sheet.name) for each in draft.sheets) > 1:
+        rows = Text("rows {rows}", rows=f"{sheet.rows[0]}-{sheet.rows[-1]}")
+        return Text("{rows} ({why})", rows=rows, why=why)
+    if not sheet.name:
+        return Text("{rows} ({why})", rows=quoted(Path(sheet.file).name), why=why)
+    return Text('sheet "{name}" ({why})', name=quoted(sheet.name), why=why)

@@ -14,7 +14,8 @@ from werkzeug.exceptions import RequestEntityTooLarge
 
 from assess.errors import InputError
 from assess.tables.sheets.decoding import MAX_BYTES
-from assess.tables.answers import Answers, read_answers
+from assess.monitoring.deaths import read_answers
+from assess.tables.answers import Answers
 from assess.monitoring.limit_sets import PUBLISHED
 from assess.tables.sheets.sources import Contents
 from assess.monitoring.check import Check

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assess.inputs.tables.mortality import NO_YEAR
-from assess.tables.reading import Account, Finding, Place, Reading
+from assess.tables.findings import Finding, Place
+from assess.tables.records.season import NO_YEAR
+from assess.tables.reading import Account, Reading
 from assess.tables.sheets.sheet import column_letter, quoted
 from assess.tables.words.spelling import as_typed
 from assess.text import Text
@@ -27,7 +28,7 @@ class Question(NamedTuple):
     """A fault or a doubt."""
 
     text: str
-    choices: list[tuple[str, str]]  # a label, and its answer as JSON
+    choices: list[tuple[str, str, str]]  # a label, the totals that it leads to, and its answer as JSON
     anchor: str  # of the cell that it points at, if that is shown
     asks_year: bool
 
@@ -59,11 +60,11 @@ def questions(findings: Sequence[Finding], tables: Sequence[Marked], can_answer:
     return [
         Question(
             place(Text("no year is given.") if cause == NO_YEAR else cause),
-            [(choice.label, json.dumps(choice.answer)) for choice in choices if can_answer],
+            [(choice.label, choice.totals, json.dumps(choice.answer)) for choice in choices if can_answer],
             f"finding-{number}" if number in shown else "",
             can_answer and cause == NO_YEAR,
         )
-        for number, (place, cause, choices) in enumerate(findings, 1)
+        for number, (_, place, cause, choices, _) in enumerate(findings, 1)
     ]
 
 
@@ -76,7 +77,7 @@ def _marked(account: Account, findings: Sequence[Finding]) -> Marked:
     sheet = account.sheet
     places = {
         number: place
-        for number, (place, *_) in enumerate(findings, 1)
+        for number, (_, place, *_) in enumerate(findings, 1)
         if (place.sheet.file, place.sheet.name) == (sheet.file, sheet.name)
     }
     headers = [number for number, role in account.rows.items() if role == "header"] or sheet.rows[:1].tolist()

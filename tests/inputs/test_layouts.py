@@ -10,7 +10,7 @@ from assess.bundle import DATA
 from assess.inputs.stocks import STOCKS, stock_id, stock_name
 from assess.inputs.tables.abundance import read_abundance
 from assess.inputs.tables.mortality import read_mortality
-from assess.tables.read import read_table
+from assess.inputs.tables.named_columns import read_table
 
 NE, EAST = "northeastern_spotted", "eastern_spinner"
 CLEAN = {(NE, 2024): 1200, (NE, 2025): 310, (EAST, 2024): 0, (EAST, 2025): 45}
@@ -184,7 +184,7 @@ def test_a_long_table_reads_the_same_when_summed_by_day(saved, monkeypatch):
     rows = ["2025-06-01,30,3,1,31,a", "2025-06-01,20,4,,20,b", "2025-06-01,7,1,2,9,a", "2024-06-01,0,0,,0,"]
     path = saved("\n".join(["date,NE spotted,NE spotted SE,E spinner,total,status", *rows]))
     expected = read_mortality(path)
-    monkeypatch.setattr("assess.inputs.tables.reader.blocks.LONG_TABLE", 1)
+    monkeypatch.setattr("assess.tables.records.blocks.LONG_TABLE", 1)
     pd.testing.assert_frame_equal(read_mortality(path).frame, expected.frame)
     assert read_mortality(path).warnings == expected.warnings
 

@@ -10,7 +10,7 @@ from assess.errors import InputError
 from assess.inputs.tables.abundance import read_abundance
 from assess.inputs.tables.covariates import read_covariate
 from assess.inputs.tables.mortality import read_mortality
-from assess.tables.read import read_table
+from assess.inputs.tables.named_columns import read_table
 from assess.tables.sheets.sources import Contents
 
 FOLDER = Path(__file__).with_name("fits_1_1_0") / "row-numbers-as-index"

@@ -19,8 +19,9 @@ from assess.inputs.scenarios.scenario_keys import DataFile, Surveys, YearlyFile
 from assess.inputs.tables.abundance import read_abundance
 from assess.inputs.tables.covariates import read_covariate
 from assess.inputs.tables.mortality import read_mortality
-from assess.tables.read import Records, read_table
-from assess.tables.reading import listed
+from assess.inputs.tables.named_columns import read_table
+from assess.tables.read import Records
+from assess.tables.findings import listed
 from assess.tables.sheets.sources import Contents
 from assess.inputs.validation import span
 from assess.inputs.yaml_document import Document, Key

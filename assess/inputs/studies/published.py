@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from assess.inputs.studies.study_keys import Published
-from assess.tables.read import read_table
+from assess.inputs.tables.named_columns import read_table
 from assess.inputs.validation import validate
 from assess.inputs.yaml_document import Document
 

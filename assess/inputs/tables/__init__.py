@@ -1,1 +1,1 @@
-"""Spreadsheets and CSV files to records: a module for each kind of table, all on one `reader`."""
+"""The tables that a scenario reads, each as a request to the reader."""

@@ -7,9 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 from assess.inputs.data_status import mentions
-from assess.inputs.stocks import OTHER
+from assess.tables.words.vocabulary import OTHER
 from assess.monitoring.limit_sets import LimitSet
-from assess.tables.reading import listed
+from assess.tables.findings import listed
 from assess.tables.words.spelling import TOTAL
 from assess.monitoring.check import CLOSED, Check
 from assess.monitoring.season import LATE_START

@@ -1,27 +1,32 @@
-"""Sets on mixed herds, whose rows have a second stock and its count: "Stock, Dead, Stock 2, Dead 2"."""
+"""Tables whose rows have a second stock and its count: "Stock, Dead, Stock 2, Dead 2"."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
-from assess.inputs.stocks import STOCKS, stock_id
-from assess.inputs.tables.reader.headings import Heading
+from assess.tables.headers.header import Header
 from assess.tables.sheets.sheet import Sheet
 from assess.tables.words.spelling import Cell, as_typed, key
 
-SAMPLE = 5000
+SAMPLE = 5000  # rows, since few may have a second stock
 _FIRST = re.compile(r"(?<=[^\W\d])[ _#.-]*1$| A$")
 
 
-def mixed_herds(sheet: Sheet, headings: Sequence[Heading], line: int) -> list[Sheet]:
-    """A table for each stock of a row, all under the headings of the first, which are on `line`."""
+def one_stock_a_table(header: Header) -> list[Sheet]:
+    """Return a table for each stock of a row, all under the headings of the first; or none."""
+    sheet, headings, line = header.sheet, header.columns.headings, header.last
     if any(heading.about for heading in headings):
         return []
-    sample = sheet.cells[line + 1 : line + 1 + SAMPLE]
-    stocks = np.array(list(map(cache(_stock), sample.flat)), object).reshape(sample.shape)
+
+    @cache
+    def stock_in(cell: Cell) -> str:
+        stock = header.vocabulary.stock_id(cell) if isinstance(cell, str) and cell[:1].isalpha() else ""
+        return stock if stock in header.vocabulary.stocks else ""
+
+    sample = header.cells[:SAMPLE]
+    stocks = np.array(list(map(stock_in, sample.flat)), object).reshape(sample.shape)
     starts = np.flatnonzero((stocks != "").any(axis=0))
     if len(starts) < 2 or len(set(np.diff(starts))) > 1:
         return []
@@ -41,9 +46,3 @@ def mixed_herds(sheet: Sheet, headings: Sequence[Heading], line: int) -> list[Sh
         is_used = ~np.isin(cells[:, group], np.array(["", "0", 0.0], object)).all(axis=1)
         tables.append(replace(sheet, cells=cells).lines(is_used | (np.arange(len(cells)) <= line)))
     return tables
-
-
-def _stock(cell: Cell) -> str:
-    return (
-        stock if isinstance(cell, str) and cell[:1].isalpha() and (stock := stock_id(cell)) in STOCKS else ""
-    )

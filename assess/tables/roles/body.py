@@ -1,44 +1,137 @@
 """The rows under a header, and quick ways to ask something of every cell of a column."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from assess.inputs.meaning import Meaning, meaning
-from assess.inputs.tables.reader import numerals
-from assess.inputs.tables.reader.headings import Heading
-from assess.inputs.tables.reader.table import Table
-from assess.tables.sheets.sheet import Sheet
-from assess.tables.words.spelling import NUMERIC_KINDS, Cell, as_typed, kind, plain
+from assess.tables.findings import Finding, Kind, Place, among_rows, left_out
+from assess.tables.headers.header import Header
+from assess.tables.headers.headings import Heading
+from assess.tables.sheets.formulas import is_formula
+from assess.tables.words import numerals
+from assess.tables.words.spelling import Cell, as_typed, plain
+from assess.tables.words.vocabulary import NUMERIC_KINDS, Meaning
 
 KEY_KINDS = ("stock", "year", "date", "month", "week", "day", "label", "whole")
 
 
-@dataclass
+@dataclass(frozen=True, eq=False)
 class Body:
-    sheet: Sheet
-    counted: np.ndarray  # by row: whether it has a number
+    """The rows of a table. Each step of the stage of roles returns a new one."""
+
+    header: Header
+    rows: np.ndarray  # the number that Excel shows beside each
+    cells: Sequence[np.ndarray]  # by column
+    counted: np.ndarray  # whether each row has a number
     is_total: np.ndarray
     # What subheadings say of the rows under them, such as their year or species.
-    inherited: dict[str, np.ndarray] = field(default_factory=dict)
+    inherited: Mapping[str, np.ndarray] = field(default_factory=dict)
+    findings: Sequence[Finding] = ()
+
+    @classmethod
+    def under(cls, header: Header) -> "Body":
+        """Return every row under a header."""
+        rows = header.sheet.rows[header.last + 1 :]
+        nothing = np.zeros(len(rows), bool)
+        body = cls(header, rows, list(header.cells.T), nothing, nothing)
+        numeric = (each(body.column(heading), _is_number) for heading in body.numeric_columns)
+        return replace(body, counted=np.any([nothing, *numeric], axis=0))
+
+    def column(self, heading: Heading) -> np.ndarray:
+        return self.cells[heading.position]
+
+    def line(self, index: int) -> list[Cell]:
+        return [column[index] for column in self.cells]
+
+    def place(self, chosen: np.ndarray, heading: Heading | None = None) -> Place:
+        return self.header.place(self.rows[chosen], heading)
 
     def only(self, keep: np.ndarray) -> "Body":
         if keep.all():
             return self
+        cells = [column[keep] for column in self.cells]
         inherited = {name: values[keep] for name, values in self.inherited.items()}
-        return Body(self.sheet.lines(keep), self.counted[keep], self.is_total[keep], inherited)
+        rows, counted, is_total = self.rows[keep], self.counted[keep], self.is_total[keep]
+        return Body(self.header, rows, cells, counted, is_total, inherited, self.findings)
 
-    def column(self, heading: Heading) -> np.ndarray:
-        return self.sheet.cells[:, heading.position]
+    def without(self, dropped: np.ndarray, why: str) -> "Body":
+        """Return the body less some rows that are no records, with the reason among its findings."""
+        return self.noting(left_out(self.place(dropped), why)).only(~dropped) if dropped.any() else self
+
+    def noting(self, *findings: Finding) -> "Body":
+        return replace(self, findings=(*self.findings, *findings))
+
+    def with_column(self, heading: Heading, column: np.ndarray) -> "Body":
+        cells = list(self.cells)
+        cells[heading.position] = column
+        return replace(self, cells=cells)
+
+    def inheriting(self, **values: np.ndarray) -> "Body":
+        return replace(self, inherited={**self.inherited, **values})
+
+    def said_by(self, cell: Cell) -> Meaning:
+        """Return what a label says. A million distinct numbers or dates are not looked into."""
+        is_label = isinstance(cell, str) and (not cell[-1:].isdigit() or cell[:3].isalpha())
+        return self.header.vocabulary.meaning(cell) if is_label else Meaning()
+
+    def says_total(self, cell: Cell, loosely: bool = True) -> bool:
+        """Say whether a label is a total's. `loosely` allows other words, as in "Total, whole of fleet"."""
+        said = self.said_by(cell)
+        if said.of("unknown"):
+            return loosely and bool(re.search(r"^(sub)?total|total$", plain(as_typed(cell))))
+        return bool(said.of("total"))
+
+    def are_blank(self, headings: Sequence[Heading]) -> np.ndarray:
+        """Return which rows have nothing in any of these columns."""
+        return np.all([np.ones(len(self.rows), bool), *(self.column(h) == "" for h in headings)], axis=0)
+
+    @cached_property
+    def is_void(self) -> np.ndarray:
+        """Which rows are records that do not stand. They stay in the body, since a total may include them."""
+        return among_rows(self.rows, self.findings, Kind.LEFT_OUT)
+
+    @cached_property
+    def is_record(self) -> np.ndarray:
+        return ~self.is_total & ~self.is_void
+
+    @cached_property
+    def is_nil(self) -> np.ndarray:
+        """Which rows are records whose counts are of something else."""
+        return among_rows(self.rows, self.findings, Kind.NIL)
+
+    @cached_property
+    def rough_counts(self) -> np.ndarray:
+        """The counts by row and column, to do arithmetic on before they are properly read."""
+        counts = [each(self.column(h), numerals.roughly, float) for h in self.header.columns.counts]
+        return np.nan_to_num(np.reshape(counts, (len(counts), len(self.rows))).T)
+
+    @property
+    def numeric_columns(self) -> list[Heading]:
+        columns, kind = self.header.columns, self.header.vocabulary.kind
+        return [*columns.counts, *columns.totals, *(h for h in columns.shared if kind(h.name) in NUMERIC_KINDS)]
+
+    @property
+    def key_columns(self) -> list[Heading]:
+        kind = self.header.vocabulary.kind
+        return [h for h in self.header.columns.shared if kind(h.name) in KEY_KINDS or h.name == "species"]
+
+    @property
+    def row_labels(self) -> list[Heading]:
+        """The keys, and a report's first column even if it is not understood, since it may say "Total"."""
+        first = next((h for h in self.header.columns.headings if any(self.header.sample[:, h.position])), None)
+        if self.header.request.is_report and first in self.header.columns.unread:
+            return [*self.key_columns, first]
+        return self.key_columns
 
 
 def each(cells: np.ndarray, function: Callable[[Any], object], dtype: type = bool) -> np.ndarray:
-    """`function` of every cell, worked out once for each distinct one."""
+    """Return a function of every cell, which is worked out once for each distinct one."""
     codes, distinct = pd.factorize(cells)
     values: np.ndarray = np.empty(len(distinct), dtype)
     values[:] = [function(cell) for cell in distinct]
@@ -46,60 +139,19 @@ def each(cells: np.ndarray, function: Callable[[Any], object], dtype: type = boo
 
 
 def labels_that(cells: np.ndarray, test: Callable[[str], object]) -> np.ndarray:
-    """Which cells pass a test of their words. A million distinct numbers are not put to it."""
+    """Return which cells pass a test of their words. A million distinct numbers are not put to it."""
     listed = cells.tolist()
     with suppress(TypeError):  # not all are text
-        listed = [] if "".join(listed).isdigit() else listed
+        if "".join(listed).isdigit():
+            listed = []
     passing = {cell for cell in set(listed) if type(cell) is str and not cell.isdigit() and test(cell)}
     return np.fromiter(map(passing.__contains__, cells), bool) if passing else np.zeros(len(cells), bool)
 
 
 def carried_down(values: np.ndarray, stated: np.ndarray) -> np.ndarray:
+    """Return the values with each one that is not `stated` replaced by the last that was."""
     return values[np.maximum.accumulate(np.where(stated, np.arange(len(stated)), 0))]
 
 
-def said_by(cell: Cell) -> Meaning:
-    """What a label says. A million distinct numbers or dates are not looked into."""
-    return (
-        meaning(cell)
-        if (isinstance(cell, str) and not cell[-1:].isdigit()) or _has_words(cell)
-        else Meaning()
-    )
-
-
-def numeric_columns(table: Table) -> list[Heading]:
-    shared = [h for h in table.columns.shared if kind(h.name) in NUMERIC_KINDS]
-    return [*table.columns.counts, *table.totals, *shared]
-
-
-def key_columns(table: Table) -> list[Heading]:
-    return [h for h in table.columns.shared if kind(h.name) in KEY_KINDS or h.name == "species"]
-
-
-def row_labels(table: Table) -> list[Heading]:
-    """The keys, and in the check a first column that is not understood, since it may say "Total"."""
-    first = table.columns.headings[0]
-    is_unread = table.request.dolphins and first.position not in table.account.columns
-    return key_columns(table) + [first] * is_unread
-
-
-def rough_counts(table: Table, body: Body) -> np.ndarray:
-    """By row and column of counts, to do arithmetic on before they are properly read."""
-    counts = np.zeros((len(body.counted), len(table.columns.counts)))
-    for i, heading in enumerate(table.columns.counts):
-        counts[:, i] = each(
-            body.column(heading), lambda cell: max(numerals.readings(cell).values(), default=0), float
-        )
-    return counts
-
-
-def _has_words(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell[:3].isalpha()
-
-
-def says_total(cell: Cell, loosely: bool = True) -> bool:
-    """`loosely` allows other words beside it, as in "Total, international fleet"."""
-    said = said_by(cell)
-    if said.of("unknown"):
-        return loosely and bool(re.search(r"^(sub)?total|total$", plain(as_typed(cell))))
-    return bool(said.of("total"))
+def _is_number(cell: Cell) -> bool:
+    return bool(numerals.readings(cell)) or is_formula(cell)

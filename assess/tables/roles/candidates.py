@@ -1,205 +1,129 @@
-"""Which columns hold the values, where several could or none surely does.
+"""Which columns hold the values, where several could.
 
-The file's own arithmetic and wording settle what they can, and the rest is asked.
+The file's own arithmetic and wording settle what they can. Any rivals that remain are for a rule to ask about.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
 
-from assess.inputs.meaning import meaning
-from assess.inputs.tables.reader.counters import is_leading_counter, may_number_rows, passed_over
-from assess.inputs.tables.reader.headings import BOOKKEEPING, Heading, Rank
-from assess.inputs.tables.reader.table import Table, can_be_typed
-from assess.tables.reading import Choice, listed
-from assess.tables.sheets.sheet import column_letter, quoted
+from assess.tables.headers.header import Header
+from assess.tables.headers.headings import BOOKKEEPING, Heading, Rank
+from assess.tables.headers.selection import Columns
+from assess.tables.roles.counters import is_leading_counter, may_number_rows
 from assess.tables.words.spelling import has_word, key, without_brackets
-from assess.text import Text
 
-MOST_CHOICES = 6
+REACH = 12  # columns, within which a total's parts are sought
 
 
-def choose_counts(table: Table) -> None:
-    """Leaves in `columns.counts` what is to be added up, and in `totals` what is to be checked."""
-    columns, groups = table.columns, {}  # type: ignore[var-annotated]
-    columns.counts = [heading for heading in columns.counts if not _is_outranked_counter(table, heading)]
-    for heading in columns.counts:
-        if (
-            heading.about
-            and heading.said.of("total")
-            and any(part.about and part.about != heading.about for part in parts_of(table, heading))
-        ):
-            table.totals.append(replace(heading, about={}))  # whatever label happens to stand over it
-            continue
-        # Beside a column for each stock or month, a count of no one stock or month can only be their total.
-        is_quarter = heading.said.of("quarter") and not all(
-            h.said.of("quarter", "total") for h in columns.counts
-        )
-        if is_quarter or any(
-            heading.about.items() < other.about.items()
-            for other in columns.counts
-            if other.rank != Rank.GUESS
-        ):
-            table.totals.append(heading)
+def with_counts(header: Header) -> Columns:
+    """Return the columns with `counts` to add up, `totals` to check, and the `contests` for the counts."""
+    candidates = [heading for heading in header.columns.counts if not _is_outranked_counter(header, heading)]
+    totals: list[Heading] = []
+    groups: dict[frozenset, list[Heading]] = {}
+    for heading in candidates:
+        if _sums_other_stocks(header, heading):
+            totals.append(replace(heading, about={}))  # whatever label happens to stand over it
+        elif _is_coarser(heading, candidates):
+            totals.append(heading)
         else:
             groups.setdefault(frozenset(heading.about.items()), []).append(heading)
-    columns.counts = []
-    for group in groups.values():
-        if chosen := [heading for heading in group if heading.rank == Rank.CHOSEN]:
-            if table.request.column_is_assumed:
-                refuse_row_numbers(table, chosen[0])
-            columns.counts += chosen
-            continue
-        # Counts and running totals are compared once they are read.
-        plain, running = ([h for h in group if h.running == side] for side in (False, True))
-        if running and (
-            all(heading.rank == Rank.GUESS or _is_suspect(table, heading) for heading in plain)
-            or any(has_word(part.label, "previous") for part in parts_of(table, running[0]))
-        ):
-            plain = []
-        columns.counts += [_best(table, rivals) for rivals in (plain, running) if rivals]
+    contests = [contest for group in groups.values() for contest in _contests(header, group)]
+    counts = [contest[0] for contest in contests]
+    return replace(header.columns, counts=counts, totals=totals, contests=contests)
 
 
-def choices_of_column(table: Table, headings: Sequence[Heading]) -> list[Choice]:
-    names = list(dict.fromkeys(_distinct_name(table, heading, headings) for heading in headings))[
-        :MOST_CHOICES
-    ]
-    choices = [Choice(Text('Count "{name}"', name=name), {"column": (name,)}) for name in names]
-    if 1 < len(names) < MOST_CHOICES and not any(
-        h.said.of("total") and not has_word(h.label, "further") for h in headings
-    ):
-        choices.append(Choice(Text("Add them up"), {"column": tuple(names)}))
-    return choices
-
-
-def refuse_row_numbers(table: Table, heading: Heading) -> bool:
-    """Refuse a column that may number the rows while another may hold the values, and return True if so."""
-    if not may_number_rows(table, heading) or not (others := passed_over(table, heading)):
-        return False
-    cause = Text(
-        "this may only number the rows, and the values may be in {columns}. "
-        'Keep the right column, and head it "{name}".',
-        columns=_labels(others),
-        name=table.answers.column[0] if table.answers.column else table.request.measured,
-    )
-    choices = [choices_of_column(table, [each])[0] for each in [*others[: MOST_CHOICES - 1], heading]]
-    table.reading.refuse(table.place(heading=heading), cause, choices if table.request.value else ())
-    return True
-
-
-def _is_outranked_counter(table: Table, heading: Heading) -> bool:
-    """Return whether a column may number the rows, beside one that is more surely the values."""
-    sure = [h for h in table.columns.counts if h.rank != Rank.GUESS and not _is_sample_size(table, h)]
-    is_outranked = any(other.rank < heading.rank or other.about for other in sure)
-    is_vague = not heading.says("mortality") and heading.rank not in (Rank.CHOSEN, Rank.TOTAL)
-    return is_outranked and is_vague and is_leading_counter(table, heading)
-
-
-def _best(table: Table, group: list[Heading]) -> Heading:
-    group = sorted(group, key=lambda heading: (_is_sample_size(table, heading), heading.rank))
-    group = [heading for heading in group if heading is group[0] or table.has_numbers(heading)]
-    if table.request.dolphins:
-        group = _plausible(table, group)
-    group = [
-        h for h in group if h is group[0] or not (_is_sample_size(table, h) or _same(table, h, group[0]))
-    ]
-    for total in group if len(group) > 1 else []:
-        parts = parts_of(table, total)
-        if parts and all(
-            (p.name, p.about) == (total.name, total.about) or p.said.of("segment") for p in parts
-        ):
-            table.account.remarks.append(Text("It is the sum of {columns}.", columns=_labels(parts)))
-            group = [
-                heading for heading in group if heading.position not in [part.position for part in parts]
-            ]
-        elif any(part.said.of("alive") for part in parts) and not total.says("mortality"):
-            group = [heading for heading in group if heading is not total]
-    best, *rivals = group
-    if refuse_row_numbers(table, best):
-        return best
-    if rivals:
-        cause = Text(
-            'this and column "{other}" could each be the one to read. Keep the right one.',
-            other=listed(h.label for h in rivals),
-        )
-        is_tie = rivals[0].rank == best.rank and not _is_sample_size(table, rivals[0])
-        report = table.reading.refuse if is_tie else table.reading.ask
-        report(table.place(heading=best), cause, choices_of_column(table, group))
-    elif best.rank == Rank.GUESS or (table.request.adds_up and _is_suspect(table, best)):
-        cause = Text('this may not be a count of deaths. If it is not, add a column headed "mortality".')
-        if table.request.value == "estimate":
-            cause = Text('this may not be the series. If it is not, add a column headed "estimate".')
-        unknown = [
-            h for h in table.columns.headings if not h.name and table.has_numbers(h) and not best.about
-        ]
-        choices = choices_of_column(table, [*unknown, best])[: len(unknown) + 1]
-        table.reading.ask(
-            table.place(heading=best), cause, choices + [table.ignoring(best)] * bool(best.about)
-        )
-    return best
-
-
-def _plausible(table: Table, group: list[Heading]) -> list[Heading]:
-    """Beside a heading that says "deaths", one that says "catch" or "number" is no rival."""
-    group = [heading for heading in group if not _is_suspect(table, heading)] or group
-    if any(heading.says("mortality") and heading.rank != Rank.GUESS for heading in group):
-        group = [h for h in group if h.says("mortality") or h.said.of("total", "version", "number")]
-    return group
-
-
-def _is_suspect(table: Table, heading: Heading) -> bool:
-    is_vague = not (heading.says("mortality") or heading.about)
-    is_weight = table.request.dolphins and bool(heading.said.of("tons"))
-    return is_weight or (is_vague and may_number_rows(table, heading))
-
-
-def _is_sample_size(table: Table, heading: Heading) -> bool:
-    """As "n" and "N (sets)" are, unless they have decimals."""
-    is_of_effort = key(without_brackets(heading.label)) == "n" and bool(
-        meaning(heading.label).of("quantity") & {"sets", "trips", "days", BOOKKEEPING}
-    )
-    return (heading.label == "n" or is_of_effort) and not np.any(table.sample(heading) % 1 > 0)
-
-
-def _same(table: Table, one: Heading, other: Heading) -> bool:
-    cells = table.sheet.cells[table.header.last + 1 :]
-    return one.scale == other.scale and bool((cells[:, one.position] == cells[:, other.position]).all())
-
-
-def parts_of(table: Table, total: Heading) -> list[Heading]:
-    """The neighbouring columns that add up to it, if any do."""
-    keys = {heading.position for heading in table.columns.shared}
-    counts = {heading.position: heading for heading in table.columns.counts}
+def parts_of(header: Header, total: Heading) -> list[Heading]:
+    """Return the neighbouring columns that add up to a column, if any do."""
+    keys = {heading.position for heading in header.columns.shared}
+    counts = {heading.position: heading for heading in header.columns.counts}
     numeric = [
         counts.get(h.position, replace(h, name=h.name or BOOKKEEPING))
-        for h in table.columns.headings
-        if h.position not in keys and abs(h.position - total.position) < 12 and np.nansum(table.sample(h))
+        for h in header.columns.headings
+        if h.position not in keys and abs(h.position - total.position) < REACH and np.nansum(header.numbers(h))
     ]
-    before, after = ([h for h in numeric if side * (h.position - total.position) > 0] for side in (-1, 1))
+    before = [h for h in numeric if h.position < total.position]
+    after = [h for h in numeric if h.position > total.position]
     alike = [h for h in before + after if h.name == total.name and h.about == total.about]
-    wanted = np.nan_to_num(table.sample(total))
+    wanted = np.nan_to_num(header.numbers(total))
     for run in (before[::-1], after, alike):
-        for count, sums in enumerate(accumulate(np.nan_to_num(table.sample(h)) for h in run), 1):
+        for count, sums in enumerate(accumulate(np.nan_to_num(header.numbers(h)) for h in run), 1):
             if count > 1 and np.allclose(sums, wanted, rtol=1e-3):
                 return sorted(run[:count], key=lambda heading: heading.position)
     return []
 
 
-def _distinct_name(table: Table, heading: Heading, rivals: Sequence[Heading]) -> str:
-    """In a wide table, the label that tells it from its rivals answers for every stock at once."""
-    others = {label for rival in rivals if rival is not heading for label in rival.labels}
-    own = [" ".join(label.split()) for label in heading.labels if label not in others]
-    if (
-        heading.about
-        and len(heading.labels) > 1
-        and own
-        and can_be_typed(name := own[-1 if len(rivals) == 1 else 0])
-    ):
-        return name
-    return table.option_name(heading, prefix="")
+def is_suspect(header: Header, heading: Heading) -> bool:
+    """Say whether a column of counts could as well be weights or row numbers."""
+    if header.request.is_report and heading.said.of("tons"):
+        return True
+    return not (heading.says("mortality") or heading.about) and may_number_rows(header, heading)
 
 
-def _labels(headings: Sequence[Heading]) -> str:
-    return ", ".join(f'"{quoted(h.label) or column_letter(h.position)}"' for h in headings[:MOST_CHOICES])
+def is_sample_size(header: Header, heading: Heading) -> bool:
+    """Say whether a column is headed as "n" or "N (sets)" is, and has no decimals."""
+    is_of_effort = header.vocabulary.meaning(heading.label).names("sets", "trips", "days", BOOKKEEPING)
+    is_headed_so = heading.label == "n" or (key(without_brackets(heading.label)) == "n" and is_of_effort)
+    return is_headed_so and not np.any(header.numbers(heading) % 1 > 0)
+
+
+def _is_outranked_counter(header: Header, heading: Heading) -> bool:
+    """Say whether a column may number the rows, beside one that is more surely the values."""
+    if heading.says("mortality") or heading.about or heading.rank in (Rank.CHOSEN, Rank.TOTAL):
+        return False
+    sure = [h for h in header.columns.counts if h.rank != Rank.GUESS and not is_sample_size(header, h)]
+    is_outranked = any(other.rank < heading.rank or other.about for other in sure)
+    return is_outranked and is_leading_counter(header, heading)
+
+
+def _sums_other_stocks(header: Header, heading: Heading) -> bool:
+    """Say whether a total is under the label of one stock or time, and yet is the sum of others."""
+    if not (heading.about and heading.said.of("total")):
+        return False
+    return any(part.about and part.about != heading.about for part in parts_of(header, heading))
+
+
+def _is_coarser(heading: Heading, candidates: list[Heading]) -> bool:
+    """Say whether others divide a column's stock or time more finely, so that it can only be their total."""
+    if heading.said.of("quarter") and not all(h.said.of("quarter", "total") for h in candidates):
+        return True
+    return any(heading.about.items() < h.about.items() for h in candidates if h.rank != Rank.GUESS)
+
+
+def _contests(header: Header, group: list[Heading]) -> list[list[Heading]]:
+    """Return the contests among the columns of one stock and time. Running totals have their own."""
+    if chosen := [[heading] for heading in group if heading.rank == Rank.CHOSEN]:
+        return chosen
+    plain, running = [h for h in group if not h.running], [h for h in group if h.running]
+    if running:
+        are_weak = all(heading.rank == Rank.GUESS or is_suspect(header, heading) for heading in plain)
+        if are_weak or any(has_word(part.label, "previous") for part in parts_of(header, running[0])):
+            plain = []
+    return [_ranked(header, rivals) for rivals in (plain, running) if rivals]
+
+
+def _ranked(header: Header, group: list[Heading]) -> list[Heading]:
+    """Return the best of some columns, and after it those that neither wording nor arithmetic rules out."""
+    group = sorted(group, key=lambda heading: (is_sample_size(header, heading), heading.rank))
+    group[1:] = [heading for heading in group[1:] if header.has_numbers(heading)]
+    if header.request.is_report:
+        group = [heading for heading in group if not is_suspect(header, heading)] or group
+        # Beside a heading that says "deaths", one that says "catch" or "number" is no rival.
+        if any(heading.says("mortality") and heading.rank != Rank.GUESS for heading in group):
+            group = [h for h in group if h.says("mortality") or h.said.of("total", "version", "number")]
+    group[1:] = [h for h in group[1:] if not (is_sample_size(header, h) or _are_equal(header, h, group[0]))]
+    if len(group) == 1:
+        return group
+    for total in group:
+        parts = parts_of(header, total)
+        if parts and all((p.name, p.about) == (total.name, total.about) or p.said.of("segment") for p in parts):
+            group = [heading for heading in group if heading.position not in [p.position for p in parts]]
+        elif any(part.said.of("alive") for part in parts) and not total.says("mortality"):
+            group = [heading for heading in group if heading is not total]
+    return group
+
+
+def _are_equal(header: Header, one: Heading, other: Heading) -> bool:
+    cells = header.cells
+    return one.scale == other.scale and bool((cells[:, one.position] == cells[:, other.position]).all())

@@ -1,129 +1,119 @@
-"""Accounting for every column: those that are missing, repeated, unknown or left out."""
+"""The role of each column: a key, a count, an error, a total, or none."""
 
 from dataclasses import replace
+from difflib import get_close_matches
 
+import numpy as np
 import pandas as pd
 
+from assess.tables.headers.header import Header
+from assess.tables.headers.headings import UNCERTAINTIES, Heading, Rank
+from assess.tables.headers.selection import Columns
+from assess.tables.roles.candidates import with_counts
+from assess.tables.roles.counters import is_counter, is_leading_counter
 from assess.tables.words import dates
-from assess.inputs.tables.reader.candidates import choices_of_column, choose_counts, refuse_row_numbers
-from assess.inputs.tables.reader.counters import is_counter
-from assess.inputs.tables.reader.headings import NO_COUNT, Heading, Rank
-from assess.inputs.tables.reader.leftovers import account_for_the_rest
-from assess.inputs.tables.reader.table import Table
-from assess.tables.reading import Choice, listed
-from assess.tables.sheets.sheet import column_letter, quoted
-from assess.tables.words.spelling import COLUMNS, PARTS, words
-from assess.text import Bilingual, Text
+from assess.tables.words.spelling import has_word, key, words
+from assess.tables.words.vocabulary import PARTS
 
 
-def refuse_missing(table: Table) -> None:
-    request, headings = table.request, table.columns.headings
-    for name in missing(table):
-        usual: str = Bilingual(name, COLUMNS[name].get("spanish", name))
-        if name == "year" and request.adds_up:
-            usual = Bilingual('year" or "date', 'año" ni "fecha')
-        is_value = name == request.value
-        cause = Text(
-            'no column is headed "{name}". The headings found are: {found}. Rename or add one.',
-            name=listed(table.answers.column) if is_value and table.answers.column else usual,
-            found=listed(heading.label for heading in headings if heading.label),
-        )
-        unknown = [
-            h
-            for h in headings
-            if (
-                h.name in ("", request.value, "estimate", "N") or h.rank == Rank.LIKELY or _speaks_of(h, name)
-            )
-            and table.has_numbers(h) == is_value
-        ]
-        if is_value:
-            choices = choices_of_column(table, [h for h in unknown if not is_counter(table.sample(h))])
-        else:
-            names = [table.option_name(heading) for heading in unknown[:3] if heading.label]
-            choices = [Choice(f'"{each}"', {"read_as": {each: name}}) for each in names]
-        table.reading.refuse(table.place(), cause, choices)
+def with_roles(header: Header) -> Header:
+    """Return the header with one role for each column."""
+    for step in (with_counts, _without_paperwork, _with_one_of_each, _with_errors, _with_further_stocks):
+        header = replace(header, columns=step(header))
+    return header
 
 
-def _speaks_of(heading: Heading, name: str) -> bool:
-    return heading.says(name) and not heading.said.of(*NO_COUNT)
+def misspelt_as(header: Header, heading: Heading) -> str | None:
+    """Return the optional column that a heading may be meant as. A misspelt CV would pass for none."""
+    read = {each.name for each in [*header.columns.shared, *header.columns.errors]}
+    absent = [name for name in header.request.optional if name not in read]
+    if "cv" in absent and not set(words(heading.label)).isdisjoint([*UNCERTAINTIES, "sd"]):
+        return "cv"
+    return next(iter(get_close_matches(key(heading.label), absent, n=1, cutoff=0.8)), None)
 
 
-def missing(table: Table) -> list[str]:
-    """The check asks for a year once it has seen the other sheets, and may find the stock in the title."""
-    supplied = {"year", *table.context.about} if table.request.dolphins else set()
-    return [name for name in table.columns.missing if name not in supplied]
+def _without_paperwork(header: Header) -> Columns:
+    """Return the columns less a date such as "Received", where it contradicts the year that is given."""
+    columns = header.columns
+    paperwork = [heading for heading in columns.named("date") if has_word(heading.label, "paperwork")]
+    if not (paperwork and header.request.is_report):
+        return columns
+    given = header.about.get("year") or header.answers.year
+    has_other = len(columns.named("year", "date")) > len(paperwork) or columns.across("year")
+    if not has_other and (not given or set().union(*_years(header, paperwork[0])) == {given}):
+        return columns
+    return replace(columns, shared=[heading for heading in columns.shared if heading not in paperwork])
 
 
-def settle_columns(table: Table) -> None:
-    columns = table.columns
-    choose_counts(table)
-    _one_of_each(table)
-    for heading in columns.named(table.request.measured):
-        refuse_row_numbers(table, heading)
-    _match_errors(table)
-    account_for_the_rest(table)
-    roles = {"key": columns.shared + columns.errors, "total": table.totals, "count": columns.counts}
-    table.account.columns = {
-        heading.position: role for role, headings in roles.items() for heading in headings
-    }
-    counts = columns.counts or columns.named(table.request.measured) or columns.shared
-    table.account.counts = [heading.label or column_letter(heading.position) for heading in counts]
-    if unread := [
-        f'"{h.label}"' for h in columns.headings if h.label and h.position not in table.account.columns
-    ]:
-        table.account.left_out.append(Text("columns {names}", names=listed(unread)))
-
-
-def _one_of_each(table: Table) -> None:
-    """Of the columns for one thing, the best named. Several may name the stock, or the part of the fleet."""
-    columns = table.columns
-    for name in {heading.name for heading in columns.shared} - {"species", *PARTS * table.request.adds_up}:
-        twins = columns.named(name)
-        best = min(twins, key=lambda heading: heading.rank)
-        rivals = [heading for heading in twins if heading.rank == best.rank and heading is not best]
+def _with_one_of_each(header: Header) -> Columns:
+    """Return the columns with the best named for each key. Several may name a stock, or a fleet's part."""
+    columns = header.columns
+    shared, twins = list(columns.shared), []
+    for name in dict.fromkeys(heading.name for heading in shared):
+        if name == "species" or (name in PARTS and header.request.adds_up):
+            continue
+        best = min(columns.named(name), key=lambda heading: heading.rank)
+        rivals = [h for h in columns.named(name) if h.rank == best.rank and h is not best]
         if name == "stock":  # as in two languages
-            columns.shared = [replace(h, name="species") if h in rivals else h for h in columns.shared]
-        elif name == "date" and rivals and all(_years(table, h) == _years(table, best) for h in rivals):
+            shared = [replace(h, name="species") if h in rivals else h for h in shared]
+        elif name == "date" and rivals and all(_years(header, h) == _years(header, best) for h in rivals):
             best = max([best, *rivals], key=lambda h: ("set" in words(h.label), h.position))
         elif rivals:
-            _refuse_twins(table, [best, *rivals])
-        columns.shared = [heading for heading in columns.shared if heading.name != name or heading is best]
+            twins.append([best, *rivals])
+        shared = [heading for heading in shared if heading.name != name or heading is best]
+    return replace(columns, shared=shared, twins=twins)
 
 
-def _years(table: Table, heading: Heading) -> list[set[int]]:
-    codes, distinct = pd.factorize(table.sheet.cells[table.header.last + 1 :, heading.position])
+def _years(header: Header, heading: Heading) -> list[set[int]]:
+    """Return the years that each cell of a column of dates could be in."""
+    codes, distinct = pd.factorize(header.cells[:, heading.position])
     years = [{date.year for date in dates.readings(dates.without_time(cell)).values()} for cell in distinct]
     return [years[code] for code in codes]
 
 
-def _refuse_twins(table: Table, twins: list[Heading]) -> None:
-    cause = Text(
-        'this and column "{other}" could each be the one to read. Keep the right one.',
-        other=quoted(twins[1].label),
-    )
-    choices = [table.ignoring(*(other for other in twins if other is not kept)) for kept in twins[:4]]
-    table.reading.refuse(table.place(heading=twins[0]), cause, choices)
-
-
-def _match_errors(table: Table) -> None:
-    """Each CV or SE to its counts. Where every stock has a bare CV after it, that is its own."""
-    columns, found = table.columns, {}  # type: ignore[var-annotated]
-    wide = {heading.position + 1: heading for heading in columns.counts if heading.about}
-    each_has_one = wide.keys() <= {heading.position for heading in columns.errors if not heading.about}
+def _with_errors(header: Header) -> Columns:
+    """Return the columns with each CV or SE matched to its counts: where all have one, those on its left."""
+    columns, twins = header.columns, list(header.columns.twins)
+    before = {heading.position + 1: heading for heading in columns.counts if heading.about}
+    each_has_one = before.keys() <= {heading.position for heading in columns.errors if not heading.about}
+    of_totals = {heading.position + 1 for heading in columns.totals}
+    found: dict[tuple[str, frozenset], Heading] = {}
     for error in sorted(columns.errors, key=lambda heading: heading.rank):
-        if wide and not error.about:
-            if error.rank == Rank.TOTAL or error.position - 1 in [
-                heading.position for heading in table.totals
-            ]:
+        if before and not error.about:
+            if error.rank == Rank.TOTAL or error.position in of_totals:
                 continue
-            if not (each_has_one and error.position in wide):
-                cause = Text(
-                    'it is not clear which counts this describes. Name them, as in "Eastern spinner CV".'
-                )
-                table.reading.refuse(table.place(heading=error), cause, [table.ignoring(error)])
-                continue
-            error = replace(error, about=wide[error.position].about)
+            if each_has_one and error.position in before:
+                error = replace(error, about=before[error.position].about)
         twin = found.setdefault((error.name, frozenset(error.about.items())), error)
-        if twin is not error and twin.rank == error.rank:
-            _refuse_twins(table, [twin, error])
-    columns.errors = list(found.values())
+        if twin is not error and twin.rank == error.rank and (error.about or not before):
+            twins.append([twin, error])
+    return replace(columns, errors=list(found.values()), twins=twins)
+
+
+def _with_further_stocks(header: Header) -> Columns:
+    """Return the columns with any unknown one among stocks as a stock too, since it may hold animals."""
+    columns = header.columns
+    if not columns.across("stock"):
+        return columns
+    counts = list(columns.counts)
+    for heading in (h for h in columns.unread if h.label and not h.name and _may_be_a_stock(header, h)):
+        nearest = min(counts, key=lambda count: abs(count.position - heading.position + 0.5))
+        about = nearest.about | {"stock": heading.label}
+        counts.append(replace(heading, name=header.request.value, about=about))
+    return replace(columns, counts=counts)
+
+
+def _may_be_a_stock(header: Header, heading: Heading) -> bool:
+    """Say whether a column could count animals. In a report, its total or its wording may rule that out."""
+    request, columns = header.request, header.columns
+    if misspelt_as(header, heading) or not header.has_numbers(heading) or is_leading_counter(header, heading):
+        return False
+    if not request.is_report or heading.label in request.own_stocks:
+        return True
+    if all(count.says("mortality") for count in columns.counts):  # which this heading would say too
+        return False
+    values = np.nan_to_num(header.numbers(heading))
+    known = sum(np.nan_to_num(header.numbers(count)) for count in columns.counts)
+    totals = (np.nan_to_num(header.numbers(total)) for total in columns.totals)
+    is_left_out = values.any() and any(np.array_equal(total, known) for total in totals)
+    return not (is_left_out or values.min() < 0 or (is_counter(values) and len(values) > 3))

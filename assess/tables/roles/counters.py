@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from assess.inputs.tables.reader.headings import UNCERTAINTIES, Heading
-from assess.inputs.tables.reader.table import Table
+from assess.tables.headers.header import Header
+from assess.tables.headers.headings import UNCERTAINTIES, Heading
 from assess.tables.words.spelling import WORDS, has_word, words
 
 MOST_SKIPPED = 10  # the usual step between row numbers when a filter has kept one row in ten
@@ -12,14 +12,14 @@ LEAST_AGAINST_HEADING = 5  # rows, since deaths of 1, 2, 3 are common enough
 
 
 def is_counter(values: np.ndarray) -> bool:
-    """Return whether the values mostly go up by one, as the numbers of rows or of a trip's sets do."""
+    """Say whether the values mostly go up by one, as the numbers of rows or of a trip's sets do."""
     steps = np.diff(values[~np.isnan(values)])
     return len(steps) > 1 and np.mean(steps == 1) > 0.6
 
 
-def may_number_rows(table: Table, heading: Heading) -> bool:
-    """Return whether a column could be row numbers, even after its rows were filtered or sorted."""
-    values = pd.Series(table.sample(heading)).dropna()
+def may_number_rows(header: Header, heading: Heading) -> bool:
+    """Say whether a column could be row numbers, even after its rows were filtered or sorted."""
+    values = pd.Series(header.numbers(heading)).dropna()
     is_whole = len(values) > 0 and (values % 1 == 0).all() and (values >= 0).all()
     if heading.about or heading.running or not is_whole:
         return False
@@ -29,35 +29,35 @@ def may_number_rows(table: Table, heading: Heading) -> bool:
     if is_counter(values.to_numpy()) or is_counter(np.sort(values)):
         return True
     # The numbers may start again in each series.
-    keys = [table.header.sample[values.index, h.position] for h in table.columns.named("stock", "series")]
+    keys = [header.sample[values.index, h.position] for h in header.columns.named("stock", "series")]
     series = values.groupby(keys or np.zeros(len(values)), sort=False)
     steps = series.diff().dropna()
     if _all_rise_a_little(values.diff().dropna()) or _all_rise_a_little(steps):
         return True
-    return _leads(table, heading) and len(steps) > 0 and series.nunique().sum() == len(values)
+    return _leads(header, heading) and len(steps) > 0 and series.nunique().sum() == len(values)
 
 
-def is_leading_counter(table: Table, heading: Heading) -> bool:
-    """Return whether a column has both the look and the place of row numbers."""
-    return _leads(table, heading) and may_number_rows(table, heading)
+def is_leading_counter(header: Header, heading: Heading) -> bool:
+    """Say whether a column has both the look and the place of row numbers."""
+    return _leads(header, heading) and may_number_rows(header, heading)
 
 
-def passed_over(table: Table, heading: Heading) -> list[Heading]:
+def passed_over(header: Header, heading: Heading) -> list[Heading]:
     """Return the other columns that could hold the values, if this one only numbers the rows."""
-    taken = {h.position for h in [heading, *table.columns.shared, *table.totals]}
+    taken = {h.position for h in [heading, *header.columns.shared, *header.columns.totals]}
     return [
         other
-        for other in table.columns.headings
+        for other in header.columns.headings
         if other.position not in taken
-        and table.has_numbers(other)
-        and not _is_something_else(table, other)
-        and not is_leading_counter(table, other)
+        and header.has_numbers(other)
+        and not _is_something_else(header, other)
+        and not is_leading_counter(header, other)
     ]
 
 
-def _leads(table: Table, heading: Heading) -> bool:
-    """Return whether a column stands before the year and the stock, as row numbers do and data seldom do."""
-    keys = table.columns.named("year", "date", "stock")
+def _leads(header: Header, heading: Heading) -> bool:
+    """Say whether a column stands before the year and the stock, as row numbers do and data seldom do."""
+    keys = header.columns.named("year", "date", "stock")
     return bool(keys) and all(heading.position < key.position for key in keys)
 
 
@@ -65,11 +65,11 @@ def _all_rise_a_little(steps: pd.Series) -> bool:
     return len(steps) > 1 and (steps > 0).all() and steps.median() <= MOST_SKIPPED
 
 
-def _is_something_else(table: Table, heading: Heading) -> bool:
-    """Return whether a heading plainly names something other than the values, such as effort or a CV."""
+def _is_something_else(header: Header, heading: Heading) -> bool:
+    """Say whether a heading plainly names something other than the values, such as effort or a CV."""
     if heading.name in UNCERTAINTIES or heading.said.of("ignore") or has_word(heading.label, "interval"):
         return True
-    if table.request.value == "covariate":  # which may be a measure of anything
+    if header.request.value == "covariate":  # which may be a measure of anything
         return False
-    is_known = heading.name not in ("", table.request.measured)
+    is_known = heading.name not in ("", header.request.measured)
     return is_known and heading.said.only("quantity") and not heading.says("count")

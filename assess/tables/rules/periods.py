@@ -1,76 +1,66 @@
-"""Doubts about the periods that counts are of: their years, and whether two tables cover the same days."""
+"""Rules about the years and dates that a table's counts are of."""
 
 import re
-from collections.abc import Mapping, Sequence
-from itertools import combinations
+from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
-from assess.inputs.tables.reader.context import PERIODS
-from assess.inputs.tables.reader.table import Table
-from assess.tables.reading import Place
+from assess.tables.findings import Finding, Kind, Place, doubt, fault
+from assess.tables.values.table import Table
 from assess.tables.words.spelling import plain
+from assess.tables.words.times import last_days
 from assess.text import Text
 
-WEEK, MONTH = 7, 28  # days that a count of one surely covers
-SPANS = {"week": PERIODS["weekly"], "month": r"month|\bmes\b"}  # as a column of dates may be headed
-FISCAL = re.compile(r"fiscal|financial year|\bfy(?![a-z])")
+LONGEST_SEASON = 500  # days; dates that span more are a history, whose title gives only its latest year
+_FISCAL = re.compile(r"fiscal|financial year|\bfy(?![a-z])")
 
 
-def doubt_periods(found: Mapping[Table, pd.DataFrame]) -> None:
-    for table in found:
-        labels = [*table.context.titles, *(heading.label for heading in table.columns.headings)]
-        if (
-            table.request.dolphins
-            and not table.columns.named("date")
-            and FISCAL.search(plain(" ".join(labels)))
-        ):
-            cause = Text("it speaks of a fiscal year, but has been read as of the calendar year.")
-            table.reading.doubt(Place(table.sheet), cause)
-    days = {table: _days(table) for table in found}
-    for one, other in (pair for pair in combinations(found, 2) if days[pair[0]] != days[pair[1]]):
-        counts = [found[each][found[each]["mortality"] > 0] for each in (one, other)]
-        keys = ["stock", *parts_of_both(*counts)]
-        if share_days([each.dropna(subset="date") for each in counts], keys, (days[one], days[other])):
-            cause = Text(
-                "this covers some of the same days as another table, of {other}, and both have been counted.",
-                other=one.sheet.place,
-            )
-            other.reading.doubt(other.place(), cause)
-    if found and _runs_into_new_year(pd.concat(found.values())):
-        table = next(iter(found))
-        cause = Text('January follows December, but both are put in one year. Add a column headed "year".')
-        table.reading.doubt(table.place(), cause)
+def dates_outside_the_titles_year(table: Table) -> Iterator[Finding]:
+    """Ask whether the deaths are all of the title's year, where some dates lie in the one before or after."""
+    header, year = table.header, table.header.titles.about.get("year")
+    if not (header.request.is_report and year and "date" in table.shared) or header.columns.named("year"):
+        return
+    (heading,), dates = header.columns.named("date"), pd.Series(table.shared["date"])
+    dates = dates[table.body.is_record].dropna()
+    outside = dates[abs(dates.dt.year - year) == 1]
+    if outside.empty or (dates.max() - dates.min()).days > LONGEST_SEASON:
+        return
+    if header.answers.has_word_on(header.option_name(heading)):
+        return
+    if not heading.said.only("quantity", "likely"):  # such as a departure, which only comes near the deaths
+        kind = Kind.QUESTION
+    elif len(outside) < len(dates):
+        kind = Kind.DOUBT
+    else:  # the title has the year of the report
+        return
+    cause = Text("the title speaks of {year}, but these dates are in another year.", year=year)
+    by_title = header.reading_as(heading, "ignore", Text("All are of {year}", year=year))
+    by_date = header.reading_as(heading, "date", Text("Each is of its date's year"))
+    yield Finding(kind, table.body.place(outside.index.to_numpy(), heading), cause, [by_title, by_date])
 
 
-def _days(table: Table) -> int:
-    """That each of its counts covers, up to its date."""
-    headings = table.columns.named("date", "month", "week", "day")
-    pieces = {h.name for h in headings} | {name for h in table.columns.counts for name in h.about}
-    pieces |= {piece for piece, said in SPANS.items() for h in headings if re.search(said, plain(h.label))}
-    pieces = pieces & {"date", "month", "week", "day"} or set(table.context.about)
-    return WEEK if "week" in pieces else MONTH if "month" in pieces and "day" not in pieces else 1
+def dates_outside_their_year(table: Table) -> Iterator[Finding]:
+    """Refuse a record whose date and year disagree."""
+    header, shared = table.header, table.shared
+    if header.request.adds_up and "date" in shared and "year" in shared:
+        is_wrong = np.abs(shared["year"] - pd.DatetimeIndex(shared["date"]).year.to_numpy(float)) > 0
+        if (is_wrong := is_wrong & table.body.is_record).any():
+            cause = Text("the date is not in the year given. Correct one of them, or remove its column.")
+            choices = [header.ignoring(heading) for heading in header.columns.named("year", "date")]
+            yield fault(table.body.place(is_wrong), cause, choices)
 
 
-def parts_of_both(one: pd.DataFrame, other: pd.DataFrame) -> list[str]:
-    """The key of the part of the fleet, if both have it to be told apart by."""
-    return ["part"] if one["part"].any() and other["part"].any() else []
+def days_beyond_their_month(table: Table) -> Iterator[Finding]:
+    pieces = {name: table.shared.get(name) for name in ("year", "month", "day")}
+    if table.header.request.adds_up and all(piece is not None for piece in pieces.values()):
+        is_beyond = pd.DatetimeIndex(last_days(table.shared)).day.to_numpy() < table.shared["day"]
+        if (is_beyond := is_beyond & table.body.is_record).any():
+            yield fault(table.body.place(is_beyond), Text("that month has no such day. Correct it."))
 
 
-def share_days(pair: Sequence[pd.DataFrame], keys: list[str], days: tuple[int, int] = (1, 1)) -> bool:
-    """Whether records with the same `keys` could be of the same days. Each covers so many, up to its date."""
-    first, second = (each.groupby(keys)["date"].agg(["min", "max"]).reset_index() for each in pair)
-    for span, length in zip((first, second), days, strict=True):
-        span["min"] -= pd.Timedelta(days=length - 1)
-    both = first.merge(second, on=keys)
-    return not ((both["max_x"] < both["min_y"]) | (both["max_y"] < both["min_x"])).all()
-
-
-def _runs_into_new_year(records: pd.DataFrame) -> bool:
-    """Whether dates that are otherwise in order drop from December to January, and stay before the first."""
-    dates = records.dropna(subset="date").drop_duplicates(["year", "date"])
-    for _, each in dates.groupby("year")["date"]:
-        steps = each.diff().dt.days
-        if (steps < 0).sum() == 1 and steps.min() < -325 and each.iloc[-1] < each.iloc[0]:
-            return True
-    return False
+def fiscal_year(table: Table) -> Iterator[Finding]:
+    header = table.header
+    words = plain(" ".join([*header.titles.lines, *(heading.label for heading in header.columns.headings)]))
+    if header.request.is_report and not header.columns.named("date") and _FISCAL.search(words):
+        yield doubt(Place(header.sheet), Text("it speaks of a fiscal year, but has been read as of the calendar year."))

@@ -1,74 +1,95 @@
-"""Rows of one table that may count the same deaths twice."""
+"""The rule for rows of one table that may count the same deaths twice."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from assess.inputs.tables.reader.body import Body
-from assess.inputs.tables.reader.table import Table
-from assess.tables.reading import Choice
+from assess.tables.findings import Choice, Finding, Kind, left_out
+from assess.tables.values.table import Table
+from assess.tables.words.spelling import has_word
 from assess.text import Text
 
 WITHIN_YEAR = ["date", "month", "week", "day"]
-CHOICES = [
-    Choice(Text("Add them up"), {"repeats": "add"}),
-    Choice(Text("Keep only the last"), {"repeats": "drop"}),
-]
+ADD = Choice(Text("Add them up"), {"repeats": "add"})
+KEEP_LAST = Choice(Text("Keep only the last"), {"repeats": "drop"})
+MOST_REPORTS = 5000  # rows; a longer table is of sets, and not of reports
 
 
-def repeated_rows(table: Table, body: Body, keys: pd.DataFrame, has_deaths: np.ndarray) -> np.ndarray:
-    """The rows to leave out. `keys` has each row's stock, time, and part of the fleet."""
-    rows, answer = body.sheet.rows, table.answers.repeats
-    none = np.zeros(len(rows), bool)
-    if answer == "add" or not len(rows):
-        return none
-    same = keys.groupby(list(keys), sort=False, dropna=False).ngroup() if keys.shape[1] else pd.Series(none)
-    repeats, earlier = same.duplicated(keep=False).to_numpy(), same.duplicated(keep="last").to_numpy()
-    if not repeats.any():
-        return none
+def repeated_rows(table: Table) -> Iterator[Finding]:
+    """Ask about rows that have the same stock, time and part of the fleet, or leave them out if told to."""
+    header, body = table.header, table.body
+    if not (header.request.adds_up and table.is_sound) or header.answers.repeats == "add":
+        return
+    counts = [table.amounts[heading] for heading in header.columns.counts]
+    has_deaths = np.any([each > 0 for each in counts], axis=0)
+    # Beside rows of live animals, a row of zeros may stand for either fate.
+    lines = np.flatnonzero(body.is_record & ~body.is_nil & (has_deaths | (not body.is_nil.any())))
+    keys, has_deaths = _identities(table).iloc[lines], has_deaths[lines]
+    same = keys.groupby(list(keys), sort=False, dropna=False).ngroup()
+    repeats = same.duplicated(keep=False).to_numpy()
+    is_by_animal = all(np.nanmax(each, initial=0) <= 1 for each in counts) and same.nunique() > 2
+    if not repeats.any() or (is_by_animal and repeats.mean() < 1):
+        return
     is_dated = keys[keys.columns.intersection(WITHIN_YEAR)].notna().any(axis=1).to_numpy()
-    is_by_set = all(table.columns.named(name) for name in ("trip", "set"))
-    if (repeats & ~is_dated).any() and not is_by_set:
-        suspects, report = repeats & ~is_dated, table.reading.refuse
+    is_by_set = header.columns.named("trip") and header.columns.named("set")
+    copies = _copies(table, lines, repeats & has_deaths)
+    # Two sets on one day are natural. Among reports that each have a date of their own, a second is not.
+    is_rare = same.duplicated().sum() <= same.nunique() / 4 and len(lines) < MOST_REPORTS
+    kind, cause = Kind.DOUBT, Text("these rows repeat one another or share a date, and all are counted.")
+    if is_by_set:
+        kind, suspects = Kind.QUESTION, repeats & same.isin(same[has_deaths]).to_numpy()
+        cause = Text("the same trip and set appear more than once. If one row repeats the other, remove it.")
+    elif (repeats & ~is_dated).any():
+        kind, suspects = Kind.FAULT, repeats & ~is_dated
         cause = Text(
             "the same stock and year appear more than once. If the rows are parts of one count, add them "
             'up, or give each a "date". If one repeats the other, remove it.'
         )
-    elif is_by_set:
-        suspects, report = repeats & same.isin(same[has_deaths]).to_numpy(), table.reading.ask
-        cause = Text("the same trip and set appear more than once. If one row repeats the other, remove it.")
+    elif is_rare:
+        suspects = repeats
     else:
-        copies = _copies(body, repeats & has_deaths)
-        # Two sets on one day are natural. Among reports that each have a date of their own, a second is not.
-        is_rare = earlier.sum() <= same.nunique() / 4 and len(rows) < 5000
-        suspects = repeats if is_rare else np.isin(copies, _in_blocks(copies))
-        earlier = earlier if is_rare else pd.Series(copies).duplicated(keep="last").to_numpy()
-        report, cause = (
-            table.reading.doubt,
-            Text("these rows repeat one another or share a date, and all are counted."),
-        )
-    if answer == "drop":
-        table.leave_out_rows(rows[suspects & earlier], Text("repeated later"))
-        return suspects & earlier
-    if suspects.any():
-        report(table.place(rows[suspects]), cause, CHOICES)
-    return none
+        suspects, same = np.isin(copies, _in_blocks(copies)), pd.Series(copies)
+    if header.answers.repeats == "drop":
+        if (earlier := suspects & _repeated_later(same, copies)).any():
+            yield left_out(body.place(lines[earlier]), Text("repeated later"))
+    elif suspects.any():
+        yield Finding(kind, body.place(lines[suspects]), cause, [ADD, KEEP_LAST])
 
 
-def _copies(body: Body, suspects: np.ndarray) -> np.ndarray:
-    """A number for each row, which is the same for `suspects` whose every cell is the same."""
-    cells = pd.DataFrame(body.sheet.cells[suspects], dtype=object)
+def _identities(table: Table) -> pd.DataFrame:
+    """Return each row's keys, and any unread label that makes it another event, such as a port or an hour."""
+    header, labels = table.header, {"all": 0}
+    for heading in header.columns.unread:
+        was_a_date = header.vocabulary.meaning(heading.label).names("date") and not header.columns.named("date")
+        if was_a_date or has_word(heading.label, "event"):
+            labels[f"column {heading.position}"] = pd.Series(table.body.column(heading), dtype=object)
+    return table.keys.assign(**labels)
+
+
+def _copies(table: Table, lines: np.ndarray, suspects: np.ndarray) -> np.ndarray:
+    """Return a number for each of the `lines`, which is the same for `suspects` whose every cell is."""
+    cells = pd.DataFrame(dict(enumerate(column[lines[suspects]] for column in table.body.cells)), dtype=object)
     copies = -1 - np.arange(len(suspects))
     copies[suspects] = cells.groupby(list(cells), sort=False).ngroup()
     return copies
 
 
+def _repeated_later(same: pd.Series, copies: np.ndarray) -> np.ndarray:
+    """Return which rows come again. Where many rows have the same keys, only a whole copy is a repeat."""
+    copied = pd.Series(copies).duplicated(keep="last").to_numpy()
+    if copied.any() and pd.Series(copies).groupby(same.to_numpy()).nunique().median() > 2:
+        return copied
+    return same.duplicated(keep="last").to_numpy()
+
+
 def _in_blocks(copies: np.ndarray) -> np.ndarray:
-    """The rows of a run of several that comes again in the same order, or of a table that comes twice."""
+    """Return the rows of a run of several that comes again in the same order, or of a table that comes twice."""
     counted = pd.Series(copies[copies >= 0])
     if len(counted) > 1 and counted.duplicated(keep=False).all() and counted.nunique() < 3:
-        return counted.to_numpy() if len(counted) == len(copies) else counted[:0].to_numpy()
+        return counted.to_numpy() if len(counted) == len(copies) else copies[:0]
     # Runs come again by chance among many rows, so the more rows, the longer they must be.
-    length = 2 if len(copies) < 200 else 4 if len(copies) < 20_000 else 8
+    length = 2 ** (1 + np.searchsorted([200, 20_000], len(copies), side="right"))
     runs = pd.DataFrame({lag: counted.shift(-lag) for lag in range(length)}).dropna()
     again = runs[runs.duplicated(keep=False) & (runs[0] != runs[1])]
     return np.unique(again.to_numpy())

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from assess.errors import InputError
 from assess.tables.sheets.decoding import MAX_BYTES, as_declared, decode, over_the_limit, read_bytes
-from assess.inputs.meaning import is_known
 from assess.tables.sheets.delimited import delimited_sheet
 from assess.tables.sheets.pasted import split_columns
 from assess.tables.sheets.sheet import Sheet
 from assess.tables.sheets.web_page import is_other_markup, is_web_page, web_page_sheet
 from assess.tables.sheets.workbooks import is_workbook, workbook_sheets
+from assess.tables.words.vocabulary import GENERAL, Vocabulary
 from assess.text import Text
 
 
@@ -33,8 +33,8 @@ def standard_input() -> Contents:
     return Contents("-", content)
 
 
-def sheets_of(source: Source, is_heading: Callable[[str], bool]) -> list[Sheet]:
-    """`is_heading` helps to find where the cells of a text file part."""
+def sheets_of(source: Source, is_heading: Callable[[str], bool], vocabulary: Vocabulary = GENERAL) -> list[Sheet]:
+    """Return a file's sheets. In a text file, headings show where cells part, and words show the encoding."""
     file, content = source if isinstance(source, Contents) else (str(source), read_bytes(source))
     if is_workbook(content):
         return [split_columns(sheet, is_heading) for sheet in workbook_sheets(content, file)]
@@ -47,7 +47,7 @@ def sheets_of(source: Source, is_heading: Callable[[str], bool]) -> list[Sheet]:
         raise InputError(fault)
     if content.startswith(b"%PDF"):
         raise InputError(Text("{file} is a PDF. Copy its table, and paste it into a sheet.", file=file))
-    text = decode(as_declared(content), file, is_known)
+    text = decode(as_declared(content), file, vocabulary.is_known)
     if is_other_markup(text):
         fault = Text(
             "{file} is an XML spreadsheet or a web archive, which cannot be read. "

@@ -1,219 +1,202 @@
-"""The body of a table, in any layout, as one record a row."""
+"""A table with all of its cells read, which is what a rule is given."""
 
-from dataclasses import replace
-from functools import cache
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from assess.inputs.stocks import species_of
-from assess.inputs.tables.reader import numerals, totals
-from assess.inputs.tables.reader.blocks import Columns, blocks, is_summed_by_day
-from assess.inputs.tables.reader.body import Body, each, numeric_columns, says_total
-from assess.inputs.tables.reader.fates import survivors
-from assess.inputs.tables.reader.headings import Heading, Rank
-from assess.inputs.tables.reader.names import with_groups
-from assess.inputs.tables.reader.repeats import repeated_rows
-from assess.inputs.tables.reader.rows import body_of
-from assess.inputs.tables.reader.table import Table
-from assess.inputs.tables.reader.times import PIECES
-from assess.inputs.tables.reader.values import DECIMAL_MARKS, ColumnReader, empty
-from assess.tables.reading import Account, Reading
-from assess.tables.words.spelling import NUMERIC_KINDS, PARTS, kind
+from assess.tables.findings import Kind, remark
+from assess.tables.headers.header import Header
+from assess.tables.headers.headings import Heading, Rank
+from assess.tables.roles.body import Body, each
+from assess.tables.values.cells import Column, ColumnReader
+from assess.tables.words.spelling import Cell, key
+from assess.tables.words.times import PIECES
+from assess.tables.words.vocabulary import GENERAL, PARTS
 from assess.text import Text
 
 
-def records_of(table: Table) -> pd.DataFrame:
-    """The requested columns, and the `origin` of each value. Totals are checked and dropped.
+@dataclass(frozen=True, eq=False)
+class Table:
+    body: Body  # with the findings of every stage so far
+    shared: Mapping[str, np.ndarray]  # what is said of each whole row, by the name of its column
+    parts: Mapping[str, np.ndarray]  # the labels of the part of the fleet that each row is of
+    keys: pd.DataFrame  # each row's stock, time and parts, with NaN for any that a total does not state
+    amounts: Mapping[Heading, np.ndarray]  # the counts and totals
+    errors: Mapping[Heading, np.ndarray]
 
-    Where records add up, each also has the `part` of the fleet that it is of, and any running total.
-    """
-    body = with_groups(table, body_of(table))
-    if table.request.adds_up:
-        unmarked = totals.unmarked(table, body)
-        totals.doubt_rows_below(table, body, unmarked)
-        table.leave_out_rows(body.sheet.rows[unmarked], Text("the sum of other rows"), "total")
-        body = body.only(~unmarked)
-    reader = ColumnReader(table, body, cache(lambda: _decimal_marks(table, body)))
-    shared, keys = _shared(table, reader)
-    has_keys = not table.reading.faults  # or rows would seem to repeat for want of them
-    values = _amounts(table, reader)
-    faults = len(table.reading.faults)
-    needed = [name for name in ("stock", "year") if name in keys and table.request.adds_up]
-    body.is_total &= ~totals.without_parts(
-        keys, body.is_total, needed if "stock" in needed or table.columns.named(*PARTS) else []
-    )
-    if not faults:  # a part at fault would put its total wrong too
-        _check_totals(table, body, keys, values)
-    keep = ~body.is_total
-    if table.request.adds_up and has_keys:
-        keep &= ~_not_deaths(table, body, keys, values)
-    errors = {
-        heading: reader.read(_with_units(heading, table), _is_needed(heading, table))
-        for heading in table.columns.errors
+    @property
+    def header(self) -> Header:
+        return self.body.header
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether every cell could be read. If not, the table's arithmetic would go wrong for that alone."""
+        return not any(finding.kind == Kind.FAULT for finding in self.body.findings)
+
+    def counts(self, headings: Sequence[Heading]) -> np.ndarray:
+        """Return the sum of some columns. An empty cell in one does not lose the count in another."""
+        if len(headings) == 1:
+            return self.amounts[headings[0]]
+        columns = np.array([self.amounts[heading] for heading in headings])
+        return np.where(np.isnan(columns).all(axis=0), np.nan, np.nansum(columns, axis=0))
+
+    def as_cv(self, error: Heading) -> np.ndarray:
+        """Return the CVs that a column of CVs, standard errors or log-scale standard errors comes to."""
+        values, request = self.errors[error], self.header.request
+        if error.name == "cv":
+            return values
+        if error.name == "log_se":
+            return np.sqrt(np.expm1(np.minimum(values, 10) ** 2))  # any more would only overflow
+        own = [h for h in self.header.columns.counts if h.about == error.about and not h.running]
+        estimates = self.counts(own) if own else self.shared.get(request.measured, np.nan)
+        with np.errstate(all="ignore"):
+            return np.where(values == 0, 0, values / estimates)
+
+
+def table_of(body: Body) -> Table:
+    """Return the values of a body's cells, and any faults in them among its findings."""
+    header, reader = body.header, ColumnReader(body)
+    own = {
+        heading.name: reader.read(heading, *_needed_and_optional(header, heading))
+        for heading in header.columns.shared
+        if heading.name != "species" and not (heading.name in PARTS and header.request.adds_up)
     }
-    kept = (_only(shared, keep), _only(values, keep), _only(errors, keep))
-    frame = pd.concat(blocks(table, body.sheet.rows[keep], *kept))
-    for name in (name for name in [*table.request.required, *table.request.optional] if name not in frame):
-        frame[name] = pd.Series(np.full(len(frame), empty(name)), frame.index, empty(name).dtype)
-    return frame
+    amounts = _amounts(reader)
+    errors = {h: reader.read(_with_units(header, h), _is_needed(header, h)) for h in header.columns.errors}
+    columns = [*own.values(), *amounts.values(), *errors.values()]
+    body = body.noting(*(finding for column in columns for finding in column.findings))
 
-
-def _shared(table: Table, reader: ColumnReader) -> tuple[Columns, pd.DataFrame]:
-    """What is said of each row. And its keys, with NaN for any that a total does not state."""
-    request, body, shared, parts = table.request, reader.body, {}, {}
-    for heading in table.columns.shared:
-        if heading.name in PARTS and request.adds_up:
-            parts[f"part {heading.position}"] = body.column(heading)
-        elif heading.name != "species":
-            optional = heading.name in PIECES[1:] or (heading.name == "date" and _is_extra(table))
-            shared[heading.name] = reader.read(heading, _is_needed(heading, table) and not optional, optional)
-    has_time = not {"date", *PIECES[1:]}.isdisjoint(
-        [*shared, *(n for h in table.columns.counts for n in h.about)]
+    shared = {name: column.values for name, column in own.items()}
+    shared |= _from_elsewhere(body, set(shared))
+    if "year" in shared and "year" not in own:
+        text = Text("The year is not in a column, but in a title, the sheet's name or an answer.")
+        body = body.noting(remark(header.place(), text))
+    parts = _parts(body)
+    keys = _keys(body, shared, parts)
+    return Table(
+        replace(body, is_total=body.is_total & ~_have_no_parts(body, keys)),
+        shared,
+        parts,
+        keys,
+        {heading: column.values for heading, column in amounts.items()},
+        {heading: column.values for heading, column in errors.items()},
     )
-    has_time |= "year" in shared and bool(table.context.titles)  # a title's date is not that of every year
-    for name in PIECES if request.value else ():
-        given = np.full(len(body.counted), np.nan)
-        if name in body.inherited:
-            given = each(body.inherited[name], lambda value: value or np.nan, float)
-        if request.dolphins and (name == "year" or not has_time):
-            given[np.isnan(given)] = (
-                table.context.about.get(name, table.answers.year if name == "year" else None) or np.nan
-            )
-        is_wanting = (
-            name == "year" and table.answers.year and any("year" not in h.about for h in table.columns.counts)
-        )
-        if (
-            name not in shared
-            and "date" not in shared
-            and (is_wanting or not table.columns.across(name))
-            and not np.isnan(given).all()
-        ):
-            shared[name] = given
-            if name == "year":
-                table.account.remarks.append(
-                    Text("The year is not in a column, but in a title, the sheet's name or an answer.")
-                )
-    if request.dolphins and "stock" not in shared and not table.columns.across("stock"):
-        shared["stock"] = np.full(len(body.counted), table.context.about["stock"], object)
-    if request.adds_up and (flags := body.inherited.get("flag", table.context.about.get("flag"))) is not None:
-        parts["part"] = np.broadcast_to(np.array(flags, object), len(body.counted))
-    labels = {
-        name: values
-        for name, values in shared.items()
-        if kind(name) not in ("text", "number", "amount", "fraction")
-    }
-    keys = pd.DataFrame(
-        {n: pd.Series(v, dtype=v.dtype) for n, v in (labels | parts).items()}, range(len(body.counted))
-    )
-    if "species" in body.inherited:
-        own, above = (
-            each(shared["stock"], species_of, object) if "stock" in shared else "",
-            body.inherited["species"],
-        )
-        under = np.where(own == "", above, own)
-        keys["species"] = pd.Series(np.where(body.is_total, under, own), dtype=object)
-        keys["under"] = pd.Series(under, dtype=object)
-    if body.is_total.any():
-        for name in keys.select_dtypes(exclude=["number", "datetime"]):
-            stated = keys[name].to_numpy()[body.is_total]
-            keys.loc[
-                np.flatnonzero(body.is_total)[each(stated, lambda c: c == "" or says_total(c))], name
-            ] = np.nan
-    if parts and not is_summed_by_day(table, len(keys)):
-        shared["part"] = pd.util.hash_pandas_object(keys[list(parts)], index=False).to_numpy()
-    return shared, keys
 
 
-def _amounts(table: Table, reader: ColumnReader) -> dict[Heading, np.ndarray]:
-    request, values = table.request, {}
-    for heading in numeric_columns(table):
-        if heading in table.columns.shared:
-            if heading.name in request.required and kind(heading.name) == "amount":
-                values[heading] = (
-                    reader.read(heading, optional=True)
-                    if reader.body.is_total.any()
-                    else np.zeros(len(reader.body.counted))
-                )
-        elif heading in table.totals and heading.rank > Rank.TOTAL:  # it may be no total at all
-            values[heading] = replace(reader, table=replace(table, reading=Reading())).read(heading)
-        else:
-            values[heading] = reader.read(
-                heading, request.value not in request.gaps and heading not in table.totals
-            )
-    if table.answers.empty_is_zero:
-        filled = reader.body.counted | (len(table.columns.counts) == 1)
-        values |= {h: np.where(filled, np.nan_to_num(values[h]), np.nan) for h in table.columns.counts}
-    return values
+def flag_code(label: Cell) -> Cell:
+    """Return a flag under one name for all of its spellings, or any other label as it is."""
+    said = GENERAL.meaning(label)
+    return said.one("flag") if said.of("flag") and said.only("flag") else label
 
 
-def _check_totals(table: Table, body: Body, keys: pd.DataFrame, values: dict[Heading, np.ndarray]) -> None:
-    years = keys["date"].dt.year if "date" in keys else keys.get("year", pd.Series(0, keys.index))
-    totals.check_columns(table, body, values, years.to_numpy())
-    totals.check_rows(table, body, keys, values)
-
-
-def _not_deaths(
-    table: Table, body: Body, keys: pd.DataFrame, values: dict[Heading, np.ndarray]
-) -> np.ndarray:
-    """The rows that repeat others. The counts of animals that lived become zeros."""
-    has_deaths = np.any([values[heading] > 0 for heading in table.columns.counts], axis=0)
-    lived = survivors(table, body, keys, has_deaths) if table.request.dolphins else np.zeros_like(has_deaths)
-    for heading in table.columns.counts:
-        values[heading][lived] = 0
-    # Rows of zeros may stand for any fate.
-    records = ~body.is_total & ~lived & (has_deaths | ~lived.any())
-    repeated = np.zeros_like(records)
-    repeated[records] = repeated_rows(table, body.only(records), keys[records], has_deaths[records])
-    return repeated
-
-
-def _only(columns: dict[Any, np.ndarray], keep: np.ndarray) -> dict[Any, np.ndarray]:
-    return columns if keep.all() else {key: column[keep] for key, column in columns.items()}
-
-
-def _is_needed(heading: Heading, table: Table) -> bool:
-    """A series may leave a value unreported, but not the stock or time that it belongs to."""
-    request = table.request
+def _is_needed(header: Header, heading: Heading) -> bool:
+    """Say whether every record must fill a column. A value may be unreported, but not its stock or time."""
+    request = header.request
     is_key = bool(request.value) and heading.name in ("stock", "year", "date")
     return is_key or (heading.name in request.required and heading.name not in request.gaps)
 
 
-def _is_extra(table: Table) -> bool:
-    """Whether the dates only add to the years, which say all that is required."""
-    dates = table.columns.named("date")
-    return bool(table.columns.named("year")) and (not table.request.adds_up or dates[0].rank > Rank.USUAL)
+def _needed_and_optional(header: Header, heading: Heading) -> tuple[bool, bool]:
+    """Say whether a column must be filled, and whether it only adds to the year, which is all that is required."""
+    is_optional = heading.name in PIECES[1:]
+    if heading.name == "date" and header.columns.named("year"):
+        is_optional = not header.request.adds_up or heading.rank > Rank.USUAL
+    return _is_needed(header, heading) and not is_optional, is_optional
 
 
-def _with_units(heading: Heading, table: Table) -> Heading:
-    """A standard error that states no units has those of its estimate."""
+def _with_units(header: Header, heading: Heading) -> Heading:
+    """Return a standard error's heading with the units of its estimate, if it states none of its own."""
     if heading.name != "se" or heading.scale:
         return heading
-    measured = [*table.columns.counts, *table.columns.named(table.request.measured)]
+    measured = [*header.columns.counts, *header.columns.named(header.request.measured)]
     return replace(heading, scale=next((h.scale for h in measured if h.about == heading.about), None))
 
 
-def _decimal_marks(table: Table, body: Body) -> set[str]:
-    """The mark that was answered, that other numbers show, or under which alone the totals agree."""
-    if table.answers.decimal:
-        return {DECIMAL_MARKS[table.answers.decimal]}
-    named = [*table.columns.headings, *table.columns.counts]
-    kinds = {heading.position: kind(heading.name) for heading in named if heading.name}
-    shown = {
-        mark
-        for position, of_kind in kinds.items()
-        if of_kind in NUMERIC_KINDS
-        for mark in numerals.decimal_marks(
-            pd.unique(body.sheet.cells[:, position]), small=of_kind == "fraction"
-        )
-    }
-    if shown or not (table.totals or body.is_total.any()):
-        return shown
-    agreeing = set()
-    for mark in DECIMAL_MARKS.values():
-        trial = replace(table, reading=Reading(table.answers), account=Account(table.sheet))
-        reader = ColumnReader(trial, body, lambda: {mark})  # noqa: B023
-        _check_totals(trial, body, _shared(trial, reader)[1], _amounts(trial, reader))
-        agreeing |= set() if trial.reading.faults or trial.reading.doubts else {mark}
-    return agreeing if len(agreeing) == 1 else set()
+def _amounts(reader: ColumnReader) -> dict[Heading, Column]:
+    """Return the counts and totals, and any other required amounts that a total row may add up."""
+    body, header = reader.body, reader.body.header
+    request, columns = header.request, header.columns
+    amounts = {heading: reader.read(heading, request.value not in request.gaps) for heading in columns.counts}
+    if header.answers.empty_is_zero:
+        is_filled = body.counted | (len(columns.counts) == 1)
+        for heading, (values, findings) in amounts.items():
+            amounts[heading] = Column(np.where(is_filled, np.nan_to_num(values), np.nan), findings)
+    for heading in columns.totals:
+        column = reader.read(heading)
+        amounts[heading] = Column(column.values) if heading.rank > Rank.TOTAL else column  # perhaps no total
+    for heading in columns.named(*request.required):
+        if header.vocabulary.kind(heading.name) == "amount" and body.is_total.any():
+            amounts[heading] = Column(reader.read(heading).values)
+    return amounts
+
+
+def _from_elsewhere(body: Body, read: set[str]) -> dict[str, np.ndarray]:
+    """Return the times and the stock that no column gives, but a subheading, a title or an answer does."""
+    header, count = body.header, len(body.rows)
+    request, columns, found = header.request, header.columns, {}
+    if request.is_report and "stock" not in read and not columns.across("stock"):
+        found["stock"] = np.full(count, header.about["stock"], object)
+    if not request.value or "date" in read:
+        return found
+    given = {}
+    if request.is_report:
+        has_own_time = not read.isdisjoint(PIECES[1:]) or columns.across(*PIECES[1:])
+        has_own_time |= "year" in read and bool(header.titles.lines)  # a title's date is not of every year
+        given = {"year": header.answers.year} | header.about
+        if has_own_time:
+            given = {"year": given["year"]}
+    for name in (name for name in PIECES if name not in read):
+        values = np.full(count, given.get(name) or np.nan)
+        if name in body.inherited:
+            inherited = each(body.inherited[name], lambda value: value or np.nan, float)
+            values = np.where(np.isnan(inherited), values, inherited)
+        lacks_year = name == "year" and header.answers.year and any(name not in h.about for h in columns.counts)
+        if (lacks_year or not columns.across(name)) and not np.isnan(values).all():
+            found[name] = values
+    return found
+
+
+def _parts(body: Body) -> dict[str, np.ndarray]:
+    """Return the labels of each row's part of the fleet, under names that other tables would use too."""
+    header, parts = body.header, {}
+    if not header.request.adds_up:
+        return {}
+    if (flags := body.inherited.get("flag", header.about.get("flag"))) is not None:
+        parts["of flag"] = np.broadcast_to(np.array(flags, object), len(body.rows))
+    if header.titles.owner:
+        parts["of title"] = np.broadcast_to(np.array(header.titles.owner, object), len(body.rows))
+    for heading in header.columns.named(*PARTS):
+        name, cells = f"of {heading.name}", body.column(heading)
+        if name in parts or heading.name in ("group", "stratum"):
+            name = f"of {key(heading.label)} ({heading.name})"
+        parts[name] = each(cells, flag_code, object) if heading.name == "flag" else cells
+    return parts
+
+
+def _keys(body: Body, shared: dict[str, np.ndarray], parts: dict[str, np.ndarray]) -> pd.DataFrame:
+    vocabulary = body.header.vocabulary
+    measures = ("text", "number", "amount", "fraction")
+    labels = {name: values for name, values in shared.items() if vocabulary.kind(name) not in measures} | parts
+    if "species" in body.inherited:  # a stock's own, and the one that it is listed under
+        own = each(shared["stock"], vocabulary.species_of, object) if "stock" in shared else ""
+        under = np.where(own == "", body.inherited["species"], own)
+        labels |= {"species": np.where(body.is_total, under, own).astype(object), "under": under}
+    for name, values in labels.items():
+        if values.dtype == object and body.is_total.any():
+            labels[name] = values = values.copy()
+            is_unstated = each(values[body.is_total], lambda cell: cell == "" or body.says_total(cell))
+            values[np.flatnonzero(body.is_total)[is_unstated]] = np.nan
+    return pd.DataFrame({n: pd.Series(v, dtype=v.dtype) for n, v in labels.items()}, range(len(body.rows)))
+
+
+def _have_no_parts(body: Body, keys: pd.DataFrame) -> np.ndarray:
+    """Return which totals are of a stock and year that has no other row, and are therefore its count."""
+    header, names = body.header, [name for name in ("stock", "year") if name in keys]
+    could_be = header.request.adds_up and ("stock" in names or (names and header.columns.named(*PARTS)))
+    alone = body.is_total & keys[names].notna().all(axis=1).to_numpy() & bool(could_be)
+    if alone.any():
+        parts = pd.MultiIndex.from_frame(keys.loc[~body.is_total, names])
+        alone &= ~pd.MultiIndex.from_frame(keys[names]).isin(parts)
+    return alone

@@ -25,7 +25,7 @@ def without_time(cell: Cell) -> str:
 
 @lru_cache(maxsize=65536)
 def readings(text: str) -> dict[str, datetime.date]:
-    """The date under each order that allows it: "03/04/2025" has two, "13/04/2025" one."""
+    """Return the date under each order that allows it: "03/04/2025" has two, "13/04/2025" one."""
     if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in SERIALS:
         return dict.fromkeys((DAY_FIRST, MONTH_FIRST), EXCEL_EPOCH + datetime.timedelta(int(text[:5])))
     text = _RANGE.split(text)[-1]  # a period counts on its last day
@@ -47,14 +47,14 @@ def readings(text: str) -> dict[str, datetime.date]:
 
 
 def orders(texts: Iterable[str], heading: str) -> set[str]:
-    """The orders that the heading states, or that some of `texts` could not be read without."""
+    """Return the orders that the heading states, or that some of `texts` could not be read without."""
     heading = re.sub(r"[-.]", "/", plain(heading))
     stated = {order for order in (DAY_FIRST, MONTH_FIRST) if f"{order}/" in heading}
     return stated | {order for text in texts if len(found := readings(text)) == 1 for order in found}
 
 
 def look_swapped(texts: Collection[str]) -> bool:
-    """Excel, given dates in the other order, swaps day and month where it can and leaves the rest as text."""
+    """Say whether Excel seems to have swapped day and month where it could, and left the rest as text."""
     converted = [text for text in texts if re.fullmatch(r"\d{4}-\d\d-\d\d", text)]
     could_be_swapped = bool(converted) and all(text[-2:] <= "12" for text in converted)
     return could_be_swapped and any("/" in text and len(readings(text)) == 1 for text in texts)
@@ -65,7 +65,7 @@ def four_digits(year: str) -> int:
 
 
 def end_of_week(start: datetime.date) -> datetime.date:
-    """Cut off at the end of the year that has most of its days."""
+    """Return a week's last day, or the last of the year that has most of its days."""
     return min(start + datetime.timedelta(6), datetime.date((start + datetime.timedelta(3)).year, 12, 31))
 
 

@@ -1,5 +1,6 @@
 """Numbers and years as they are written in English and in Spanish."""
 
+import math
 import re
 from collections.abc import Iterable
 
@@ -21,7 +22,7 @@ _TO_PYTHON = {mark: str.maketrans(mark, ".", grouping) for mark, grouping in _GR
 
 
 def readings(cell: Cell, small: bool = False) -> dict[str, float]:
-    """The value under each decimal mark that allows it: "1,234" has two, "0,5" one and "many" none.
+    """Return the value under each decimal mark that allows it: "1,234" has two, "0,5" one and "many" none.
 
     A `small` quantity, such as a CV, never runs to thousands.
     """
@@ -36,17 +37,22 @@ def readings(cell: Cell, small: bool = False) -> dict[str, float]:
     }
 
 
+def roughly(cell: Cell) -> float:
+    """Return a cell's number, with any doubtful mark taken for thousands; or NaN if it has none."""
+    return max(readings(cell).values(), default=math.nan)
+
+
 def has_numbers(cells: Iterable[Cell]) -> bool:
     return any(map(readings, set(cells)))
 
 
 def decimal_marks(cells: Iterable[Cell], small: bool = False) -> set[str]:
-    """The decimal marks that some of `cells` could not be read without."""
+    """Return the decimal marks that some of `cells` could not be read without."""
     marked = (cell.removesuffix("%") for cell in cells if isinstance(cell, str) and not cell.isdigit())
     return {mark for cell in marked if len(found := readings(cell, small)) == 1 for mark in found}
 
 
 def as_year(cell: Cell) -> int | None:
-    """The year in 2025, "2025*", "2,025", "2025p" or "2025 (preliminary)"."""
+    """Return the year in 2025, "2025*", "2,025", "2025p" or "2025 (preliminary)"."""
     values = readings(without_brackets(as_typed(cell)).removesuffix("p")).values()
     return next((int(v) for v in values if FIRST_YEAR <= v <= LAST_YEAR and v.is_integer()), None)

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from assess.inputs.meaning import Meaning, meaning
 from assess.tables.words import dates
 from assess.tables.words.spelling import MONTHS, WORDS, Cell, as_typed, plain
+from assess.tables.words.vocabulary import GENERAL, Meaning
 
 PIECES = ("year", "month", "week", "day")
 _ROMAN = ("", "i", "ii", "iii", "iv")
@@ -15,7 +15,7 @@ _NAMES = [names.split()[0] for names in WORDS["months"]]
 
 
 def with_month_names(text: str, order: str | None = None) -> str:
-    """Dates in figures, put in words. One whose day and month could be swapped gives only its year."""
+    """Return a text with its dates in words. One whose day and month could be swapped gives only its year."""
 
     def in_words(found: re.Match[str]) -> str:
         readings = dates.readings(found[0])
@@ -29,7 +29,7 @@ def with_month_names(text: str, order: str | None = None) -> str:
 
 
 def spelt_out(labels: list[str]) -> list[str]:
-    """A row of headings whose months show only together: J F M A M J, or ene-25 feb-25 mar-25."""
+    """Return a row of headings with months that show only together, as J F M A or ene-25 feb-25, in full."""
     initials = "".join(label.upper() if len(label) == 1 else "." for label in labels)
     if run := re.search("[JE]FMA(M(J(J(A(S(O(ND?)?)?)?)?)?)?)?", initials):
         return [
@@ -49,20 +49,20 @@ def spelt_out(labels: list[str]) -> list[str]:
 
 
 def quarter_of(cell: Cell) -> int:
-    """Under a heading that says "Quarter", where 2 and II are enough. Otherwise 0."""
+    """Return the quarter in a cell under the heading "Quarter", where 2 and II are enough; or else 0."""
     text = plain(as_typed(cell))
     bare = (q for q, names in enumerate(WORDS["ordinals"], 1) if text in (str(q), *names.split(), _ROMAN[q]))
-    return next(bare, 0) or meaning(text).one("quarter") or 0
+    return next(bare, 0) or GENERAL.meaning(text).one("quarter") or 0
 
 
 def runs_from_new_year(said: Meaning) -> bool:
-    """As "Jan-Jun" and "1 January to 30 June" do, and "27 January to 2 February" does not."""
+    """Say whether a period starts on 1 January, as "Jan-Jun" does and "27 January to 2 February" does not."""
     days = {number for number in said.of("number") if number <= 31}
     return len(said.of("month")) > 1 and 1 in said.of("month") and (1 in days or len(days) < 2)
 
 
 def time_in(said: Meaning, years: range = range(dates.FIRST_YEAR, dates.LAST_YEAR + 1)) -> dict[str, int]:
-    """The pieces that it gives. Of a span within one year, these are of its end."""
+    """Return the year, month, week and day that a text gives. Of a span, these are of its end."""
     numbers = said.of("number")
     small = [number for number in numbers if 1 <= number <= 53]
     time = {"year": found[0]} if len(found := [n for n in numbers if n in years]) == 1 else {}
@@ -73,7 +73,7 @@ def time_in(said: Meaning, years: range = range(dates.FIRST_YEAR, dates.LAST_YEA
 
 
 def last_days(pieces: Mapping[str, np.ndarray]) -> np.ndarray:
-    """The date, or else the last day of the week or month. Weeks are ISO's, cut off at the year's end."""
+    """Return each date, or the last day of its week or month. Weeks are ISO's, cut off at the year's end."""
     year, month, week, day = (pieces.get(name, np.nan) + 0 * pieces["year"] for name in PIECES)
     first = _months(year, 1).astype("M8[D]")
     sunday = first + 3 + _days(6 - (first.astype(int) + 6) % 7) + _days(7 * (week - 1))

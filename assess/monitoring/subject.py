@@ -1,0 +1,117 @@
+"""Whether a table's numbers are deaths. A word of deaths in its title is not enough if the rest says otherwise.
+
+A title may also speak of the table's other columns or rows, as in "Deaths and limits". So a word counts against
+the numbers only if no heading or label accounts for it.
+"""
+
+import re
+
+import numpy as np
+
+from assess.inputs.stocks import DOLPHINS
+from assess.monitoring.limit_sets import PUBLISHED, read_limits
+from assess.monitoring.wording import matches
+from assess.tables.headers.header import Header
+from assess.tables.words.spelling import as_typed, plain
+from assess.text import Text
+
+# These make something else of a count of deaths, as in "deaths per 100 sets".
+RECAST = {
+    "rates": Text("rates or averages"),
+    "by_set": Text("rates or averages"),
+    "percentages": Text("percentages"),
+    "allowances": Text("limits"),
+    "forecasts": Text("forecasts"),
+    "counts_of_sets": Text("numbers of sets or trips"),
+}
+# These are other subjects, as in "sets with deaths", unless deaths come first, as in "deaths in sets".
+SUBJECTS = {
+    "limits": Text("limits"),
+    "abundance": Text("abundance"),
+    "live_animals": Text("live animals"),
+    "effort": Text("numbers of sets or trips"),
+    "fish": Text("catches of fish"),
+}
+LEAST_LIMITS = 4  # stocks whose number is their limit, for that not to be chance
+SMALLEST_LIMIT = 100  # below any that was published; it spares most tables the comparison
+FOOTNOTES = 6  # lines at the end of a table, in which its figures may be explained
+LEAD_IN = re.compile(r"\W*((as|in|a|the|expressed|en|como|un|expresad[oa]s?)\W+)*")
+
+
+def holds_instead(header: Header) -> str:
+    """Return what a table seems to hold, if that is not deaths."""
+    last_lines = [" ".join(map(as_typed, line)).strip() for line in header.cells[-FOOTNOTES:]]
+    notes = [line for line in last_lines if matches("figures_are", line)]
+    lines = [re.sub(r"\([^()]*\d\d[^()%]*\)(?<!sets\))(?<!lances\))", "", line) for line in header.titles.lines]
+    lines = [*lines, header.sheet.name, *notes]
+    headings_say_deaths = any(heading.says("mortality") for heading in header.columns.counts)
+    says_deaths = headings_say_deaths or any(_is_of_deaths(line) for line in lines)
+    for line in lines:
+        for kind, what in RECAST.items():
+            if _recasts(kind, line, says_deaths) and not _is_accounted_for(kind, header):
+                return what
+        for kind, what in SUBJECTS.items() if not says_deaths else []:
+            if matches(kind, line) and not _is_accounted_for(kind, header):
+                return what
+    return _by_its_numbers(header)
+
+
+def _is_of_deaths(line: str) -> bool:
+    """Say whether a line speaks of deaths before any other subject, or else joins them to it with "and"."""
+    deaths = matches("deaths", line)
+    if not deaths:
+        return False
+    before = plain(line)[: deaths.start()]
+    clause = re.split(r"\band\b|\by\b|&|\bvs\b|[:;,.–—]| - ", before)[-1]
+    return not any(matches(kind, clause) for kind in SUBJECTS)
+
+
+def _recasts(kind: str, line: str, says_deaths: bool) -> bool:
+    """Say whether a line makes rates, percentages or the like of the numbers, and not of something else."""
+    found = matches(kind, line)
+    if not found:
+        return False
+    if not says_deaths or matches("figures_are", line) or LEAD_IN.fullmatch(plain(line)[: found.start()]):
+        return True
+    sentences = re.split(r"[.;] (?!\d)", line)
+    return any(matches(kind, each) and matches("deaths", each) for each in sentences)
+
+
+def _is_accounted_for(kind: str, header: Header) -> bool:
+    """Say whether the table has another column or row of this kind, or a row for each set or trip."""
+    columns = header.columns
+    if kind in ("by_set", "effort") and columns.named("set", "trip", "date"):
+        return True
+    counts = {heading.position for heading in columns.counts if heading.name == "mortality"}
+    labels = [heading.label for heading in columns.headings if heading.position not in counts]
+    for line in header.sample:
+        first, *rest = [cell for cell in line if cell != ""]
+        if rest and isinstance(first, str):
+            labels.append(first)
+    kinds = {"allowances": ["limits"], "counts_of_sets": ["effort"], "rates": ["by_set"], "by_set": ["rates"]}
+    return any(matches(each, label) for each in [kind, *kinds.get(kind, [])] for label in labels)
+
+
+def _by_its_numbers(header: Header) -> str:
+    """Return "limits" if a table's numbers are the published ones, or "percentages" if they add up to 100."""
+    columns, stocks = header.columns, header.columns.named("stock")
+    if not columns.counts or not len(header.sample):
+        return ""
+    numbers = np.array([header.numbers(heading) for heading in columns.counts])
+    if stocks:
+        names, numbers = [DOLPHINS.stock_id(cell) for cell in header.sample[:, stocks[0].position]], numbers.T
+    else:
+        names = [heading.about.get("stock", "") for heading in columns.counts]
+    by_stock = numbers[[name in DOLPHINS.stocks for name in names]]
+    by_stock = by_stock[:, ~np.isnan(by_stock).all(axis=0)]
+    if len(by_stock) < LEAST_LIMITS:
+        return ""
+    sums = np.nansum(by_stock, axis=0)
+    if np.all(np.abs(sums - 100) <= 1) and (len(sums) > 2 or np.any(by_stock % 1 > 0)):
+        return RECAST["percentages"]
+    if np.nanmin(by_stock) >= SMALLEST_LIMIT:
+        listed = [name for name in names if name in DOLPHINS.stocks]
+        limits = np.array([read_limits(year).limits["sml"].reindex(listed) for year in PUBLISHED])
+        if np.all((by_stock == limits[:, :, None]).any(axis=0).sum(axis=0) >= LEAST_LIMITS):
+            return SUBJECTS["limits"]
+    return ""

@@ -1,0 +1,1 @@
+"""The last stage of reading: one frame of records from all the tables."""

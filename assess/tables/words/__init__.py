@@ -1,0 +1,1 @@
+"""How words, numbers and dates are written in English and in Spanish."""
