@@ -1,1 +1,1 @@
-"""Files as grids of cells, whatever the cells may mean."""
+"""This package reads files as grids of cells, whatever the cells may mean."""

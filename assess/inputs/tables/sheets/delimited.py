@@ -1,4 +1,4 @@
-"""CSV and TSV."""
+"""A CSV or TSV file becomes one sheet here."""
 
 import csv
 import io
@@ -14,7 +14,7 @@ DELIMITERS = ",;\t|"
 
 
 def delimited_sheet(text: str, file: str, is_heading: Callable[[str], bool]) -> Sheet:
-    """Delimited text. The delimiter is the one declared, or else the one that reveals most headings."""
+    """Return text as a sheet, split at the delimiter that it declares or that reveals most headings."""
     if declared := re.match(r'"?sep=([^\w\n"])"?[,;\t]*(?=\n)', text, re.IGNORECASE):
         text, delimiter = text[declared.end() :], declared[1]
     else:

@@ -1,15 +1,15 @@
-"""Formulas that no spreadsheet has calculated. Sums are worked out here, and any other is left as it is."""
+"""A formula that no spreadsheet has calculated is worked out here if it is a sum, and is otherwise left."""
 
 import re
 from contextlib import suppress
 
-import numpy as np
-
-from assess.inputs.tables.sheets.sheet import Sheet, column_position
+from assess.inputs.tables.sheets.sheet import column_position
+from assess.inputs.tables.sheets.tab import Tab
 
 MARK, STORED_ZERO = "\N{INVISIBLE SEPARATOR}=", " \N{RIGHTWARDS ARROW} 0"  # before and after such a formula
-MAX_FORMULAS = 20_000
-_CELL = r"([A-Z]{1,3})(\d{1,7})"
+MAX_FORMULAS = 20_000  # and as many cells in one range, so that no file takes long
+PASSES = 3  # a total of totals may need a second pass, or a third
+_CELL = r"([A-Z]{1,3})([1-9]\d{0,6})"
 _TERM = re.compile(rf"([-+])(?:(\d+(?:\.\d+)?)|{_CELL}|SUM\({_CELL}:{_CELL}\))")
 
 
@@ -17,35 +17,42 @@ def is_formula(cell: object) -> bool:
     return isinstance(cell, str) and cell.startswith(MARK)
 
 
-def calculate(sheet: Sheet) -> None:
-    """In place. A total of totals may need a second pass, or a third."""
-    waiting = list(zip(*np.nonzero(np.frompyfunc(is_formula, 1, 1)(sheet.cells)), strict=True))
-    for _ in range(3):
-        for place in waiting[:MAX_FORMULAS]:
-            if is_formula(cell := sheet.cells[place]):
+def calculate(tab: Tab, places: list[tuple[int, int]]) -> None:
+    """Replace each formula at the given rows and columns by its result, if it is a sum of numbers."""
+    for _ in range(PASSES):
+        for row, column in places[:MAX_FORMULAS]:
+            if is_formula(cell := tab.value(row, column)):
                 with suppress(ValueError):
-                    sheet.cells[place] = _sum(cell.removeprefix(MARK).removesuffix(STORED_ZERO), sheet)
+                    tab.write(row, column, _sum(cell.removeprefix(MARK).removesuffix(STORED_ZERO), tab))
 
 
-def _sum(formula: str, sheet: Sheet) -> float:
-    """Of numbers, cells and ranges. Raises ValueError for anything else, and for a cell of text."""
+def _sum(formula: str, tab: Tab) -> float:
+    """Return a sum of numbers, cells and ranges. Raise ValueError for any other formula."""
     formula = re.sub(r"[$\s]", "", formula).upper()
-    formula = formula if formula[:1] in ("+", "-") else f"+{formula}"
+    if not formula.startswith(("+", "-")):
+        formula = f"+{formula}"
     if _TERM.sub("", formula):
         raise ValueError(formula)
     total = 0.0
-    for sign, number, *corners in _TERM.findall(formula):
-        terms = (
-            [float(number)] if number else _cells(sheet, *(corners[:2] * 2 if corners[0] else corners[2:]))
-        )
-        total += sum(terms) if sign == "+" else -sum(terms)
+    for sign, number, letters, row, *corners in _TERM.findall(formula):
+        if number:
+            term = float(number)
+        elif letters:
+            term = _range_sum(tab, letters, row, letters, row)
+        else:
+            term = _range_sum(tab, *corners)
+        total += term if sign == "+" else -term
     return total
 
 
-def _cells(sheet: Sheet, *corners: str) -> list[float]:
-    left, top, right, bottom = corners
-    first, last = np.searchsorted(sheet.rows, [int(top), int(bottom) + 1])
-    block = sheet.cells[first:last, column_position(left) : column_position(right) + 1]
-    if block.size > MAX_FORMULAS or any(isinstance(cell, str) and cell for cell in block.flat):
-        raise ValueError(corners)
-    return [cell for cell in block.flat if cell != ""]
+def _range_sum(tab: Tab, left: str, top: str, right: str, bottom: str) -> float:
+    """Return the sum of a range of cells. Raise ValueError if it is vast, or holds more than numbers."""
+    rows = range(int(top) - 1, min(int(bottom), len(tab.lines)))
+    first, end = column_position(left), column_position(right) + 1
+    if len(rows) * max(end - first, 1) > MAX_FORMULAS:
+        raise ValueError("The range is too large.")
+    values = [value for row in rows for value in tab.lines[row][first:end]]
+    numbers = [value for value in values if type(value) in (int, float)]
+    if any(str(value).strip() for value in values if type(value) not in (int, float)):
+        raise ValueError("The range holds more than numbers.")
+    return sum(numbers)

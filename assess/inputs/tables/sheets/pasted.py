@@ -1,4 +1,4 @@
-"""Columns that only spaces part, as when a table is pasted from a PDF."""
+"""This module finds columns that only spaces part, as when a table is pasted from a PDF."""
 
 import re
 from collections import Counter
@@ -18,31 +18,21 @@ _FIGURE = re.compile(r"[-+]?\d[\d.,/-]*[%*†‡]?")
 
 
 def split_columns(sheet: Sheet, is_heading: Callable[[str], bool], text: str | None = None) -> Sheet:
-    """The sheet as it is, unless each of its rows is really one line of text."""
-    if _is_parted_by_tabs(sheet):
+    """Return the sheet split at its spaces if each row is really one line of text, and else as it is."""
+    if len(sheet.cells) > MAX_LINES or _is_parted_by_tabs(sheet):
         return sheet
     top = [[as_typed(cell) for cell in line if cell != ""] for line in sheet.cells[:MAX_TITLE_ROWS]]
-    has_gaps = any(_GAP.search(cell) for line in top for cell in line)
-    has_header = not has_gaps and any(sum(map(is_heading, line)) > 1 for line in top)
-    unsplit = [line for line in top if len(words := line[0].split()) > 1 and any(map(_is_figure, words))]
-    is_divided = sum(len(line) > 1 for line in top) > len(top) / 2
-    if (
-        has_header
-        or (not has_gaps and is_divided and len(set(map(len, top))) == 1)
-        or not unsplit
-        or len(sheet.cells) > MAX_LINES
-        or (is_divided and len(unsplit) < len(top) / 2)
-    ):
+    if not _looks_pasted(top, is_heading):
         return sheet
-    if text is None:
-        joined = {
-            row: " ".join(map(as_typed, line)).strip()
-            for row, line in zip(sheet.rows, sheet.cells, strict=True)
-        }
-        lines = [joined.get(row, "") for row in range(1, max(joined) + 1)] * (max(map(len, top)) == 1)
-    else:
+    if text is not None:
         lines = text.replace("\xa0", " ").replace('"', " ").split("\n")
-    data = [line for line in lines if len(words := line.split()) > 1 and any(map(_is_figure, words))]
+    elif all(len(line) == 1 for line in top):
+        lines = [""] * sheet.rows[-1]
+        for row, cells in zip(sheet.rows, sheet.cells, strict=True):
+            lines[row - 1] = " ".join(map(as_typed, cells)).strip()
+    else:
+        return sheet
+    data = list(filter(_has_figure_among_words, lines))
     if not data or max(map(len, lines)) > MAX_LENGTH:
         return sheet
     if sum("  " in line.strip() for line in data) >= len(data) / 3:
@@ -54,7 +44,34 @@ def split_columns(sheet: Sheet, is_heading: Callable[[str], bool], text: str | N
         sum(is_heading(cell) or cell.isdigit() for cell in line) > 1 for line in rows[: 2 * MAX_TITLE_ROWS]
     ):
         return sheet
-    return replace(sheet, cells=split.cells, rows=split.rows, lengths=split.lengths, delimiter="", merged=())
+    struck = {(row, column) for row, _ in sheet.struck for column, cell in enumerate(rows[row - 1]) if cell}
+    return replace(
+        sheet,
+        cells=split.cells,
+        rows=split.rows,
+        lengths=split.lengths,
+        delimiter="",
+        merged=(),
+        struck=sorted(struck),
+    )
+
+
+def _looks_pasted(top: list[list[str]], is_heading: Callable[[str], bool]) -> bool:
+    """Return whether the filled cells of a sheet's first rows look like lines that are yet to be split."""
+    is_divided = sum(len(line) > 1 for line in top) > len(top) / 2
+    if not any(_GAP.search(cell) for line in top for cell in line):
+        has_header = any(sum(map(is_heading, line)) > 1 for line in top)
+        if has_header or (is_divided and len(set(map(len, top))) == 1):
+            return False
+    unsplit = sum(_has_figure_among_words(line[0]) for line in top)
+    if is_divided:
+        return unsplit >= len(top) / 2
+    return unsplit > 0
+
+
+def _has_figure_among_words(text: str) -> bool:
+    words = text.split()
+    return len(words) > 1 and any(map(_is_figure, words))
 
 
 def _is_parted_by_tabs(sheet: Sheet) -> bool:
@@ -72,7 +89,7 @@ def _is_parted_by_tabs(sheet: Sheet) -> bool:
 
 
 def _by_position(lines: list[str], place: str) -> list[list[str]]:
-    """A line with every cell is taken in order. The cells of any other go by where they stand."""
+    """Split lines at their wide gaps. A line that lacks a cell is matched to the fullest by position."""
     full = max(map(_chunks, reversed(lines)), key=len)
     rows = []
     for number, chunks in enumerate(map(_chunks, lines), 1):
@@ -93,7 +110,7 @@ def _by_position(lines: list[str], place: str) -> list[list[str]]:
 def _by_words(
     lines: list[str], data: list[str], is_heading: Callable[[str], bool], place: str
 ) -> list[list[str]]:
-    """Figures are cells, and so are the names between them. A header parts where each piece is a heading."""
+    """Split lines into figures and the names between them, and the header into known headings."""
     width = Counter(len(_by_figures(line)) for line in reversed(data)).most_common(1)[0][0]
     rows: list[list[str]] = []
     started = False
@@ -110,17 +127,23 @@ def _by_words(
 
 
 def _headings(words: list[str], count: int, is_heading: Callable[[str], bool]) -> list[str]:
+    """Return the words grouped into `count` headings, or an empty list if they cannot be."""
+
     @cache
     def parted(start: int, left: int) -> list[str] | None:
-        if start == len(words) or not left:
-            return [] if start == len(words) and not left else None
+        if start == len(words) and not left:
+            return []
+        if not left:
+            return None
         for end in range(start + 1, min(start + 8, len(words)) + 1):
             piece = " ".join(words[start:end])
             if (piece.isdigit() or is_heading(piece)) and (rest := parted(end, left - 1)) is not None:
                 return [piece, *rest]
         return None
 
-    return (len(words) <= MAX_WORDS and parted(0, count)) or []
+    if len(words) > MAX_WORDS:
+        return []
+    return parted(0, count) or []
 
 
 def _chunks(line: str) -> list[re.Match[str]]:

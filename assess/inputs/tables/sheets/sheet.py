@@ -1,4 +1,4 @@
-"""A grid of cells, and the limits on its size."""
+"""A sheet is a grid of cells, and this module sets the limits on its size."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -23,6 +23,8 @@ Span = tuple[tuple[int, int], tuple[int, int]]  # the first and last row number 
 
 @dataclass(eq=False)
 class Sheet:
+    """A sheet holds the cells of a text file, or of one tab of a workbook. A cell is a number or text."""
+
     file: str
     cells: np.ndarray  # without the empty rows
     rows: np.ndarray  # the number that Excel shows beside each
@@ -33,7 +35,11 @@ class Sheet:
     hidden: bool = False
     merged: Sequence[Span] = ()
     hides_superscripts: bool = False  # so that 184 with a raised 1 comes as the text "1841"
-    may_be_struck: bool = False  # its workbook has cells with a line through them
+    struck: Sequence[tuple[int, int]] = ()  # the row number and column position of each struck-through cell
+
+    @property
+    def may_be_struck(self) -> bool:
+        return bool(self.struck)
 
     @property
     def place(self) -> str:
@@ -46,7 +52,7 @@ class Sheet:
 
 
 def as_sheet(file: str, lines: Iterable[Sequence[Cell]], **more: Any) -> Sheet:
-    """Without the empty lines, or the space around any text."""
+    """Return lines of cells as a sheet, without the empty lines or the space around any text."""
     lines, blocks, count = iter(lines), [np.empty(0, object)], 0
     lengths: list[int] = []
     while block := list(islice(lines, BLOCK)):
@@ -55,16 +61,18 @@ def as_sheet(file: str, lines: Iterable[Sequence[Cell]], **more: Any) -> Sheet:
         # A million rows repeat a few words, which can share their memory.
         shared = {cell: cell.strip() if isinstance(cell, str) else cell for cell in set(cells)}
         blocks.append(np.fromiter(map(shared.get, cells), object, len(cells)))
-        if len(lengths) > MAX_ROWS or (count := count + len(cells)) > 2 * MAX_CELLS:
+        count += len(cells)
+        if len(lengths) > MAX_ROWS or count > 2 * MAX_CELLS:
             raise too_large(file)
     written, counts = np.concatenate(blocks), np.array(lengths, int)
     filled = np.append(0, np.cumsum(written != "", dtype=np.int32))[np.append(0, counts.cumsum())]
     is_kept = np.diff(filled) > 0
-    check_extent(file, is_kept.sum(), width := counts[is_kept].max(initial=0))
+    width = counts[is_kept].max(initial=0)
+    check_extent(file, is_kept.sum(), width)
     grid = np.full((is_kept.sum(), width), "", dtype=object)
-    grid[np.arange(width) < counts[is_kept, None]] = (
-        written if is_kept.all() else written[is_kept.repeat(counts)]
-    )
+    if not is_kept.all():
+        written = written[is_kept.repeat(counts)]
+    grid[np.arange(width) < counts[is_kept, None]] = written
     return Sheet(file, grid, np.flatnonzero(is_kept) + 1, counts[is_kept], **more)
 
 
@@ -85,8 +93,11 @@ def too_large(file: str) -> InputError:
 
 
 def column_letter(position: int) -> str:
-    before, last = divmod(position, 26)
-    return (column_letter(before - 1) if before else "") + chr(ord("A") + last)
+    letters = ""
+    while position >= 0:
+        letters = chr(ord("A") + position % 26) + letters
+        position = position // 26 - 1
+    return letters
 
 
 def column_position(letters: str) -> int:
@@ -94,6 +105,8 @@ def column_position(letters: str) -> int:
 
 
 def quoted(text: str) -> str:
-    """A user's text, short enough for a message and unable to steer the terminal."""
+    """Return a user's text, made short enough for a message and unable to steer the terminal."""
     text = "".join(c if c.isprintable() else " " for c in text[: MAX_QUOTED + 1])
-    return text if len(text) <= MAX_QUOTED else text[:MAX_QUOTED] + "..."
+    if len(text) > MAX_QUOTED:
+        return text[:MAX_QUOTED] + "..."
+    return text

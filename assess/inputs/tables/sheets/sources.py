@@ -1,4 +1,4 @@
-"""A file, standard input or an upload, as sheets."""
+"""A file, standard input or an upload becomes sheets here, by its contents and not by its name."""
 
 import sys
 from collections.abc import Callable
@@ -18,7 +18,7 @@ from assess.text import Text
 
 
 class Contents(NamedTuple):
-    """A file that is already in memory. Its name is only ever shown, and never opened."""
+    """This class holds a file that is already in memory. Its name is only ever shown, and never opened."""
 
     name: str
     content: bytes
@@ -34,8 +34,10 @@ def standard_input() -> Contents:
 
 
 def sheets_of(source: Source, is_heading: Callable[[str], bool]) -> list[Sheet]:
-    """`is_heading` helps to find where the cells of a text file part."""
-    file, content = source if isinstance(source, Contents) else (str(source), read_bytes(source))
+    """Return the sheets of a file. `is_heading` helps to find where the cells of a text file part."""
+    if not isinstance(source, Contents):
+        source = Contents(str(source), read_bytes(source))
+    file, content = source
     if is_workbook(content):
         return [split_columns(sheet, is_heading) for sheet in workbook_sheets(content, file)]
     if (name := Path(file).name).startswith(("~$", ".~lock.")):

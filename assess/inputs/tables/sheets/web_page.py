@@ -1,4 +1,4 @@
-"""A web page's tables, one under another on one sheet. Many web reports export such a page as ".xls"."""
+"""A web page's tables go one under another on one sheet. Many web reports export such a page as ".xls"."""
 
 import re
 from collections.abc import Iterator
@@ -12,7 +12,8 @@ from assess.text import Text
 MAX_DEPTH = 50  # of tables within tables; one that is deeper is taken to follow a table that was left open
 LINE_BREAKS = {"br", "p", "div", "li", "hr", "title", "caption", "h1", "h2", "h3", "h4", "h5", "h6"}
 ROW_GROUPS = {"thead", "tbody", "tfoot"}
-TABLE_PARTS = {"table", "tr", "td", "th", *ROW_GROUPS}
+TABLE_PARTS = {"table": 0, "thead": 1, "tbody": 1, "tfoot": 1, "tr": 2, "td": 3, "th": 3}  # with their depths
+STROKE = "\N{COMBINING LONG STROKE OVERLAY}"  # marks struck text until its cell's place is known
 NOT_READ = {"script", "style", "xml", "sup"}
 _TAG_FIRST = re.compile(r'\s*+[^<,;\t|"]*+<[!?a-z]', re.IGNORECASE)  # before anything that could part cells
 _PAGE = re.compile(r"<(!doctype html|html|table|frameset)\b", re.IGNORECASE)
@@ -52,7 +53,7 @@ def is_web_page(text: str) -> bool:
 
 
 def is_other_markup(text: str) -> bool:
-    """Return whether it is XML Spreadsheet 2003, flat ods, or a page in a single-file web archive."""
+    """Return whether a text is XML Spreadsheet 2003, flat ods, or a page in a single-file web archive."""
     return text.lstrip().startswith(("<", "MIME-Version:")) and bool(_NOT_A_PAGE.search(text[:2000]))
 
 
@@ -77,11 +78,17 @@ def web_page_sheet(text: str, file: str) -> Sheet:
         for cell in row
         if cell.width * cell.height > 1
     ]
-    return as_sheet(file, map(_texts, rows), merged=merged, may_be_struck=parser.has_struck_text)
+    struck = [
+        (number, cell.column)
+        for number, row in enumerate(rows, 1)
+        for cell in row
+        if STROKE in "".join(cell.pieces)
+    ]
+    return as_sheet(file, map(_texts, rows), merged=merged, struck=struck)
 
 
 class _Parser(HTMLParser):
-    """Gathers rows as a browser does, where the next cell or row ends any that was left open."""
+    """This parser gathers rows as a browser does, where the next cell or row ends any that was left open."""
 
     def __init__(self, file: str) -> None:
         super().__init__()
@@ -90,15 +97,16 @@ class _Parser(HTMLParser):
         self.tables: list[_Table] = []
         self.unread: list[str] = []  # the open elements whose text is left out
         self.rows = 0
-        self.has_struck_text = False
+        self.struck_by = ""  # the open element that draws a line through its text
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         attributes = {name: value or "" for name, value in attrs}
         style = attributes.get("style", "").replace(" ", "").lower()
-        if tag in ("s", "del", "strike") or "line-through" in style:
-            self.has_struck_text = True
         if tag in TABLE_PARTS:
             self.unread.clear()
+            self._end_strike(tag)
+        if tag in ("s", "del", "strike") or "line-through" in style:
+            self.struck_by = self.struck_by or tag
         if tag == "table":
             self._start_table()
         elif tag in TABLE_PARTS and self.tables:
@@ -110,6 +118,7 @@ class _Parser(HTMLParser):
             self.unread.append(tag)
 
     def handle_endtag(self, tag: str) -> None:
+        self._end_strike(tag)
         if tag in TABLE_PARTS and self.tables:
             self.unread.clear()
             self._end_part(tag)
@@ -120,6 +129,8 @@ class _Parser(HTMLParser):
 
     def handle_data(self, data: str) -> None:
         if not self.unread:
+            if self.struck_by:
+                data = re.sub(r"(?<=\S)", STROKE, data, count=1)
             self.cell.write(data.replace("\n", " "))
         elif self.unread == ["sup"] and data.strip():  # 184 with a raised footnote 1 is not 1841
             self.cell.write("*")
@@ -128,6 +139,12 @@ class _Parser(HTMLParser):
         super().close()
         while self.tables:
             self._end_table()
+
+    def _end_strike(self, tag: str) -> None:
+        """End a line through text at its element's end, or at the edge of the table part that holds it."""
+        depth = TABLE_PARTS.get(self.struck_by, TABLE_PARTS["td"])
+        if tag == self.struck_by or (tag in TABLE_PARTS and TABLE_PARTS[tag] <= depth):
+            self.struck_by = ""
 
     def _start_table(self) -> None:
         if self.tables and (self.cell is self.tables[-1].outside or len(self.tables) == MAX_DEPTH):
@@ -206,5 +223,5 @@ def _as_rows(pieces: list[str]) -> list[list[_Cell]]:
 
 def _texts(row: list[_Cell]) -> list[str]:
     """Return a row's text by column. Line breaks are kept, or 12 over 345 would be read as 12 345."""
-    texts = {cell.column: "\n".join(_lines(cell.pieces)) for cell in row}
+    texts = {cell.column: "\n".join(_lines(cell.pieces)).replace(STROKE, "") for cell in row}
     return [texts.get(column, "") for column in range(max(texts, default=-1) + 1)]

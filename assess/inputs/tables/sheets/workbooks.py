@@ -1,26 +1,26 @@
-"""The sheets of an xlsx, xls or ods workbook."""
+"""An xlsx, xls or ods workbook becomes sheets here, with the same cells whichever format it is in."""
 
 import datetime
 import io
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import PasswordError
 
 from assess.errors import InputError
 from assess.inputs.decoding import MEGABYTE
-from assess.inputs.tables.sheets import formulas, ods, xls, xlsx
-from assess.inputs.tables.sheets.percentages import as_percent
+from assess.inputs.tables.sheets import ods, xls, xlsx
 from assess.inputs.tables.sheets.sheet import Sheet, as_sheet, check_extent
+from assess.inputs.tables.sheets.tab import Tab
 from assess.inputs.vocabulary import Cell
 from assess.text import Text
 
 MAX_UNPACKED_BYTES = 100 * MEGABYTE
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ESCAPED_SPACE = re.compile("_x000[9AD]_")  # Excel's way to write a tab or the end of a line
 
 
 def is_workbook(content: bytes) -> bool:
@@ -28,8 +28,13 @@ def is_workbook(content: bytes) -> bool:
 
 
 def workbook_sheets(content: bytes, file: str) -> list[Sheet]:
+    """Return a workbook's sheets, or refuse a file that is damaged, too large or locked by a password."""
+    sheets, cells = [], 0
     try:
-        return list(_sheets(content, file))
+        for tab in _tabs(content, file):
+            sheets.append(_sheet(tab, file))
+            cells += sheets[-1].cells.size
+            check_extent(file, cells // 1000, 1000)  # the limit on cells is for all the sheets together
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # damage can surface anywhere, and in calamine as a panic
@@ -37,55 +42,18 @@ def workbook_sheets(content: bytes, file: str) -> list[Sheet]:
             raise InputError(Text("{file} has a password. Save a copy without one.", file=file)) from None
         fault = Text("{file} is damaged, or is not a workbook. Save it again as .xlsx.", file=file)
         raise InputError(fault) from error
+    for sheet in sheets:
+        sheet.one_of_several = len(sheets) > 1
+    return sheets
 
 
-def _sheets(content: bytes, file: str) -> Iterator[Sheet]:
-    is_xlsx = is_struck = False
-    if content.startswith(ZIP):
-        parts = _unpacked(content, file)
-        if ods.has_password(parts):
-            raise PasswordError
-        # calamine makes room for every cell up to the farthest, so that must be checked first.
-        if is_xlsx := "content.xml" not in parts:
-            for rows, columns in xlsx.extents(parts):
-                check_extent(file, rows, columns)
-            content, is_struck = _packed(xlsx.as_shown(parts)), xlsx.has_struck_cells(parts)
-        else:
-            check_extent(file, *ods.extent(parts["content.xml"]))
-            content = _packed(parts | {"content.xml": ods.as_shown(parts["content.xml"])})
-    percent = xls.percent_cells(content) if content.startswith(OLD_EXCEL) else {}
-    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    tabs = [tab for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
-    cells, as_cell = 0, lru_cache(2**14, typed=True)(_cell)
-    for tab in tabs:
-        source = book.get_sheet_by_name(tab.name)
-        merged = [
-            ((top + 1, left), (end + 1, right))
-            for (top, left), (end, right) in source.merged_cell_ranges or []
-        ]
-        lines = source.to_python(skip_empty_area=False)
-        _show_percentages(lines, percent.get(book.sheet_names.index(tab.name), []))
-        sheet = as_sheet(
-            file,
-            ([v if type(v) is float else as_cell(v) for v in line] for line in lines),
-            name=tab.name,
-            one_of_several=len(tabs) > 1,
-            hidden=tab.visible != SheetVisibleEnum.Visible,
-            merged=merged,
-            hides_superscripts=not is_xlsx,
-            may_be_struck=is_struck,
-        )
-        check_extent(file, (cells := cells + sheet.cells.size) // 1000, 1000)  # for all the sheets together
-        if is_xlsx and formulas.MARK.encode() in content:
-            formulas.calculate(sheet)
-        yield sheet
-
-
-def _show_percentages(lines: list[list[Any]], places: list[tuple[int, int]]) -> None:
-    for row, column in places:
-        with suppress(IndexError):  # a formula that gives nothing may lie beyond the last value
-            if type(lines[row][column]) in (int, float):
-                lines[row][column] = as_percent(lines[row][column])
+def _tabs(content: bytes, file: str) -> Iterator[Tab]:
+    if content.startswith(OLD_EXCEL):
+        return xls.tabs(content)
+    parts = _unpacked(content, file)
+    if "content.xml" in parts:
+        return ods.tabs(parts, file)
+    return xlsx.tabs(content, parts, file)
 
 
 def _unpacked(content: bytes, file: str) -> dict[str, bytes]:
@@ -102,16 +70,41 @@ def _unpacked(content: bytes, file: str) -> dict[str, bytes]:
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-def _packed(parts: dict[str, bytes]) -> bytes:
-    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
-        for name, part in parts.items():
-            archive.writestr(name, part)
-    return file.getvalue()
+def _sheet(tab: Tab, file: str) -> Sheet:
+    """Return a tab as a sheet, with every row as long as the widest that has a value."""
+    as_cell = lru_cache(2**14, typed=True)(_cell)
+    sheet = as_sheet(
+        file,
+        ([value if type(value) is float else as_cell(value) for value in line] for line in tab.lines),
+        name=tab.name,
+        hidden=tab.hidden,
+        merged=sorted(tab.merged),
+        struck=sorted((row + 1, column) for row, column in tab.struck if str(tab.value(row, column)).strip()),
+        hides_superscripts=tab.hides_superscripts,
+    )
+    # The formats differ in whether they store a cell that shows nothing.
+    while sheet.cells.size and not (sheet.cells[:, -1] != "").any():
+        sheet.cells = sheet.cells[:, :-1]
+    sheet.lengths[:] = sheet.cells.shape[1]
+    return sheet
 
 
 def _cell(value: Any) -> Cell:
+    """Return a value as a number or as text. A date loses its time of day, and a time is written 09:30:00."""
     if isinstance(value, str):
-        return re.sub("_x000[9AD]_", " ", value) if "_x" in value else value
+        return _ESCAPED_SPACE.sub(" ", value)
+    if isinstance(value, bool):
+        return str(value)
     if isinstance(value, datetime.date):
         return value.isoformat()[:10]
-    return float(value) if type(value) is int else str(value)
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        return _clock(round(value.total_seconds()))
+    return float(value)
+
+
+def _clock(seconds: int) -> str:
+    if seconds < 0:
+        return "-" + _clock(-seconds)
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
