@@ -120,13 +120,13 @@ def _add_answers(group: Any) -> None:
 
 
 def check(options: argparse.Namespace) -> Status:
-    from assess.monitoring.deaths import read_answers
-    from assess.tables.answers import Answers
-    from assess.tables.sheets.sources import standard_input
     from assess.monitoring.check import check_mortality
+    from assess.monitoring.deaths import read_answers
     from assess.reporting.count_labels import status_of_counts
     from assess.reporting.documents.check import check_report
     from assess.reporting.documents.check_notes import cautions, doubts, origins
+    from assess.tables.answers import Answers
+    from assess.tables.sheets.sources import standard_input
 
     limits, files = options.limits or [], [Path(file) for file in options.files if file != "-"]
     given = {field.name: getattr(options, field.name, None) for field in fields(Answers)}
@@ -155,9 +155,9 @@ def check(options: argparse.Namespace) -> Status:
 def nmin(options: argparse.Namespace) -> Status:
     import pandas as pd
 
-    from assess.tables.read import Records
     from assess.monitoring.estimates import read_estimates, with_limits
     from assess.reporting.documents.nmin_and_observer import nmin_report
+    from assess.tables.read import Records
 
     one = (options.abundance, options.cv)
     if options.file and one == (None, None):

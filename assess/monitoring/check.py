@@ -12,15 +12,15 @@ import pandas as pd
 
 from assess.errors import InputError
 from assess.inputs.stocks import STOCKS
-from assess.tables.answers import Answers
+from assess.inputs.tables.mortality import by_year
+from assess.limits import lognormal_sigma
 from assess.monitoring.deaths import read_answers, read_deaths
 from assess.monitoring.limit_sets import PUBLISHED, LimitSet, read_limit_sets
-from assess.inputs.tables.mortality import by_year
+from assess.monitoring.season import FORECAST, SEASON, cumulative_mortality, with_season
+from assess.tables.answers import Answers
 from assess.tables.reading import Reading
 from assess.tables.sheets.sources import Contents, Source
 from assess.tables.words.spelling import TOTAL
-from assess.limits import lognormal_sigma
-from assess.monitoring.season import FORECAST, SEASON, cumulative_mortality, with_season
 from assess.text import Text
 
 FLEET_LIMIT = 5000  # dolphins a year, of all stocks together

@@ -62,7 +62,7 @@ def _fractions(draft: Draft) -> Iterator[Finding]:
             "{count:,.10g} is not a whole number of animals. If its point marks thousands, take it out.",
             count=fractional["mortality"].iloc[0],
         )
-        yield doubt(draft.place(fractional, in_column=fractional["column"].nunique() == 1), cause)
+        yield doubt(draft.place(fractional, in_column=fractional["position"].nunique() == 1), cause)
 
 
 def _stray_year(draft: Draft) -> Iterator[Finding]:

@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from assess.inputs.tables.named_columns import read_table
-from assess.tables.read import Records
 from assess.limits import DEFAULT_RECOVERY_FACTOR, DEFAULT_RMAX, nmin, pbr, sml
+from assess.tables.read import Records
 
 COLUMNS = ["stock", "year", "N", "cv", "nmin", "sml", "rmax", "recovery_factor", "pbr", "data_status"]
 

@@ -64,6 +64,8 @@ def _read(source: Source, stocks: Collection[str] | None, *more: str) -> LimitSe
 
 
 def _one_limit_each(draft: Draft) -> Iterator[Finding]:
-    yield from draft.refusing_repeats(draft.frame, ["stock"], Text("a stock has more than one limit. Keep one."))
+    yield from draft.refusing_repeats(
+        draft.frame, ["stock"], Text("a stock has more than one limit. Keep one.")
+    )
     if draft.frame["limit"].isna().all() and not draft.stops:
         yield fault(draft.whole(draft.frame), Text("every limit is empty. Fill them in."))

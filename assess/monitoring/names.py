@@ -18,7 +18,9 @@ MOST_NAMES = 1000
 def with_listed_stocks(draft: Draft) -> Draft:
     """Return the draft less any fish, and with dolphins of no listed stock as "other"."""
     frame, known = draft.frame, (*STOCKS, *draft.request.own_stocks)
-    said = {name: DOLPHINS.meaning(name) for name in frame["stock"].unique()[:MOST_NAMES] if name not in known}
+    said = {
+        name: DOLPHINS.meaning(name) for name in frame["stock"].unique()[:MOST_NAMES] if name not in known
+    }
     # "Eastern" alone could be of any species, but not beside "Northeastern" and "Central".
     stocks = {name: each.one("form") for name, each in said.items() if each.only("form") and each.one("form")}
     if len(set(map(DOLPHINS.species_of, stocks.values()))) < 3:
@@ -43,9 +45,13 @@ def unknown_stocks(known: Collection[str], draft: Draft) -> Iterator[Finding]:
         if len(near) == 1:
             cause.append(Text('Did you mean "{name}"?', name=stock_name(near[0])))
         cause.append(Text('Dolphins of no listed stock go under "other".'))
-        choices = [Choice(stock_name(stock), {"read_as": {name: stock}}) for stock in dict.fromkeys([*near, OTHER])]
+        choices = [
+            Choice(stock_name(stock), {"read_as": {name: stock}}) for stock in dict.fromkeys([*near, OTHER])
+        ]
         place = draft.place(records, in_column=True)
-        place = place._replace(rows=()) if place.heading == name else place._replace(column=None, heading="stock")
+        place = (
+            place._replace(rows=()) if place.heading == name else place._replace(column=None, heading="stock")
+        )
         yield fault(place, join(cause, " "), [*choices, ignoring(name)])
 
 
@@ -55,7 +61,10 @@ def _unidentified(draft: Draft, others: list[str]) -> Iterator[Finding]:
     for name in others:
         records, said = frame[(frame["stock"] == name) & (frame["mortality"] > 0)], DOLPHINS.meaning(name)
         if said.of("unidentified") and said.of("species") and len(records):
-            cause = Text('"{name}" are counted as other dolphins, but may be of a stock with a limit.', name=quoted(name))
+            cause = Text(
+                '"{name}" are counted as other dolphins, but may be of a stock with a limit.',
+                name=quoted(name),
+            )
             yield doubt(draft.place(records), cause)
 
 
@@ -75,6 +84,10 @@ def _nearest_stocks(name: str) -> list[str]:
     alike = [stock for stock in STOCKS if DOLPHINS.species_of(stock) in said.of("species")]
     if said.only("species", "neutral"):
         return alike
-    by_key = {"".join(DOLPHINS.words(each)): stock for stock in STOCKS for each in DOLPHINS.stocks[stock]["name"]}
-    near = [by_key[each] for each in get_close_matches("".join(DOLPHINS.words(name)), by_key, n=1, cutoff=0.8)]
+    by_key = {
+        "".join(DOLPHINS.words(each)): stock for stock in STOCKS for each in DOLPHINS.stocks[stock]["name"]
+    }
+    near = [
+        by_key[each] for each in get_close_matches("".join(DOLPHINS.words(name)), by_key, n=1, cutoff=0.8)
+    ]
     return near or [stock for stock in alike or STOCKS if stock in said.of("stock", "form")] or alike

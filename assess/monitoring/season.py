@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from assess.tables.words.spelling import TOTAL
 from assess.monitoring.forecast import by_day, forecast
+from assess.tables.words.spelling import TOTAL
 
 SEASON = ["as_of", "reached_on", "expected_mortality", "expected_closing"]
 FORECAST = ["expected_low", "expected_high", "probability_of_reaching", "earlier_seasons"]

@@ -42,7 +42,9 @@ def holds_instead(header: Header) -> str:
     """Return what a table seems to hold, if that is not deaths."""
     last_lines = [" ".join(map(as_typed, line)).strip() for line in header.cells[-FOOTNOTES:]]
     notes = [line for line in last_lines if matches("figures_are", line)]
-    lines = [re.sub(r"\([^()]*\d\d[^()%]*\)(?<!sets\))(?<!lances\))", "", line) for line in header.titles.lines]
+    lines = [
+        re.sub(r"\([^()]*\d\d[^()%]*\)(?<!sets\))(?<!lances\))", "", line) for line in header.titles.lines
+    ]
     lines = [*lines, header.sheet.name, *notes]
     headings_say_deaths = any(heading.says("mortality") for heading in header.columns.counts)
     says_deaths = headings_say_deaths or any(_is_of_deaths(line) for line in lines)
@@ -104,7 +106,7 @@ def _by_its_numbers(header: Header) -> str:
         names = [heading.about.get("stock", "") for heading in columns.counts]
     by_stock = numbers[[name in DOLPHINS.stocks for name in names]]
     by_stock = by_stock[:, ~np.isnan(by_stock).all(axis=0)]
-    if len(by_stock) < LEAST_LIMITS:
+    if len(by_stock) < LEAST_LIMITS or not by_stock.size:
         return ""
     sums = np.nansum(by_stock, axis=0)
     if np.all(np.abs(sums - 100) <= 1) and (len(sums) > 2 or np.any(by_stock % 1 > 0)):

@@ -44,13 +44,17 @@ def _faults_of_trips(draft: Draft) -> Iterator[Finding]:
     trips = draft.frame
     cause = Text("the same trip and stock appear more than once. Keep one.")
     yield from draft.refusing_repeats(trips[trips["trip"] != ""], [*STRATUM, "stock", "trip"], cause)
-    yield from draft.refusing(trips[trips["days"] == 0], Text("a trip must last more than 0 days. Correct it."), "days")
+    yield from draft.refusing(
+        trips[trips["days"] == 0], Text("a trip must last more than 0 days. Correct it."), "days"
+    )
 
 
 def _faults_of_fleet(observed: pd.DataFrame, draft: Draft) -> Iterator[Finding]:
     """Refuse a stratum that is repeated, or that has no observed trip and so would lower the estimate unseen."""
     fleet = draft.frame
-    yield from draft.refusing_repeats(fleet, STRATUM, Text("the same year and stratum appear more than once. Keep one."))
+    yield from draft.refusing_repeats(
+        fleet, STRATUM, Text("the same year and stratum appear more than once. Keep one.")
+    )
     fished = fleet[fleet["year"].isin(observed["year"]) & (fleet["days"] > 0)]
     is_observed = fished.set_index(STRATUM).index.isin(observed.set_index(STRATUM).index)
     cause = Text("no observed trip is in this stratum. Check its name, or merge it with another.")

@@ -49,7 +49,9 @@ def revised_rows(body: Body) -> Iterator[Finding]:
     for heading in body.header.columns.named("flag", "vessel"):
         revised = labels_that(body.column(heading), _is_revised)
         if revised.any() and not revised.all():
-            yield doubt(body.place(revised, heading), Text("this may replace another row, and both are counted."))
+            yield doubt(
+                body.place(revised, heading), Text("this may replace another row, and both are counted.")
+            )
 
 
 def _about_mark(body: Body, heading: Heading | None, marked: np.ndarray, mark: str) -> Iterator[Finding]:
@@ -74,7 +76,11 @@ def _is_void(label: str) -> bool:
 def _is_only_void(label: str) -> bool:
     """Say whether a label is a mark of voidness, or has one as an aside. A vessel may be "Example Star"."""
     asides = re.split(r"[()\[\]:,]| [-–] ", re.sub(r"\d+", "", label))
-    return any(found.end() - found.start() >= len(each.strip(" -_#.*")) for each in asides if (found := matches("void", each)))
+    return any(
+        found.end() - found.start() >= len(each.strip(" -_#.*"))
+        for each in asides
+        if (found := matches("void", each))
+    )
 
 
 def _ticked_as_void(heading: Heading, cells: np.ndarray) -> np.ndarray:

@@ -7,7 +7,9 @@ from pathlib import Path
 from assess.tables.words.spelling import plain
 
 _PHRASES = tomllib.loads(Path(__file__).with_name("wording.toml").read_text("utf-8"))
-_PATTERNS = {name: re.compile("|".join(f"(?:{each})" for each in phrases)) for name, phrases in _PHRASES.items()}
+_PATTERNS = {
+    name: re.compile("|".join(f"(?:{each})" for each in phrases)) for name, phrases in _PHRASES.items()
+}
 
 
 def matches(name: str, text: str) -> re.Match[str] | None:

@@ -7,9 +7,9 @@ import pandas as pd
 
 from assess.inputs.data_status import usual_spelling
 from assess.inputs.stocks import stock_name
-from assess.tables.words.spelling import TOTAL
 from assess.monitoring.check import Check
 from assess.reporting.report import Number
+from assess.tables.words.spelling import TOTAL
 from assess.text import Text
 
 MEANINGS = {

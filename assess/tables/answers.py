@@ -4,11 +4,9 @@ import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 from assess.errors import InputError, suggestion
-from assess.tables.sheets.sources import Contents, Source
 from assess.tables.words.spelling import plain
 from assess.text import Text, join
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from assess.errors import InputError, suggestion
-from assess.tables.words.numerals import decimal_marks, readings
 from assess.tables.sheets.sheet import MAX_TITLE_ROWS, Sheet, quoted
 from assess.tables.sheets.sources import Source, sheets_of
+from assess.tables.words.numerals import decimal_marks, readings
 from assess.tables.words.spelling import Cell, as_typed, is_missing
 
 TOTALS = {"total", "totals", "totales", "sum", "suma", "mean", "average", "media", "promedio"}

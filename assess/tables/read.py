@@ -53,7 +53,7 @@ def read(sources: Sequence[Source], request: Request, answers: Answers) -> Recor
     reading = Reading.of(draft)
     if reading.faults:
         raise ReadingError.of(reading)
-    frame, columns = draft.frame.drop(columns=["table", "column"]), request.vocabulary.columns
+    frame, columns = draft.frame.drop(columns=["origin", "position"]), request.vocabulary.columns
     whole = [name for name in frame.columns if columns.get(name, {}).get("kind") in ("year", "whole")]
     frame = frame.astype({name: "int64" for name in whole if frame[name].notna().all()})
     return Records(frame, reading.warnings, reading)
@@ -71,7 +71,9 @@ def drafted(files: Sequence[Sequence[Sheet]], request: Request, answers: Answers
     if any(finding.kind == Kind.FAULT for finding in findings):
         return draft
 
-    draft = _with_records(replace(draft, tables=[table_of(body_of(with_roles(header))) for header in headers]))
+    draft = _with_records(
+        replace(draft, tables=[table_of(body_of(with_roles(header))) for header in headers])
+    )
     if draft.frame.empty:
         cause = Text("there are no records under the headings. Add some.")
         return draft if draft.stops else draft.noting(fault(Place(draft.sheets[0]), cause))
@@ -79,7 +81,9 @@ def drafted(files: Sequence[Sequence[Sheet]], request: Request, answers: Answers
         if not draft.stops:
             draft = stage(draft)
     draft = request.finish(draft)
-    return draft.noting(*(finding for rule in request.rules for finding in islice(rule(draft), MAX_LISTED + 1)))
+    return draft.noting(
+        *(finding for rule in request.rules for finding in islice(rule(draft), MAX_LISTED + 1))
+    )
 
 
 def _with_records(draft: Draft) -> Draft:
@@ -92,7 +96,7 @@ def _with_records(draft: Draft) -> Draft:
             frame, more = running_totals.told_apart(table.header, frame)
             findings += more
         draft = draft.noting(*table.body.findings, *findings)
-        frames.append(frame.assign(table=number))
+        frames.append(frame.assign(origin=number))
     return draft.with_frame(pd.concat(frames[1:] or frames))
 
 
@@ -101,7 +105,10 @@ def _which_sheet(headers: Sequence[Header]) -> list[Finding]:
     names = list(dict.fromkeys(header.sheet.name for header in headers))
     if len(names) < 2:
         return []
-    cause = Text("there is such a table on several sheets: {names}. Name the sheet to read (--sheet).", names=listed(names))
+    cause = Text(
+        "there is such a table on several sheets: {names}. Name the sheet to read (--sheet).",
+        names=listed(names),
+    )
     choices = [Choice(name, {"sheet": (name,)}) for name in names[:12]]
     return [fault(Place(replace(headers[0].sheet, one_of_several=False)), cause, choices)]
 

@@ -69,7 +69,11 @@ class Reading:
                 sentences.append(Text("The deaths under each answer: {totals}.", totals=join(totals, "; ")))
         elif self.answered_by == "keys":
             pairs = (pair for choice in finding.choices for pair in choice.answer.items())
-            typed = [f"`{key}: {names[0]}`" for key, names in pairs if key in ("column", "sheet") and len(names) == 1]
+            typed = [
+                f"`{key}: {names[0]}`"
+                for key, names in pairs
+                if key in ("column", "sheet") and len(names) == 1
+            ]
         if typed:
             options = join([typed[0], *(Text("or {option}", option=each) for each in typed[1:])], "  ")
             sentences.append(Text("To settle it, add: {options}", options=options))
@@ -124,7 +128,11 @@ def _account(draft: Draft, sheet: Sheet) -> Account:
     table, frame = draft.tables[number], draft.frame
     columns, checked = table.header.columns, {each.place.column for each in omissions}
     counts = [heading for heading in columns.counts if heading.position not in checked]
-    roles = {"key": [*columns.shared, *columns.errors], "total": [*columns.totals, *columns.counts], "count": counts}
+    roles = {
+        "key": [*columns.shared, *columns.errors],
+        "total": [*columns.totals, *columns.counts],
+        "count": counts,
+    }
     left_out = list(map(_in_words, omissions))
     if unread := [f'"{heading.label}"' for heading in columns.unread if heading.label]:
         left_out.insert(0, Text("columns {names}", names=listed(unread)))
@@ -134,7 +142,7 @@ def _account(draft: Draft, sheet: Sheet) -> Account:
         {heading.position: role for role, headings in roles.items() for heading in headings},
         _roles_of_rows(table, omissions),
         [heading.label or column_letter(heading.position) for heading in values],
-        frame.loc[frame["table"] == number, "year"].dropna().unique().tolist() if "year" in frame else [],
+        frame.loc[frame["origin"] == number, "year"].dropna().unique().tolist() if "year" in frame else [],
         [finding.cause for finding in findings if finding.kind == Kind.REMARK],
         left_out,
     )

@@ -52,7 +52,11 @@ class Scales:
     def trial(self, answers: Answers, choice: Choice) -> Trial:
         draft = self.read(answers.updated(choice.answer))
         for _ in range(MOST_FOLLOWED):
-            if draft and draft.stops and all(each.choices and not each.is_contradiction for each in draft.stops):
+            if (
+                draft
+                and draft.stops
+                and all(each.choices and not each.is_contradiction for each in draft.stops)
+            ):
                 for finding in draft.stops:
                     answers = answers.updated(finding.choices[0].answer)
                 draft = self.read(answers.updated(choice.answer))
@@ -66,28 +70,35 @@ def weighed(read: Callable[[Answers], Draft], answers: Answers) -> Draft:
 
 
 def _weighed(scales: Scales, draft: Draft, settled: Sequence[str]) -> Draft:
-    can_answer, findings = draft.request.answered_by == "options", list(draft.findings)
+    """Return the draft with each question weighed. `settled` has the causes of those that needed no answer."""
+    can_answer = draft.request.answered_by == "options"
+    weighed: dict[int, Finding | None] = {}
     for finding in draft.first_stops or (draft.doubts if can_answer else []):
         if not finding.choices or not (can_answer or _is_exhaustive(finding)) or finding.cause in settled:
             continue
         trials = [scales.trial(draft.answers, choice) for choice in finding.choices]
         standing = [trial for trial in trials if not _is_refuted(trial, draft, finding)]
-        is_complete = len(standing) > 1 or (len(standing) < len(trials) and _is_exhaustive(finding))
-        at = next(i for i, each in enumerate(findings) if each is finding)
-        if not draft.stops:
-            if is_complete and _agree([*standing, Trial(finding.choices[0], draft)]):
-                del findings[at]
-                continue
-        elif standing and is_complete and (len(standing) == 1 or _agree(standing)):
-            if answered := scales.read(draft.answers.updated(standing[0].choice.answer)):
-                return _with_common_dates(_weighed(scales, answered, [*settled, finding.cause]), standing, finding)
-        findings[at] = finding._replace(choices=_with_totals(standing or (trials if draft.stops else [])))
-    return replace(draft, findings=findings)
+        is_forced = len(standing) == 1 and _is_exhaustive(finding)
+        is_needless = can_answer and len(standing) > 1 and _agree(standing)
+        offered = standing or (trials if draft.stops else [])  # a question must have some way on
+        weighed[id(finding)] = finding._replace(choices=_with_totals(offered))
+        if not (is_forced or is_needless):
+            continue
+        if not draft.stops and _agree([standing[0], standing[0]._replace(draft=draft)]):
+            weighed[id(finding)] = None
+        if draft.stops and (answered := scales.read(draft.answers.updated(standing[0].choice.answer))):
+            return _with_common_dates(
+                _weighed(scales, answered, [*settled, finding.cause]), standing, finding
+            )
+    findings = (weighed.get(id(finding), finding) for finding in draft.findings)
+    return replace(draft, findings=[finding for finding in findings if finding])
 
 
 def _is_exhaustive(finding: Finding) -> bool:
     """Say whether a finding offers every value of its answer, so that one of them must be right."""
-    return len(finding.choices) > 1 and all(choice.answer.keys() <= CHOICES.keys() for choice in finding.choices)
+    return len(finding.choices) > 1 and all(
+        choice.answer.keys() <= CHOICES.keys() for choice in finding.choices
+    )
 
 
 def _is_refuted(trial: Trial, before: Draft, finding: Finding) -> bool:
@@ -130,7 +141,11 @@ def _with_common_dates(draft: Draft, trials: Sequence[Trial], finding: Finding) 
 
 def _with_totals(trials: Sequence[Trial]) -> list[Choice]:
     """Return the choices, each with its totals for the latest years, and for any few stocks, that tell them apart."""
-    known = {i: each["count"] for i, trial in enumerate(trials) if (each := trial.totals) is not None and "count" in each}
+    known = {
+        i: each["count"]
+        for i, trial in enumerate(trials)
+        if (each := trial.totals) is not None and "count" in each
+    }
     choices = [trial.choice for trial in trials]
     if not known:
         return choices

@@ -13,15 +13,15 @@ from werkzeug.datastructures import FileStorage
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from assess.errors import InputError
-from assess.tables.sheets.decoding import MAX_BYTES
-from assess.monitoring.deaths import read_answers
-from assess.tables.answers import Answers
-from assess.monitoring.limit_sets import PUBLISHED
-from assess.tables.sheets.sources import Contents
 from assess.monitoring.check import Check
+from assess.monitoring.deaths import read_answers
+from assess.monitoring.limit_sets import PUBLISHED
 from assess.reporting.documents.check import check_report
 from assess.reporting.formats.page import templates
 from assess.reporting.formats.workbook import as_workbook
+from assess.tables.answers import Answers
+from assess.tables.sheets.decoding import MAX_BYTES
+from assess.tables.sheets.sources import Contents
 from assess.text import LANGUAGES, Text, translate
 from assess.web import view
 from assess.web.visit import OWN, Visit, Visits

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from assess.tables.findings import Finding, Place
-from assess.tables.records.season import NO_YEAR
 from assess.tables.reading import Account, Reading
+from assess.tables.records.season import NO_YEAR
 from assess.tables.sheets.sheet import column_letter, quoted
 from assess.tables.words.spelling import as_typed
 from assess.text import Text

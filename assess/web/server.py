@@ -10,8 +10,8 @@ from typing import Any
 from waitress.server import create_server
 
 from assess.errors import InputError
-from assess.tables.sheets.decoding import MAX_BYTES
 from assess.monitoring.limit_sets import PUBLISHED, read_limits
+from assess.tables.sheets.decoding import MAX_BYTES
 from assess.text import Text
 from assess.web.app import create_app
 

@@ -7,12 +7,12 @@ from functools import cached_property, partial
 from threading import Lock
 
 from assess.errors import InputError
-from assess.tables.sheets.decoding import MAX_BYTES
-from assess.tables.answers import Answers
-from assess.monitoring.limit_sets import PUBLISHED
-from assess.tables.reading import Reading, ReadingError
-from assess.tables.sheets.sources import Contents, Source
 from assess.monitoring.check import Check, check_mortality
+from assess.monitoring.limit_sets import PUBLISHED
+from assess.tables.answers import Answers
+from assess.tables.reading import Reading, ReadingError
+from assess.tables.sheets.decoding import MAX_BYTES
+from assess.tables.sheets.sources import Contents, Source
 
 OWN = "own"
 MOST_VISITS = 40

@@ -1,7 +1,7 @@
 """The words of the page."""
 
-from assess.tables.sheets.decoding import MAX_BYTES, MEGABYTE
 from assess.reporting.documents.check import TITLE
+from assess.tables.sheets.decoding import MAX_BYTES, MEGABYTE
 from assess.text import Text
 
 MOST_FILES = 400  # a report for each day of a year

@@ -59,8 +59,6 @@ def test_read_with_no_doubt(text, deaths):
             "all have been added up",
         ),
         (["Date,Cumulative E spinner|2024-11-30,9|2024-12-31,14|2025-01-31,24"], "do not start again"),
-        ([WEEKS, "Month,E spinner|January 2025,13|February 2025,2"], "same days"),
-        ([WEEKS, "Date,Vessel,E spinner|2025-01-10,Ana,9|2025-01-15,Bea,4"], "same days"),
         (["Deaths 2025|Week,E spinner|52,9|1,4|2,2"], "January follows December"),
         (["Deaths 2025|Stock,Week 51,Week 52,Week 1|E spinner,9,4,2"], "January follows December"),
         (["Year,Month,E spinner|2025,Nov,9|2025,Dec,4|2025,Jan,2"], "January follows December"),
@@ -70,6 +68,19 @@ def test_read_with_no_doubt(text, deaths):
 )
 def test_doubted(texts, doubt):
     assert doubt in checked(*texts)[1]
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        "Month,E spinner|January 2025,13|February 2025,{}",
+        "Date,Vessel,E spinner|2025-01-10,Ana,11|2025-01-15,Bea,{}",
+    ],
+)
+def test_tables_of_the_same_days_are_counted_once_if_they_agree_and_otherwise_asked_about(other):
+    assert checked(WEEKS, other.format(2)) == ({2025: 15}, "")
+    with pytest.raises(assess.InputError, match="may count the same deaths"):
+        checked(WEEKS, other.format(3))
 
 
 def test_months_and_then_weeks_go_together():

@@ -3,12 +3,12 @@
 import pytest
 
 from assess.errors import InputError, MissingFileError
-from assess.tables.sheets.decoding import read_text
 from assess.inputs.tables.abundance import read_abundance
 from assess.inputs.tables.mortality import read_mortality
 from assess.inputs.tables.named_columns import read_table
 from assess.tables.findings import MAX_LISTED
 from assess.tables.sheets import sheet as sheets
+from assess.tables.sheets.decoding import read_text
 from assess.text import translate
 
 

@@ -176,7 +176,6 @@ QUESTIONS = {
     "versions": ("year,stock,status,deaths\n2024,E spinner,draft,400\n2024,E spinner,final,600", [1000, 600]),
     "running": ("date,stock,deaths,to date\n2024-09-01,E spinner,5,600", [600, 5]),
     "falling": ("Cumulative deaths\ndate,E spinner\n2024-01-01,600\n2024-02-01,590", [590, 1190]),
-    "dates": ("date,E spinner\n03/04/2024,300\n05/04/2024,290", [590, 590]),
     "two dates": ("departure,arrival,E spinner\n2023-12-01,2024-01-07,300", [300, 300]),
     "decimal": ("year;E spinner\n2024;1.205", [1205, 1.205]),
     "total": ("year,E spinner,other,total\n2024,600,3,700", [600]),
@@ -278,7 +277,11 @@ def test_files_that_overlap_are_asked_about(check, saved):
         saved("date,E spinner\n2025-01-05,310\n2025-01-12,5"),
     )
     status, err = check(first, second)
-    assert (status, [eastern(check(first, second, *answer)[0]) for answer in advice(err)]) == (2, [615, 315])
+    assert (status, [eastern(check(first, second, *answer)[0]) for answer in advice(err)]) == (
+        2,
+        [300, 315, 615],
+    )
+    assert eastern(check(first, second, "--repeats", "drop")[0]) == 315
 
 
 def test_a_history_by_year_goes_with_a_season_by_date(check, saved):

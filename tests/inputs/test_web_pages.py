@@ -126,9 +126,9 @@ def test_size_limit(monkeypatch):
         cells(LONG)
 
 
-def test_struck_text_is_a_doubt():
-    frame = assess.check_mortality(file(LONG.replace("540", "<s>540</s>"))).frame
-    assert frame["doubts"].str.contains("struck through").all()
+def test_struck_text_is_a_question():
+    with pytest.raises(assess.InputError, match="struck through"):
+        assess.check_mortality(file(LONG.replace("540", "<s>540</s>")))
 
 
 def test_on_the_page():

@@ -56,7 +56,7 @@ def test_the_one_sheet_with_a_table_is_read(saved):
 def test_of_several_tables_one_must_be_named(saved):
     path = saved(Draft=TABLE, Final=[TABLE[0], [2025, 9]])
     assert read_mortality(path, sheet="final").frame["mortality"].item() == 9
-    with pytest.raises(InputError, match="several sheets: Draft, Final"):
+    with pytest.raises(InputError, match="`sheet: Draft`  or `sheet: Final`"):
         read_mortality(path)
     with pytest.raises(InputError, match='Did you mean "Final"'):
         read_mortality(path, sheet="Finale")

@@ -118,7 +118,7 @@ def test_a_stock_of_ones_own_needs_a_limit_of_ones_own(saved):
     [
         ("stock,year,mortality\nEastrn spinner,2025,1", {}, 'row 2.*Did you mean "Eastern spinner"'),
         ("year,E spinner,Manchdo nororiental\n2025,1,2", {}, 'column "Manchdo.*"Northeastern spotted"'),
-        ("year,mortality\n2025,1", {}, 'no column is headed "stock"'),
+        ("year,code,mortality\n2025,ESD,1", {}, 'no column is headed "stock"'),
         (a_year(), {"years": [2024]}, "no counts for the years checked"),
         (a_year(), {"limits": "2010"}, "Choose 1999, 2009 or a file"),
     ],

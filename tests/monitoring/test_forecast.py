@@ -6,9 +6,9 @@ import pytest
 
 import assess
 from assess.bundle import DATA
-from assess.tables.sheets.sources import Contents
 from assess.monitoring.forecast import DAYS, forecast
 from assess.reporting.documents.check import season_table
+from assess.tables.sheets.sources import Contents
 
 WEEKS = np.arange(1, 53)
 EARLY = np.exp(np.cos(2 * np.pi * (WEEKS - 10) / 52))  # most deaths come in the first months

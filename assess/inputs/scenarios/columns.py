@@ -9,12 +9,12 @@ import numpy as np
 from assess.errors import suggestion
 from assess.inputs.scenarios.data_files import Data
 from assess.inputs.scenarios.scenario_keys import DataTable
-from assess.tables.free_form import FreeTable, as_name, read_free_table
-from assess.tables.sheets.sources import Contents
 from assess.inputs.validation import validate
 from assess.inputs.yaml_document import Document, Key
 from assess.models.batch import Values
 from assess.models.likelihood.function import ArrayFunction
+from assess.tables.free_form import FreeTable, as_name, read_free_table
+from assess.tables.sheets.sources import Contents
 from assess.text import Text
 
 

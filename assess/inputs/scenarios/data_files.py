@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 from assess.errors import Caveat, MissingFileError, suggestion
-from assess.tables.sheets.decoding import read_bytes
 from assess.inputs.scenarios import scenario_keys
 from assess.inputs.scenarios.scenario import Source
 from assess.inputs.scenarios.scenario_keys import DataFile, Surveys, YearlyFile
@@ -20,13 +19,14 @@ from assess.inputs.tables.abundance import read_abundance
 from assess.inputs.tables.covariates import read_covariate
 from assess.inputs.tables.mortality import read_mortality
 from assess.inputs.tables.named_columns import read_table
-from assess.tables.read import Records
-from assess.tables.findings import listed
-from assess.tables.sheets.sources import Contents
 from assess.inputs.validation import span
 from assess.inputs.yaml_document import Document, Key
 from assess.models.observations import SURVEYS
 from assess.models.own.dynamics import Covariate
+from assess.tables.findings import listed
+from assess.tables.read import Records
+from assess.tables.sheets.decoding import read_bytes
+from assess.tables.sheets.sources import Contents
 from assess.text import Text, year_ranges
 
 

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from assess.errors import suggestion
-from assess.tables.sheets.decoding import checksums
 from assess.inputs.python_settings import as_document
 from assess.inputs.scenarios.ages import read_ages
 from assess.inputs.scenarios.data_caveats import data_status, mixed_units, old_observations
@@ -32,6 +31,7 @@ from assess.models.model import CORRELATION
 from assess.models.own.dynamics import Own
 from assess.models.population.target import Population
 from assess.models.stock import Stock
+from assess.tables.sheets.decoding import checksums
 from assess.text import Text
 
 

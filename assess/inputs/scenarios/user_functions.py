@@ -7,9 +7,9 @@ from pathlib import Path
 from types import ModuleType
 
 from assess.errors import InputError, suggestion
-from assess.tables.sheets.decoding import decode
 from assess.inputs.scenarios.data_files import Data
 from assess.models.user_code import UserCode, fault_at, place_in
+from assess.tables.sheets.decoding import decode
 
 ROLES = ("step", "start", "abundance", "report", "nll")
 SUMMARIES = ("_sd", "_median", "_q025", "_q975")  # which each quantity's rows of results end with

@@ -36,7 +36,9 @@ def _with_timing(draft: Draft) -> Draft:
     years = frame["year"].fillna(dates.year)
     of_date = ((dates.day_of_year - 0.5) / (365 + dates.is_leap_year)).where(dates.year == years)
     of_month = (frame["month"] - 1 + ((frame["day"] - 0.5) / 31).fillna(0.5)) / 12
-    return draft.with_frame(frame.assign(year=years, timing=np.where(of_date.notna(), of_date, of_month.fillna(0))))
+    return draft.with_frame(
+        frame.assign(year=years, timing=np.where(of_date.notna(), of_date, of_month.fillna(0)))
+    )
 
 
 def _timings(draft: Draft) -> Iterator[Finding]:
@@ -49,7 +51,7 @@ def _timings(draft: Draft) -> Iterator[Finding]:
 
 def _absent_estimates(draft: Draft) -> Iterator[Finding]:
     frame = draft.frame
-    for _, zeros in frame[frame["estimate"] == 0].groupby(["table", "column"]):
+    for _, zeros in frame[frame["estimate"] == 0].groupby(["origin", "position"]):
         cause = Text("an estimate must be above 0. Leave the cell empty for a year with no survey.")
         yield fault(draft.place(zeros, in_column=True), cause)
     if len(empty := frame[frame["estimate"].isna()]):
@@ -61,7 +63,9 @@ def _repeats(draft: Draft) -> Iterator[Finding]:
     cause = Text("the same estimate appears more than once. Keep one.")
     yield from draft.refusing_repeats(frame, [*WHEN, "estimate"], cause)
     if len(twice := frame[frame.duplicated(WHEN, keep=False)]):
-        cause = Text("these are of one year, and are fitted as independent. If one revises another, remove it.")
+        cause = Text(
+            "these are of one year, and are fitted as independent. If one revises another, remove it."
+        )
         yield doubt(draft.place(twice), cause)
 
 

@@ -22,7 +22,9 @@ def read_covariate(
 
 
 def _one_value_a_year(draft: Draft) -> Iterator[Finding]:
-    return draft.refusing_repeats(draft.frame, ["stock", "year"], Text("a year has more than one value. Keep one."))
+    return draft.refusing_repeats(
+        draft.frame, ["stock", "year"], Text("a year has more than one value. Keep one.")
+    )
 
 
 REQUEST = Request(

@@ -61,7 +61,9 @@ def _partial_years(draft: Draft) -> Iterator[Finding]:
         yield doubt(draft.whole(frame), cause)
     is_counted = frame["mortality"].notna().groupby([frame["stock"], frame["year"]])
     if (is_counted.any() & ~is_counted.all()).any():
-        yield doubt(draft.whole(frame), Text("some records have no count, so their years' sums may be too low."))
+        yield doubt(
+            draft.whole(frame), Text("some records have no count, so their years' sums may be too low.")
+        )
 
 
 REQUEST = Request(

@@ -10,7 +10,9 @@ from assess.tables.request import Request
 from assess.tables.sheets.sources import Source
 
 
-def read_table(path: Source, required: Sequence[str], optional: Sequence[str] = (), *, sheet: str | None = None) -> Records:
+def read_table(
+    path: Source, required: Sequence[str], optional: Sequence[str] = (), *, sheet: str | None = None
+) -> Records:
     """Return the named columns of a text file or a workbook, under any of their spellings.
 
     Only text and optional columns may have empty cells. An optional column that the file lacks is empty.

@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from assess.analyses.assessment import Assessment
 from assess.inputs.stocks import stock_name
 from assess.inputs.studies.study_keys import FigureSpec
-from assess.monitoring.limit_sets import read_limits
 from assess.inputs.validation import span
 from assess.models.families.age_structured import AgeStructured
 from assess.models.families.generalized_logistic import production
 from assess.models.reference import levels, yield_curve
+from assess.monitoring.limit_sets import read_limits
 from assess.reporting.cells import show
 from assess.reporting.charts.axes import by_year
 from assess.reporting.charts.status import kobe_chart

@@ -7,13 +7,13 @@ from pathlib import Path
 import pandas as pd
 
 from assess.inputs.data_status import mentions
-from assess.tables.words.vocabulary import OTHER
-from assess.monitoring.limit_sets import LimitSet
-from assess.tables.findings import listed
-from assess.tables.words.spelling import TOTAL
 from assess.monitoring.check import CLOSED, Check
+from assess.monitoring.limit_sets import LimitSet
 from assess.monitoring.season import LATE_START
 from assess.reporting.count_labels import name
+from assess.tables.findings import listed
+from assess.tables.words.spelling import TOTAL
+from assess.tables.words.vocabulary import OTHER
 from assess.text import Text, join, year_ranges
 
 FIRST_YEAR_OF_LIMITS = 2000

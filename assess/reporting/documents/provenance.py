@@ -14,11 +14,11 @@ import scipy
 from assess import __version__
 from assess.inference.priors import Prior
 from assess.inputs.data_status import usual_spelling
-from assess.tables.sheets.decoding import checksums
 from assess.inputs.scenarios.scenario import Scenario
 from assess.inputs.stocks import stock_name
 from assess.models.likelihood.target import Likelihood
 from assess.reporting.report import Cell, Section, Table
+from assess.tables.sheets.decoding import checksums
 from assess.text import Text, join, year_ranges
 
 STATUSES = {"published": Text("published"), "recalled": Text("recalled"), "stand-in": Text("stand-in")}

@@ -9,8 +9,8 @@ from assess.inputs.stocks import stock_name
 from assess.inputs.studies.published import Printed
 from assess.inputs.studies.study import Item
 from assess.inputs.studies.study_keys import TableSpec
-from assess.monitoring.limit_sets import read_limits
 from assess.limits import sml
+from assess.monitoring.limit_sets import read_limits
 from assess.reporting.report import Number, Table
 from assess.reporting.tables import comparisons, layouts
 from assess.reporting.tables.beside import beside

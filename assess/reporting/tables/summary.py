@@ -8,8 +8,8 @@ import pandas as pd
 from assess.analyses.assessment import Assessment
 from assess.analyses.results.posterior import SUMMARY
 from assess.inputs.stocks import stock_name
-from assess.monitoring.limit_sets import read_limits
 from assess.limits import NMIN_PER_SML
+from assess.monitoring.limit_sets import read_limits
 from assess.reporting.cells import amount
 from assess.reporting.charts.stock import policy_name
 from assess.reporting.footnotes import NOT_OFFICIAL, SAID_ONCE, msy_notes, named

@@ -130,7 +130,9 @@ def _said(text: str, vocabulary: Vocabulary) -> Meaning:
             continue
         elif not said.of("quantity") & set(UNCERTAINTIES) and not inside.only("total"):
             decisive = [name for name in inside.of("quantity") if vocabulary.columns[name].get("decisive")]
-            inside = inside.without("quantity", "fallback", "likely", "total", "neutral", "version", "segment")
+            inside = inside.without(
+                "quantity", "fallback", "likely", "total", "neutral", "version", "segment"
+            )
             if not said.of("number"):
                 inside = inside.without("number", "month", "day", "as_of")
             inside = inside.plus(("quantity", name) for name in decisive)

@@ -106,7 +106,9 @@ class Layout:
         if not (keys or value) or not set(named) <= set(KEYS if value else self.request.wanted):
             return False
         others = [label for i, label in enumerate(below) if label and i not in {h.position for h in keys}]
-        known = [each for each in others if not (is_missing(each) or vocabulary.meaning(each).only("unknown"))]
+        known = [
+            each for each in others if not (is_missing(each) or vocabulary.meaning(each).only("unknown"))
+        ]
         return len(named) > 1 or bool(known)
 
     def _can_head(self, sheet: Sheet, line: int) -> bool:
@@ -197,7 +199,9 @@ class Layout:
             while cut > max(start, line - MOST_TITLES) and not self._ends_table(header, cut - 1):
                 cut -= 1
             said = self.request.vocabulary.meaning(" ".join(map(as_typed, sheet.cells[cut:line].flat)))
-            is_new = said.of("flag", "stock", "month", "alive", "forecast", "quantity", "likely") or time_in(said)
+            is_new = said.of("flag", "stock", "month", "alive", "forecast", "quantity", "likely") or time_in(
+                said
+            )
             is_same_title = line - cut == 1 and header.repeats_title(sheet.cells[cut])
             if (is_new and not is_same_title) or not (own == sheet.cells[line]).all(axis=1).any():
                 return int(cut)

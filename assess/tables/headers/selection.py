@@ -128,7 +128,11 @@ def _with_keys_from_cells(headings: list[Heading], cells: np.ndarray, request: R
     names = {name for h in headings for name in (h.name, *h.about)}
     is_across = any(h.about.keys() - {"stock"} for h in headings if h.name == request.value)
     tests: dict[str, Callable[[Cell], object]] = {}
-    if request.value and names.isdisjoint(("stock", "species")) and (is_across or "stock" in request.required):
+    if (
+        request.value
+        and names.isdisjoint(("stock", "species"))
+        and (is_across or "stock" in request.required)
+    ):
         tests["stock"] = lambda cell: request.vocabulary.meaning(cell).of(*NAMING)
     if request.value and names.isdisjoint(("year", "date")):
         tests["year"] = _is_year
@@ -157,7 +161,9 @@ def _with_quarters(headings: list[Heading], cells: np.ndarray, request: Request)
         return headings
 
     def has_quarters(h: Heading) -> bool:
-        return h.name == "group" and has_word(h.label, "quarter") and _mostly(cells[:, h.position], quarter_of)
+        return (
+            h.name == "group" and has_word(h.label, "quarter") and _mostly(cells[:, h.position], quarter_of)
+        )
 
     return [replace(h, name="month") if has_quarters(h) else h for h in headings]
 

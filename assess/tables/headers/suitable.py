@@ -55,7 +55,9 @@ def _chosen(sheets: Sequence[Sheet], names: Sequence[str]) -> list[Sheet]:
     for name in names:
         if folded(name) not in (folded(sheet.name) for sheet in sheets):
             remedy = suggestion(name, (sheet.name for sheet in sheets))
-            raise InputError(Text('{file} has no sheet "{name}". {remedy}', file=file, name=name, remedy=remedy))
+            raise InputError(
+                Text('{file} has no sheet "{name}". {remedy}', file=file, name=name, remedy=remedy)
+            )
     return [sheet for sheet in sheets if folded(sheet.name) in map(folded, names)]
 
 
@@ -84,7 +86,10 @@ def _of_unchosen(sheet: Sheet, layout: Layout, chosen: list[Sheet]) -> Iterator[
         header = next(layout.headers(sheet))
         if _has_counts(header) and not header.missing and not layout.request.holds_instead(header):
             visible = tuple(each.name for each in chosen if each.cells.size)
-            choices = [Choice(Text("Add them up"), {"sheet": (*visible, sheet.name)}), _leaving_out(header, visible)]
+            choices = [
+                Choice(Text("Add them up"), {"sheet": (*visible, sheet.name)}),
+                _leaving_out(header, visible),
+            ]
             yield doubt(Place(sheet), Text("this sheet is hidden, and its counts are left out."), choices)
 
 
@@ -97,7 +102,9 @@ def _of_passed_over(header: Header, suitable: list[Header]) -> Iterator[Finding]
     else:
         yield left_out(Place(header.sheet), Text("not understood"))
         names = tuple(dict.fromkeys(each.sheet.name for each in suitable))
-        cause = Text("there seem to be counts here too, but their table was not understood. Give it the usual headings.")
+        cause = Text(
+            "there seem to be counts here too, but their table was not understood. Give it the usual headings."
+        )
         report = doubt if header.sheet.name in names or header.answers.sheet else question
         yield report(header.place(), cause, [_leaving_out(header, names)])
 
@@ -105,7 +112,9 @@ def _of_passed_over(header: Header, suitable: list[Header]) -> Iterator[Finding]
 def _leaving_out(header: Header, others: tuple[str, ...]) -> Choice:
     """Return the choice of leaving a table out. To name several sheets would also add them up."""
     can_name = header.sheet.name not in others and (len(others) == 1 or header.sheet.hidden)
-    return Choice(Text("Leave it out"), {"sheet": others} if can_name else {"read_as": {header.name: "ignore"}})
+    return Choice(
+        Text("Leave it out"), {"sheet": others} if can_name else {"read_as": {header.name: "ignore"}}
+    )
 
 
 def _has_counts(header: Header) -> bool:

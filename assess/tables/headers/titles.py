@@ -13,7 +13,9 @@ from assess.tables.words.vocabulary import Meaning, Vocabulary
 
 PERIODS = {"weekly": r"week|seman", "span": r"\b\d\d? *(-|–|to|al?) *\d\d?\b"}
 _UPDATED = re.compile(r"(?i)\b(updated|printed|issued|prepared|actualizad|impres|emitid|elaborad)")
-_PART = re.compile(rf"(?<!by )(?<!per )(?<!por )\b({'|'.join(WORDS['owner'])})\b[ .:#]+(?:no\b|name\b)?([^,;(|–—]+)")
+_PART = re.compile(
+    rf"(?<!by )(?<!per )(?<!por )\b({'|'.join(WORDS['owner'])})\b[ .:#]+(?:no\b|name\b)?([^,;(|–—]+)"
+)
 
 
 @dataclass(frozen=True)

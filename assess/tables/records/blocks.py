@@ -16,7 +16,7 @@ Block = dict[str, np.ndarray]
 
 
 def records_of(table: Table, findings: Sequence[Finding]) -> pd.DataFrame:
-    """Return the requested columns for each row that stands, and the `column` that its value came from.
+    """Return the requested columns for each row that stands, and the `position` of each value.
 
     Where records add up, each also has any running total, and the labels of its `part` of the fleet.
     """
@@ -56,7 +56,7 @@ def _block(table: Table, headings: list[Heading]) -> Block:
     for name, value in about.items():
         constant = np.array(value, object if isinstance(value, str) else float)
         block["of flag" if name == "flag" else name] = np.broadcast_to(constant, count)
-    block["column"] = np.broadcast_to(headings[0].position, count)
+    block["position"] = np.broadcast_to(headings[0].position, count)
     running = [heading for heading in headings if heading.running and request.adds_up]
     for name, own in (("cumulative", running), (request.value, [h for h in headings if h not in running])):
         if request.value and own:

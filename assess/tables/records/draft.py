@@ -21,7 +21,7 @@ class Draft:
     sheets: Sequence[Sheet]  # the part of a sheet that each table takes up, whether it is read or not
     findings: Sequence[Finding]
     tables: Sequence[Table] = ()
-    # Indexed by the row in the file. Each record has the number of its `table`, and its `column` there.
+    # Indexed by the row in the file. A record's `origin` is its table's number, and `position` its column's.
     frame: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
@@ -35,7 +35,9 @@ class Draft:
         """The stops to show. Those in a header come alone, since the rest may only follow from them."""
         headers = {id(t.header.sheet): t.header.place().rows for t in self.tables}
         stops = list({_gist(finding): finding for finding in self.stops[::-1]}.values())[::-1]
-        in_header = [each for each in stops if np.array_equal(each.place.rows, headers.get(id(each.place.sheet), 0))]
+        in_header = [
+            each for each in stops if np.array_equal(each.place.rows, headers.get(id(each.place.sheet), 0))
+        ]
         return in_header or stops
 
     @property
@@ -51,10 +53,10 @@ class Draft:
 
     def place(self, records: pd.DataFrame, in_column: bool = False) -> Place:
         """Return the place of those of some records that are in the same table as the first."""
-        number, position = records["table"].iloc[0], records["column"].iloc[0]
+        number, position = records["origin"].iloc[0], records["position"].iloc[0]
         header = self.tables[number].header
         heading = header.columns.headings[position] if in_column else None
-        return header.place(records.index[records["table"] == number], heading)
+        return header.place(records.index[records["origin"] == number], heading)
 
     def whole(self, records: pd.DataFrame) -> Place:
         """Return the place of the whole table that the first of some records is in."""
@@ -74,4 +76,4 @@ class Draft:
 
 def _gist(finding: Finding) -> object:
     """Return what is the same for findings that one answer settles together."""
-    return str(finding.choices) if finding.choices else id(finding)
+    return str([choice.answer for choice in finding.choices]) if finding.choices else id(finding)

@@ -86,7 +86,9 @@ class Extent:
         if is_one_series or (self.header.form == other.header.form and self.is_dated and other.is_dated):
             names.append("end")
         spans, own = other.spans(tuple(names)), zip(self.columns["start"], self.columns["end"], strict=True)
-        claimed = np.array([_meet(span, spans.get(k)) for k, span in zip(self._keys(names), own, strict=True)])
+        claimed = np.array(
+            [_meet(span, spans.get(k)) for k, span in zip(self._keys(names), own, strict=True)]
+        )
         if is_one_series:  # the same total, given twice, is no conflict
             agreeing = other.spans((*names, "cumulative"))
             claimed &= [each not in agreeing for each in self._keys([*names, "cumulative"])]
@@ -96,7 +98,9 @@ class Extent:
         """Return the first and last day of the records with each value of some columns."""
         if names not in self._spans:
             spans = self._spans[names] = {}
-            for each, start, end in zip(self._keys(list(names)), self.columns["start"], self.columns["end"], strict=True):
+            for each, start, end in zip(
+                self._keys(list(names)), self.columns["start"], self.columns["end"], strict=True
+            ):
                 first, last = spans.get(each, (start, end))
                 spans[each] = min(first, start), max(last, end)
         return self._spans[names]

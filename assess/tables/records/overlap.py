@@ -27,7 +27,7 @@ MOST_CHOICES = 12
 
 def without_overlap(draft: Draft) -> Draft:
     """Return the draft with each death in one record alone, or else with a question about its tables."""
-    if draft.frame["table"].nunique() < 2:
+    if draft.frame["origin"].nunique() < 2:
         return draft
     draft = _without_summaries(_without_placeholders(draft))
     frame, extents = draft.frame, _extents(draft)
@@ -40,14 +40,16 @@ def without_overlap(draft: Draft) -> Draft:
         if answer == "add":
             offsets[j] = j  # so that its running totals are its own
         elif answer == "drop":
-            dropped[np.flatnonzero(_counted(frame) & (frame["table"] == i))[earlier.claimed_by(later)]] = True
+            dropped[np.flatnonzero(_counted(frame) & (frame["origin"] == i))[earlier.claimed_by(later)]] = (
+                True
+            )
         else:
             conflicts.append((i, j))
     if conflicts:
         return draft.noting(_which_tables(draft, extents, conflicts))
-    for _, repeated in frame[dropped].groupby("table"):
+    for _, repeated in frame[dropped].groupby("origin"):
         draft = draft.noting(left_out(draft.place(repeated), Text("repeated later")))
-    return draft.with_frame(frame.assign(part=frame["part"] + offsets[frame["table"]])[~dropped])
+    return draft.with_frame(frame.assign(part=frame["part"] + offsets[frame["origin"]])[~dropped])
 
 
 def _counted(frame: pd.DataFrame) -> np.ndarray:
@@ -55,15 +57,15 @@ def _counted(frame: pd.DataFrame) -> np.ndarray:
 
 
 def _extents(draft: Draft) -> dict[int, Extent]:
-    groups = draft.frame[_counted(draft.frame)].groupby("table")
+    groups = draft.frame[_counted(draft.frame)].groupby("origin")
     return {int(number): Extent(draft.tables[number].header, records) for number, records in groups}  # type: ignore[arg-type, call-overload]
 
 
 def _without_placeholders(draft: Draft) -> Draft:
     """Return the draft less any empty cell for a whole year that another table has counts for."""
     frame, counted = draft.frame, _counted(draft.frame)
-    tables = frame["table"].where(counted).groupby([frame["stock"], frame["year"], frame["part"]])
-    is_elsewhere = (tables.transform("max").fillna(frame["table"]) != frame["table"]).to_numpy()
+    tables = frame["origin"].where(counted).groupby([frame["stock"], frame["year"], frame["part"]])
+    is_elsewhere = (tables.transform("max").fillna(frame["origin"]) != frame["origin"]).to_numpy()
     return draft.with_frame(frame[counted | ~is_elsewhere | frame["date"].notna().to_numpy()])
 
 
@@ -80,7 +82,7 @@ def _without_summaries(draft: Draft) -> Draft:
         others = [each for each in extents.values() if own.is_near(each) and not _are_files_added(own, each)]
         years = max((_years_summed(own, group) for group in _groups(others)), key=len, default=set())
         frame, header = draft.frame, own.header
-        is_own = (frame["table"] == number).to_numpy()
+        is_own = (frame["origin"] == number).to_numpy()
         if years >= own.sums.keys():  # and so nothing that was found in it matters
             findings = [each for each in draft.findings if each.place.sheet is not header.sheet]
             draft = replace(draft, findings=findings, frame=frame[~is_own])
@@ -107,12 +109,23 @@ def _groups(others: list[Extent]) -> Iterator[list[Extent]]:
 def _years_summed(own: Extent, group: list[Extent]) -> set[int]:
     """Return the years in which a table's totals are those of some others, or of the part that it covers."""
     claimed = [each.claimed_by(own) for each in group]
-    could_be_chance = not any(map(np.any, claimed)) or any(each.header.form == own.header.form for each in group)
+    could_be_chance = not any(map(np.any, claimed)) or any(
+        each.header.form == own.header.form for each in group
+    )
     for sums in ([each.sums for each in group], list(map(Extent.sums_of, group, claimed))):
         theirs = _added(sums)
         years = {year for year, counts in own.sums.items() if _agrees(counts, year, theirs)}
-        counts = np.array([n for year in years for stock, n in own.sums[year].items() if stock != TOTAL or not own.has_stocks])
-        if evidence(counts) >= ENOUGH or (not could_be_chance and evidence(counts) + np.count_nonzero(counts) > 1):
+        counts = np.array(
+            [
+                n
+                for year in years
+                for stock, n in own.sums[year].items()
+                if stock != TOTAL or not own.has_stocks
+            ]
+        )
+        if evidence(counts) >= ENOUGH or (
+            not could_be_chance and evidence(counts) + np.count_nonzero(counts) > 1
+        ):
             return years
     return set()
 

@@ -34,7 +34,7 @@ def told_apart(header: Header, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[
             findings.append(fault(header.place(), cause, RUNNING_OR_NOT))
     if are_running is not None:
         preferred, other = (running, counts) if are_running else (counts, running)
-        has_own = preferred.notna().groupby(frame["column"].to_numpy()).transform("any").to_numpy()
+        has_own = preferred.notna().groupby(frame["position"].to_numpy()).transform("any").to_numpy()
         frame = frame.assign(mortality=np.nan, cumulative=np.nan)
         frame["cumulative" if are_running else "mortality"] = np.where(has_own, preferred, other)
     if (frame["cumulative"].notna() & frame["date"].notna()).any():
@@ -50,7 +50,9 @@ def as_counts(draft: Draft) -> Draft:
     last = dates.groupby([frame[key] for key in SERIES]).transform("max")
     is_later = (frame["date"] > last) & frame["mortality"].notna()  # than the last total, and so adds to it
     is_running = (last.notna() & frame["date"].notna() & ~is_later).to_numpy()
-    counts = frame[~is_running].assign(mortality=lambda f: f["mortality"].fillna(f["cumulative"]), running=False)
+    counts = frame[~is_running].assign(
+        mortality=lambda f: f["mortality"].fillna(f["cumulative"]), running=False
+    )
     if not is_running.any():
         return draft.with_frame(counts).noting(*_may_be_running(draft, counts))
     totals = frame[is_running].sort_values("date", kind="stable")
@@ -146,11 +148,13 @@ def _doubts_of_extent(draft: Draft) -> Iterator[Finding]:
 
 def _unlike_titles(draft: Draft) -> Iterator[Finding]:
     """Doubt that reports to different dates are one running total, where they may be of different vessels."""
-    parts = draft.frame.dropna(subset="cumulative").groupby("table")["part"].first()
+    parts = draft.frame.dropna(subset="cumulative").groupby("origin")["part"].first()
     dated = [number for number in parts.index if draft.tables[number].header.titles.is_to_date]
     for earlier, later in pairwise(dated):
         one, other = draft.tables[earlier].header, draft.tables[later].header
-        if parts[earlier] == parts[later] and one.titles.said.of("unknown") != other.titles.said.of("unknown"):
+        if parts[earlier] == parts[later] and one.titles.said.of("unknown") != other.titles.said.of(
+            "unknown"
+        ):
             cause = Text(
                 "this is taken to carry on the running total of {other}, though their titles differ.",
                 other=one.sheet.place,
@@ -164,12 +168,16 @@ def _faults_of_totals(draft: Draft, totals: pd.DataFrame, falling: pd.DataFrame)
     distinct = totals.drop_duplicates([*SERIES, "date", "cumulative"])
     twice = distinct[distinct.duplicated([*SERIES, "date"], keep=False)]
     if len(twice) and draft.answers.repeats != "drop":
-        yield fault(draft.place(twice), Text("a stock has two running totals for one date. Keep one."), [KEEP_LAST])
+        yield fault(
+            draft.place(twice), Text("a stock has two running totals for one date. Keep one."), [KEEP_LAST]
+        )
     cause = Text("this running total is lower than the one before it. Correct one of them.")
-    for _, records in falling.groupby(["table", "column"]):
+    for _, records in falling.groupby(["origin", "position"]):
         if draft.answers.cumulative is None:
             yield Finding(Kind.FAULT, draft.place(records, in_column=True), cause, RUNNING_OR_NOT)
         else:  # the answer says that the earlier one was revised
             yield doubt(draft.place(records, in_column=True), cause)
-    cause = Text("a CV cannot be used with running totals. Remove it, or give only the latest total, by year.")
+    cause = Text(
+        "a CV cannot be used with running totals. Remove it, or give only the latest total, by year."
+    )
     yield from draft.refusing(totals[totals["cv"] > 0], cause)

@@ -13,7 +13,7 @@ LONGEST_DROP = 325  # days, by which a date falls back when January follows Dece
 def with_years(draft: Draft) -> Draft:
     """Return the draft with a question for each table that gives no year, and a doubt if it runs into a new one."""
     frame = draft.frame
-    for number in frame.loc[frame["year"].isna(), "table"].unique():
+    for number in frame.loc[frame["year"].isna(), "origin"].unique():
         header = draft.tables[number].header
         choices = [Choice(str(year), {"year": year}) for year in header.titles.years[-4:]]
         draft = draft.noting(fault(header.place(), NO_YEAR, choices))
@@ -28,7 +28,9 @@ def until_the_last_count(draft: Draft) -> Draft:
     frame = draft.frame
     counted = frame[["mortality", "cumulative"]].notna().any(axis=1)
     if (coming := frame["date"] > frame.loc[counted, "date"].max()).any():
-        draft = draft.noting(left_out(draft.place(frame[coming]), Text("later dates that have no counts yet")))
+        draft = draft.noting(
+            left_out(draft.place(frame[coming]), Text("later dates that have no counts yet"))
+        )
         frame, counted = frame[~coming], counted[~coming]
     undated = frame.loc[frame["date"].isna() & counted, "year"]
     if len(undated) and frame["date"].notna().any():

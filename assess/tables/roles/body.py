@@ -114,7 +114,11 @@ class Body:
     @property
     def numeric_columns(self) -> list[Heading]:
         columns, kind = self.header.columns, self.header.vocabulary.kind
-        return [*columns.counts, *columns.totals, *(h for h in columns.shared if kind(h.name) in NUMERIC_KINDS)]
+        return [
+            *columns.counts,
+            *columns.totals,
+            *(h for h in columns.shared if kind(h.name) in NUMERIC_KINDS),
+        ]
 
     @property
     def key_columns(self) -> list[Heading]:
@@ -124,7 +128,9 @@ class Body:
     @property
     def row_labels(self) -> list[Heading]:
         """The keys, and a report's first column even if it is not understood, since it may say "Total"."""
-        first = next((h for h in self.header.columns.headings if any(self.header.sample[:, h.position])), None)
+        first = next(
+            (h for h in self.header.columns.headings if any(self.header.sample[:, h.position])), None
+        )
         if self.header.request.is_report and first in self.header.columns.unread:
             return [*self.key_columns, first]
         return self.key_columns

@@ -41,7 +41,9 @@ def parts_of(header: Header, total: Heading) -> list[Heading]:
     numeric = [
         counts.get(h.position, replace(h, name=h.name or BOOKKEEPING))
         for h in header.columns.headings
-        if h.position not in keys and abs(h.position - total.position) < REACH and np.nansum(header.numbers(h))
+        if h.position not in keys
+        and abs(h.position - total.position) < REACH
+        and np.nansum(header.numbers(h))
     ]
     before = [h for h in numeric if h.position < total.position]
     after = [h for h in numeric if h.position > total.position]
@@ -117,7 +119,9 @@ def _ranked(header: Header, group: list[Heading]) -> list[Heading]:
         return group
     for total in group:
         parts = parts_of(header, total)
-        if parts and all((p.name, p.about) == (total.name, total.about) or p.said.of("segment") for p in parts):
+        if parts and all(
+            (p.name, p.about) == (total.name, total.about) or p.said.of("segment") for p in parts
+        ):
             group = [heading for heading in group if heading.position not in [p.position for p in parts]]
         elif any(part.said.of("alive") for part in parts) and not total.says("mortality"):
             group = [heading for heading in group if heading is not total]

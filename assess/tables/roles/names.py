@@ -109,7 +109,10 @@ def _with_stock_ids(body: Body, stock: Heading) -> Body:
         names.append(_stock(body, label, beside[i].strip(), above[i]))
         own = body.says_total(label) and vocabulary.meaning(label).one("species")
         species.append(own or vocabulary.meaning(above[i]).one("species") or "")
-        if len({vocabulary.stock_id(label), vocabulary.stock_id(beside[i])} & {*vocabulary.stocks} - {OTHER}) > 1:
+        if (
+            len({vocabulary.stock_id(label), vocabulary.stock_id(beside[i])} & {*vocabulary.stocks} - {OTHER})
+            > 1
+        ):
             cause = Text("this row names two stocks. Give each a row of its own.")
             body = body.noting(fault(body.place(codes == code), cause))
     body = body.with_column(stock, np.array(names, object)[codes])

@@ -17,7 +17,9 @@ from assess.text import Text
 
 MAX_NOTES = 1000
 _NOTE = re.compile(rf"[*†‡§¹²³#`]|({'|'.join(WORDS['note'])})\b")
-_SCALED = re.compile(r"(\b(in|en) |\()(thousands|miles|millions|millones)\b|\b(thousands of|miles de)\b|\(x ?1")
+_SCALED = re.compile(
+    r"(\b(in|en) |\()(thousands|miles|millions|millones)\b|\b(thousands of|miles de)\b|\(x ?1"
+)
 
 
 def without_notes(body: Body) -> Body:

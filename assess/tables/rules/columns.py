@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from assess.tables.answers import typable
 from assess.tables.findings import Choice, Finding, Kind, fault, listed, question, remark
 from assess.tables.headers.header import Header, can_be_typed
 from assess.tables.headers.headings import NO_COUNT, Heading, Rank
@@ -34,11 +37,15 @@ def missing_columns(header: Header) -> Iterator[Finding]:
             name=usual,
             found=listed(heading.label for heading in headings if heading.label),
         )
-        possible = [h for h in headings if _could_be(h, name, request.value) and header.has_numbers(h) == is_value]
+        possible = [
+            h for h in headings if _could_be(h, name, request.value) and header.has_numbers(h) == is_value
+        ]
         if is_value:
             choices = choices_of_column(header, [h for h in possible if not is_counter(header.numbers(h))])
         else:
-            choices = [header.reading_as(h, name, f'"{header.option_name(h)}"') for h in possible[:3] if h.label]
+            choices = [
+                header.reading_as(h, name, f'"{header.option_name(h)}"') for h in possible[:3] if h.label
+            ]
         yield fault(header.place(), cause, choices)
 
 
@@ -105,10 +112,16 @@ def partly_running(table: Table) -> Iterator[Finding]:
     header, counts = table.header, table.header.columns.counts
     running = [heading for heading in counts if heading.running and "stock" in heading.about]
     said_so = {heading.about["stock"] for heading in running}
-    has_others = any(heading.about.get("stock") not in said_so for heading in counts)
-    if running and has_others and header.request.adds_up and header.answers.cumulative is None:
+    others = [table.amounts[h][table.body.is_record] for h in counts if h.about.get("stock") not in said_so]
+    if not (running and others and header.request.adds_up) or header.answers.cumulative is not None:
+        return
+    rises, falls = np.sum(np.diff(others) > 0), np.sum(np.diff(others) < 0)
+    could_run = min(rises, falls) < max(rises, falls) / 4  # whichever way the rows are sorted
+    first, is_no_chance = running[0], rises + falls > (1 if header.request.is_report else 2)
+    if could_run and is_no_chance and not header.answers.has_word_on(header.option_name(first)):
         cause = Text("this is a running total, but the other stocks' headings do not say whether theirs are.")
-        yield question(header.place(heading=running[0]), cause, RUNNING_OR_NOT)
+        as_headed = header.reading_as(first, typable(first.label), Text("Only where the heading says so"))
+        yield question(header.place(heading=first), cause, [RUNNING_OR_NOT[0], as_headed])
 
 
 def counting(header: Header, heading: Heading, rivals: Sequence[Heading] = ()) -> Choice:

@@ -43,7 +43,12 @@ def _only_count(header: Header) -> Heading | None:
 def _may_add(header: Header, heading: Heading) -> Finding | None:
     """Suspect "Late reports" or "Previous total" beside deaths, and a rate beside a bare "N"."""
     count, said, numbers = _only_count(header), heading.said, header.numbers(heading)
-    if not count or heading.name == header.request.value or heading.scale == PERCENT or not np.nansum(numbers):
+    if (
+        not count
+        or heading.name == header.request.value
+        or heading.scale == PERCENT
+        or not np.nansum(numbers)
+    ):
         return None
     is_rate = {"per", "por"} & set(words(heading.label)) or (said.of("not_count") and not said.of("quantity"))
     if is_rate and not header.request.adds_up and key(without_brackets(count.label)) == "n":
@@ -75,9 +80,16 @@ def _partial_coverage(header: Header, heading: Heading) -> Finding | None:
 def _part_of_stock(header: Header, heading: Heading) -> Finding | None:
     """Suspect an area or a stratum that is what tells the surveys of one year apart."""
     request, columns = header.request, header.columns
-    if heading.name not in ("stratum", "group") or request.adds_up or not (request.value and columns.named("year")):
+    if (
+        heading.name not in ("stratum", "group")
+        or request.adds_up
+        or not (request.value and columns.named("year"))
+    ):
         return None
-    rows, keys = pd.DataFrame(header.sample), [each.position for each in columns.named("year", "stock", "series")]
+    rows, keys = (
+        pd.DataFrame(header.sample),
+        [each.position for each in columns.named("year", "stock", "series")],
+    )
     if len(rows.drop_duplicates([*keys, heading.position])) == len(rows.drop_duplicates(keys)):
         return None
     cause = Text("not read, so each row is taken for the whole stock. If they are parts of it, add them up.")
@@ -89,7 +101,9 @@ def _other_year(header: Header, heading: Heading) -> Finding | None:
     for year in header.columns.named("year"):
         if year.rank >= Rank.LIKELY and heading.says("year"):
             if 0 < np.max(np.abs(header.numbers(heading) - header.numbers(year)), initial=0) < 50:
-                cause = Text('not read, though it could be the year as well as "{other}".', other=quoted(year.label))
+                cause = Text(
+                    'not read, though it could be the year as well as "{other}".', other=quoted(year.label)
+                )
                 return doubt(header.place(heading=heading), cause, [header.ignoring(year)])
     return None
 
@@ -98,7 +112,9 @@ def _misspelt(header: Header, heading: Heading) -> Finding | None:
     if heading.name or not (name := misspelt_as(header, heading)):
         return None
     cause = Text('not read. If it is meant as "{name}", rename it.', name=name)
-    return doubt(header.place(heading=heading), cause, [header.reading_as(heading, name), header.ignoring(heading)])
+    return doubt(
+        header.place(heading=heading), cause, [header.reading_as(heading, name), header.ignoring(heading)]
+    )
 
 
 def _unknown_numbers(header: Header, heading: Heading) -> Finding | None:
@@ -116,10 +132,16 @@ def _unknown_numbers(header: Header, heading: Heading) -> Finding | None:
     if not header.request.is_report or is_counter(header.numbers(heading)):
         return None
     # Records of sets have many other numbers. A summary has few.
-    is_summary = _only_count(header) and not columns.named("set", "trip") and not np.any(header.numbers(heading) % 1 > 0)
+    is_summary = (
+        _only_count(header)
+        and not columns.named("set", "trip")
+        and not np.any(header.numbers(heading) % 1 > 0)
+    )
     for count in columns.counts:
         if (is_summary and not count.running) or (not count.says("mortality") and count.rank > Rank.TOTAL):
-            cause = Text('not read, though it could hold the deaths as well as "{other}".', other=quoted(count.label))
+            cause = Text(
+                'not read, though it could hold the deaths as well as "{other}".', other=quoted(count.label)
+            )
             return doubt(place, cause, choices_of_column(header, [count, heading]))
     return None
 
@@ -129,7 +151,9 @@ def _among_periods(header: Header, heading: Heading) -> Finding:
     years = re.findall(r"(?:19|2[01])\d\d", heading.label)
     if not years and taken and (re.search(r"\d\d", heading.label) or heading.says("year")):
         years = [str(max(taken) + 1)]
-    choices = [header.reading_as(heading, year) for year in years if int(year) not in taken or len(years) == 1]
+    choices = [
+        header.reading_as(heading, year) for year in years if int(year) not in taken or len(years) == 1
+    ]
     cause = Text("not read. If it holds counts, head it with their year or month alone.")
     kind = Kind.QUESTION if years else Kind.DOUBT
     return Finding(kind, header.place(heading=heading), cause, [*choices, header.ignoring(heading)])

@@ -67,11 +67,15 @@ def _has_split_cell(body: Body) -> np.ndarray:
     if not sheet.delimiter:
         return np.zeros(len(body.rows), bool)
     width = max((heading.position + 1 for heading in headings if heading.label), default=len(headings))
-    is_longer = sheet.lengths[np.searchsorted(sheet.rows, body.rows)] > max(sheet.lengths[header.first : header.last + 1])
+    is_longer = sheet.lengths[np.searchsorted(sheet.rows, body.rows)] > max(
+        sheet.lengths[header.first : header.last + 1]
+    )
     is_split = is_longer & ~body.are_blank(headings[width:])
     if sheet.delimiter == ",":  # where its row also omits the last cell, the thousands land under a heading
         after_counts = {count.position + 1 for count in header.columns.counts}
         for heading in headings:
             if heading.position in after_counts and heading.name in ("note", "status", "source"):
-                is_split |= each(body.column(heading), lambda cell: bool(re.fullmatch(r"\d{3}", as_typed(cell))))
+                is_split |= each(
+                    body.column(heading), lambda cell: bool(re.fullmatch(r"\d{3}", as_typed(cell)))
+                )
     return is_split

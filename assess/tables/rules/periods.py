@@ -63,4 +63,7 @@ def fiscal_year(table: Table) -> Iterator[Finding]:
     header = table.header
     words = plain(" ".join([*header.titles.lines, *(heading.label for heading in header.columns.headings)]))
     if header.request.is_report and not header.columns.named("date") and _FISCAL.search(words):
-        yield doubt(Place(header.sheet), Text("it speaks of a fiscal year, but has been read as of the calendar year."))
+        yield doubt(
+            Place(header.sheet),
+            Text("it speaks of a fiscal year, but has been read as of the calendar year."),
+        )

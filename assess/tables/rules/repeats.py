@@ -19,7 +19,10 @@ MOST_REPORTS = 5000  # rows; a longer table is of sets, and not of reports
 def repeated_rows(table: Table) -> Iterator[Finding]:
     """Ask about rows that have the same stock, time and part of the fleet, or leave them out if told to."""
     header, body = table.header, table.body
-    if not (header.request.adds_up and table.is_sound) or header.answers.repeats == "add":
+    if (
+        not (header.request.adds_up and table.is_sound(header.columns.shared))
+        or header.answers.repeats == "add"
+    ):
         return
     counts = [table.amounts[heading] for heading in header.columns.counts]
     has_deaths = np.any([each > 0 for each in counts], axis=0)
@@ -61,7 +64,9 @@ def _identities(table: Table) -> pd.DataFrame:
     """Return each row's keys, and any unread label that makes it another event, such as a port or an hour."""
     header, labels = table.header, {"all": 0}
     for heading in header.columns.unread:
-        was_a_date = header.vocabulary.meaning(heading.label).names("date") and not header.columns.named("date")
+        was_a_date = header.vocabulary.meaning(heading.label).names("date") and not header.columns.named(
+            "date"
+        )
         if was_a_date or has_word(heading.label, "event"):
             labels[f"column {heading.position}"] = pd.Series(table.body.column(heading), dtype=object)
     return table.keys.assign(**labels)
@@ -69,7 +74,9 @@ def _identities(table: Table) -> pd.DataFrame:
 
 def _copies(table: Table, lines: np.ndarray, suspects: np.ndarray) -> np.ndarray:
     """Return a number for each of the `lines`, which is the same for `suspects` whose every cell is."""
-    cells = pd.DataFrame(dict(enumerate(column[lines[suspects]] for column in table.body.cells)), dtype=object)
+    cells = pd.DataFrame(
+        dict(enumerate(column[lines[suspects]] for column in table.body.cells)), dtype=object
+    )
     copies = -1 - np.arange(len(suspects))
     copies[suspects] = cells.groupby(list(cells), sort=False).ngroup()
     return copies

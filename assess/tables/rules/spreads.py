@@ -27,7 +27,9 @@ def unlikely_cvs(table: Table) -> Iterator[Finding]:
                 'If all are fractions, name the column "cv". Otherwise write each as a percentage, with %.'
             )
             could_be_fractions = np.median(cvs[is_bare]) <= MAX_CV * PERCENT
-            yield Finding(Kind.FAULT if could_be_fractions else Kind.DOUBT, body.place(is_tiny, heading), cause)
+            yield Finding(
+                Kind.FAULT if could_be_fractions else Kind.DOUBT, body.place(is_tiny, heading), cause
+            )
         if (cvs > MAX_CV).any():
             cause = Text("a CV over {most:.0%} is read as it stands. Check that it is meant.", most=MAX_CV)
             yield doubt(body.place(cvs > MAX_CV, heading), cause)

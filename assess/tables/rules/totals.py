@@ -19,14 +19,16 @@ SPECIES = ("species", "under")  # the keys for a stock's own species, and for th
 def total_columns(table: Table) -> Iterator[Finding]:
     """Check that each total column is the sum of all the counts, or of those that its heading or place suggests."""
     header, body = table.header, table.body
-    for total in header.columns.totals if table.is_sound else []:
+    for total in header.columns.totals if table.is_sound(header.columns.headings) else []:
         stated, place = table.amounts[total], header.place((), total)
         is_checked = body.is_record & ~np.isnan(stated)
         tried = [(is_checked & ~_agree(stated, sums), sums, terms) for sums, terms in _sums(table, total)]
         wrong, sums, terms = min(tried, key=lambda attempt: attempt[0].sum())
         if not wrong.any():
             yield left_out(place, Text("a total, which agrees"))
-        elif total.rank == Rank.FALLBACK or (total.rank == Rank.LIKELY and not total.says(header.request.value)):
+        elif total.rank == Rank.FALLBACK or (
+            total.rank == Rank.LIKELY and not total.says(header.request.value)
+        ):
             yield left_out(place, Text("not a count of deaths"))  # such as a catch of fish
         else:
             kind = Kind.FAULT if total.rank < Rank.FALLBACK and not total.running else Kind.QUESTION
@@ -39,7 +41,7 @@ def total_columns(table: Table) -> Iterator[Finding]:
 def total_rows(table: Table) -> Iterator[Finding]:
     """Check that each total row is the sum of the rows that share the keys it states, or of a block beside it."""
     body = table.body
-    if not (body.is_total.any() and table.is_sound):
+    if not (body.is_total.any() and table.is_sound(table.header.columns.headings)):
         return
     yield left_out(body.place(body.is_total), Text("totals"))
     for heading, column in table.amounts.items():
@@ -53,7 +55,15 @@ def total_rows(table: Table) -> Iterator[Finding]:
             agrees |= _is_a_sum(table, heading, np.where(body.is_total, 0, np.nan_to_num(column)), lines)
         for i in np.flatnonzero(~agrees)[: MAX_LISTED + 1]:
             choices = _ways_out(table, lines[i], is_first=not parts[: lines[i]].any())
-            yield _mismatch(Kind.FAULT, body.place(lines[i], heading), heading, column[lines[i]], sums[i], terms[i], choices)
+            yield _mismatch(
+                Kind.FAULT,
+                body.place(lines[i], heading),
+                heading,
+                column[lines[i]],
+                sums[i],
+                terms[i],
+                choices,
+            )
 
 
 def _is_a_sum(table: Table, heading: Heading, parts: np.ndarray, lines: np.ndarray) -> np.ndarray:
@@ -80,7 +90,9 @@ def _by_keys(table: Table, ignored: tuple[str, ...], parts: np.ndarray, lines: n
     for pattern in np.unique(states, axis=0):
         groups = keys.groupby(list(keys.columns[pattern]), sort=False, dropna=False).ngroup().to_numpy()
         alike = (states == pattern).all(axis=1)
-        found[:, alike] = [np.bincount(groups, each)[groups[lines[alike]]] for each in (parts, table.body.is_record)]
+        found[:, alike] = [
+            np.bincount(groups, each)[groups[lines[alike]]] for each in (parts, table.body.is_record)
+        ]
     return found
 
 
@@ -118,7 +130,11 @@ def _as_next_year(header: Header, total: Heading) -> list[Choice]:
 def _ways_out(table: Table, line: int, is_first: bool) -> list[Choice]:
     """Return the choice of ignoring a total row, or of counting it if it is such as "Brought forward"."""
     sheet, keys = table.header.sheet, table.keys
-    labels = [as_typed(cell) for cell in sheet.cells[np.searchsorted(sheet.rows, table.body.rows[line])] if cell != ""]
+    labels = [
+        as_typed(cell)
+        for cell in sheet.cells[np.searchsorted(sheet.rows, table.body.rows[line])]
+        if cell != ""
+    ]
     label = next(filter(table.body.says_total, labels), labels[0])
     if is_first and has_word(label, "further"):
         before = [f"{max(keys[name].min() - 1, 1):.0f}" for name in ("week", "month") if name in keys]
@@ -134,14 +150,26 @@ def _agree(stated: np.ndarray, sums: np.ndarray) -> np.ndarray:
 
 
 def _mismatch(
-    kind: Kind, place: Place, heading: Heading, total: float, parts: float, terms: float, choices: list[Choice]
+    kind: Kind,
+    place: Place,
+    heading: Heading,
+    total: float,
+    parts: float,
+    terms: float,
+    choices: list[Choice],
 ) -> Finding:
     last_digit = 10.0 ** -max(len(f"{value:.6f}".rstrip("0").partition(".")[2]) for value in (total, parts))
-    cause = Text("the total is {total:,.10g}, but its parts add up to {parts:,.10g}.", total=total, parts=parts)
+    cause = Text(
+        "the total is {total:,.10g}, but its parts add up to {parts:,.10g}.", total=total, parts=parts
+    )
     remedy = Text("Correct them, or remove the total.")
     if round(abs(total - parts) / last_digit) <= terms / 2:
         kind, remedy, choices = Kind.DOUBT, Text("It may be from rounding. The parts are used."), []
     elif parts == 2 * total and terms > 2 and not heading.running:
         # To leave the total out would hide that each death is there twice.
-        kind, remedy, choices = Kind.FAULT, Text("Some rows or columns seem to be the sums of others. Remove those."), []
+        kind, remedy, choices = (
+            Kind.FAULT,
+            Text("Some rows or columns seem to be the sums of others. Remove those."),
+            [],
+        )
     return Finding(kind, place, join([cause, remedy], " "), choices, is_contradiction=True)

@@ -33,8 +33,12 @@ def standard_input() -> Contents:
     return Contents("-", content)
 
 
-def sheets_of(source: Source, is_heading: Callable[[str], bool], vocabulary: Vocabulary = GENERAL) -> list[Sheet]:
+def sheets_of(
+    source: Source, is_heading: Callable[[str], bool], vocabulary: Vocabulary = GENERAL
+) -> list[Sheet]:
     """Return a file's sheets. In a text file, headings show where cells part, and words show the encoding."""
+    if not isinstance(source, Contents):
+        source = Contents(str(source), read_bytes(source))
     file, content = source
     if is_workbook(content):
         return [split_columns(sheet, is_heading) for sheet in workbook_sheets(content, file)]

@@ -11,8 +11,8 @@ from typing import Any
 from python_calamine import PasswordError
 
 from assess.errors import InputError
-from assess.tables.sheets.decoding import MEGABYTE
 from assess.tables.sheets import ods, xls, xlsx
+from assess.tables.sheets.decoding import MEGABYTE
 from assess.tables.sheets.sheet import Sheet, as_sheet, check_extent
 from assess.tables.sheets.tab import Tab
 from assess.tables.words.spelling import Cell

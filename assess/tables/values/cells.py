@@ -50,7 +50,9 @@ class ColumnReader:
     def read(self, heading: Heading, needed: bool = False, optional: bool = False) -> Column:
         """Return a column's values. A `needed` one may have no empty cell, and an `optional` one's faults are doubts."""
         body, kind = self.body, self.body.header.vocabulary.kind(heading.name)
-        cells = np.where(body.is_total, "", body.column(heading)) if kind == "fraction" else body.column(heading)
+        cells = (
+            np.where(body.is_total, "", body.column(heading)) if kind == "fraction" else body.column(heading)
+        )
         codes, distinct = pd.factorize(cells)
         if kind == "date":
             days, distinct = pd.factorize(np.array(list(map(dates.without_time, distinct)), dtype=object))
@@ -106,7 +108,9 @@ class ColumnReader:
                 return partial(_piece, piece, header.request.adds_up)
             case "date":
                 answered = set(filter(None, [header.answers.date_order]))
-                return partial(self._date, heading, cache(lambda: dates.orders(distinct, heading.label) or answered))
+                return partial(
+                    self._date, heading, cache(lambda: dates.orders(distinct, heading.label) or answered)
+                )
             case _:
                 return partial(self._number, heading)
 
@@ -159,7 +163,9 @@ class ColumnReader:
             cause = Text("some dates are text and some are not, so Excel may have swapped days and months.")
             yield doubt(header.place((), heading), cause)
         if heading in header.columns.counts and header.sheet.hides_superscripts:
-            as_text = [code for code, cell in enumerate(distinct) if isinstance(cell, str) and cell[1:].isdigit()]
+            as_text = [
+                code for code, cell in enumerate(distinct) if isinstance(cell, str) and cell[1:].isdigit()
+            ]
             counts = header.sample[:, [h.position for h in header.columns.counts]]
             if as_text and float in map(type, counts.flat):
                 cause = Text("this is text among numbers, and may end in a footnote. Retype it.")
@@ -190,7 +196,10 @@ def _either_mark(text: str, found: dict[str, float]) -> CellError:
         low=math.floor(low),
     )
     smaller, larger = sorted(DECIMAL_MARKS, key=lambda name: found[DECIMAL_MARKS[name]])
-    choices = [Choice(Text("Whole thousands"), {"decimal": larger}), Choice(Text("Decimals"), {"decimal": smaller})]
+    choices = [
+        Choice(Text("Whole thousands"), {"decimal": larger}),
+        Choice(Text("Decimals"), {"decimal": smaller}),
+    ]
     return CellError(cause, choices)
 
 
@@ -239,7 +248,8 @@ def _date_in_words(text: str, year: int | None) -> np.datetime64:
     (date,) = last_days({name: np.array([value]) for name, value in pieces.items()})
     if said.of("unknown") or np.isnat(date) or dates.NUMERIC.search(text):
         cause = Text(
-            '"{text}" is not a date. Write it like 2025-03-31, or format the cell as a date.', text=quoted(text)
+            '"{text}" is not a date. Write it like 2025-03-31, or format the cell as a date.',
+            text=quoted(text),
         )
         raise CellError(cause)
     return date

@@ -30,10 +30,10 @@ class Table:
     def header(self) -> Header:
         return self.body.header
 
-    @property
-    def is_sound(self) -> bool:
-        """Whether every cell could be read. If not, the table's arithmetic would go wrong for that alone."""
-        return not any(finding.kind == Kind.FAULT for finding in self.body.findings)
+    def is_sound(self, headings: Sequence[Heading]) -> bool:
+        """Say whether every cell of some columns could be read. If not, a rule would fail for that alone."""
+        faulty = {finding.place.column for finding in self.body.findings if finding.kind == Kind.FAULT}
+        return faulty.isdisjoint(heading.position for heading in headings)
 
     def counts(self, headings: Sequence[Heading]) -> np.ndarray:
         """Return the sum of some columns. An empty cell in one does not lose the count in another."""
@@ -152,7 +152,9 @@ def _from_elsewhere(body: Body, read: set[str]) -> dict[str, np.ndarray]:
         if name in body.inherited:
             inherited = each(body.inherited[name], lambda value: value or np.nan, float)
             values = np.where(np.isnan(inherited), values, inherited)
-        lacks_year = name == "year" and header.answers.year and any(name not in h.about for h in columns.counts)
+        lacks_year = (
+            name == "year" and header.answers.year and any(name not in h.about for h in columns.counts)
+        )
         if (lacks_year or not columns.across(name)) and not np.isnan(values).all():
             found[name] = values
     return found
@@ -178,7 +180,9 @@ def _parts(body: Body) -> dict[str, np.ndarray]:
 def _keys(body: Body, shared: dict[str, np.ndarray], parts: dict[str, np.ndarray]) -> pd.DataFrame:
     vocabulary = body.header.vocabulary
     measures = ("text", "number", "amount", "fraction")
-    labels = {name: values for name, values in shared.items() if vocabulary.kind(name) not in measures} | parts
+    labels = {
+        name: values for name, values in shared.items() if vocabulary.kind(name) not in measures
+    } | parts
     if "species" in body.inherited:  # a stock's own, and the one that it is listed under
         own = each(shared["stock"], vocabulary.species_of, object) if "stock" in shared else ""
         under = np.where(own == "", body.inherited["species"], own)
