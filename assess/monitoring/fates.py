@@ -30,7 +30,12 @@ def survivors(body: Body) -> Iterator[Finding]:
             continue
         fates = {cell: _fate(header.answers.meant(BLANK) if cell == "" else cell) for cell in distinct}
         is_of_fates = not says_deaths and (heading.name == "fate" or "died" in fates.values())
-        if not is_of_fates and "lived" not in fates.values():
+        plainly_lived = [
+            cell for cell in fates if fates[cell] == "lived" and not DOLPHINS.meaning(cell).of("unknown")
+        ]
+        if not is_of_fates and not any(DOLPHINS.meaning(cell).of("alive") for cell in plainly_lived):
+            for cell in plainly_lived:  # such as "Forecast", which says nothing of the other rows
+                yield _ask(body, heading, as_typed(cell), (cells == cell) & has_deaths)
             if not says_deaths and heading.name in ("", "status") and _tells_apart(body, heading):
                 cause = Text("this tells rows of one date and stock apart, and all are counted as deaths.")
                 choices = [ignoring(as_typed(cell)) for cell in distinct if cell != ""]
@@ -56,7 +61,7 @@ def _fate(cell: Cell) -> str:
     if said.names("mortality"):
         return "" if is_other or said.of("neutral", "unknown") else "died"
     is_a_word = len(as_typed(cell)) > 2  # and no code, as "N" is
-    return "lived" if is_other and is_a_word and not said.of("unknown") else ""
+    return "lived" if is_other and is_a_word and (said.of("alive") or not said.of("unknown")) else ""
 
 
 def _ask(body: Body, heading: Heading, fate: str, chosen: np.ndarray) -> Finding:

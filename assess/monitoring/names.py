@@ -40,7 +40,9 @@ def unknown_stocks(known: Collection[str], draft: Draft) -> Iterator[Finding]:
     """Ask what each name is that is not `known`."""
     frame = draft.frame
     for label, records in frame[~frame["stock"].isin([*known, ""])].groupby("stock", sort=False):
-        name, near = str(label), _nearest_stocks(str(label))
+        name = str(label)
+        alongside = frame.loc[frame.index.isin(records.index), "stock"]  # which have columns of their own
+        near = [stock for stock in _nearest_stocks(name) if stock not in set(alongside)]
         cause = [Text('"{name}" is not a known stock.', name=quoted(name))]
         if len(near) == 1:
             cause.append(Text('Did you mean "{name}"?', name=stock_name(near[0])))

@@ -10,9 +10,9 @@ import numpy as np
 
 from assess.inputs.stocks import DOLPHINS
 from assess.monitoring.limit_sets import PUBLISHED, read_limits
-from assess.monitoring.wording import matches
+from assess.monitoring.wording import matches, without
 from assess.tables.headers.header import Header
-from assess.tables.words.spelling import as_typed, plain
+from assess.tables.words.spelling import plain
 from assess.text import Text
 
 # These make something else of a count of deaths, as in "deaths per 100 sets".
@@ -34,17 +34,13 @@ SUBJECTS = {
 }
 LEAST_LIMITS = 4  # stocks whose number is their limit, for that not to be chance
 SMALLEST_LIMIT = 100  # below any that was published; it spares most tables the comparison
-FOOTNOTES = 6  # lines at the end of a table, in which its figures may be explained
 LEAD_IN = re.compile(r"\W*((as|in|a|the|expressed|en|como|un|expresad[oa]s?)\W+)*")
 
 
 def holds_instead(header: Header) -> str:
     """Return what a table seems to hold, if that is not deaths."""
-    last_lines = [" ".join(map(as_typed, line)).strip() for line in header.cells[-FOOTNOTES:]]
-    notes = [line for line in last_lines if matches("figures_are", line)]
-    lines = [
-        re.sub(r"\([^()]*\d\d[^()%]*\)(?<!sets\))(?<!lances\))", "", line) for line in header.titles.lines
-    ]
+    notes = [line for line in header.footnotes.values() if matches("figures_are", line)]
+    lines = [without("asides", line) for line in header.titles.lines]
     lines = [*lines, header.sheet.name, *notes]
     headings_say_deaths = any(heading.says("mortality") for heading in header.columns.counts)
     says_deaths = headings_say_deaths or any(_is_of_deaths(line) for line in lines)

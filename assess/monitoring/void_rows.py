@@ -44,6 +44,33 @@ def struck_rows(body: Body) -> Iterator[Finding]:
         yield from _about_mark(body, None, struck, STRUCK)
 
 
+def amending_words(body: Body) -> Iterator[Finding]:
+    """Doubt a comment that corrects or withdraws a count, and a note that withdraws rows by their colour."""
+    header, rows = (
+        body.header,
+        set(body.rows[body.is_record].tolist()) if body.header.sheet.comments else set(),
+    )
+    for row, column, text in header.sheet.comments:
+        if (
+            row in rows
+            and column < len(header.columns.headings)
+            and (matches("corrects", text) or _is_void(text) or may_add(text))
+        ):
+            cause = Text(
+                'the comment "{text}" has not been acted on. If it is right, change the cell.',
+                text=quoted(text),
+            )
+            yield doubt(header.place(row, header.columns.headings[column]), cause)
+    for row, text in [*zip(header.sheet.rows, header.titles.lines, strict=False), *header.footnotes.items()]:
+        if matches("looks", text) and _is_void(text):
+            yield doubt(
+                header.place(row),
+                Text(
+                    "colours and hidden rows cannot be read, so every row is counted. Delete any that is void."
+                ),
+            )
+
+
 def revised_rows(body: Body) -> Iterator[Finding]:
     """Doubt a flag or vessel such as "Mexico (revised)", which may stand in place of another row."""
     for heading in body.header.columns.named("flag", "vessel"):

@@ -15,3 +15,8 @@ _PATTERNS = {
 def matches(name: str, text: str) -> re.Match[str] | None:
     """Return the first phrase of one kind in a text, whatever its case and accents."""
     return _PATTERNS[name].search(plain(text))
+
+
+def without(name: str, text: str) -> str:
+    """Return a text in lower case and without accents, less every phrase of one kind."""
+    return _PATTERNS[name].sub(" ", plain(text))

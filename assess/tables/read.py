@@ -93,7 +93,7 @@ def _with_records(draft: Draft) -> Draft:
         findings = [finding for rule in RULES for finding in islice(rule(table), MAX_LISTED + 1)]
         frame = records_of(table, findings)
         if draft.request.adds_up:
-            frame, more = running_totals.told_apart(table.header, frame)
+            frame, more = running_totals.told_apart(table, frame)
             findings += more
         draft = draft.noting(*table.body.findings, *findings)
         frames.append(frame.assign(origin=number))

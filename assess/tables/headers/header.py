@@ -20,6 +20,7 @@ from assess.tables.words.spelling import TOTAL, Cell, as_typed, is_page_number, 
 from assess.tables.words.vocabulary import Vocabulary
 
 SAMPLE = 200  # rows, from which the roles of columns are judged
+FOOTNOTES = 8  # lines at the end of a table, in which its figures may be explained
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,17 @@ class Header:
             about["stock"] = TOTAL
         return about
 
+    @cached_property
+    def footnotes(self) -> dict[int, str]:
+        """The last lines that hold only a text or two, by their rows."""
+        lines = zip(self.sheet.rows[self.last + 1 :][-FOOTNOTES:], self.cells[-FOOTNOTES:], strict=True)
+        filled = {int(row): [as_typed(cell) for cell in line if cell != ""] for row, line in lines}
+        return {
+            row: " ".join(cells)
+            for row, cells in filled.items()
+            if len(cells) <= 2 and not numerals.has_numbers(cells)
+        }
+
     @property
     def missing(self) -> list[str]:
         """The required columns that the table lacks. A report's year can be asked for later."""
@@ -97,8 +109,8 @@ class Header:
         return numerals.has_numbers(self.cells[:, heading.position])
 
     def repeats_title(self, line: ArrayLike) -> bool:
-        """Say whether a line is a title again, as on each page of a long table."""
-        return any(_but_page(line) == _but_page(title) for title in self.sheet.cells[: self.first])
+        """Say whether a line is a title again, or only a page's number, as on each page of a long table."""
+        return _but_page(line) in [[], *map(_but_page, self.sheet.cells[: self.first])]
 
     def option_name(self, heading: Heading, prefix: str = "column ") -> str:
         """Return what an answer calls a column: its heading, or its letter where that will not do."""

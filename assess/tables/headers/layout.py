@@ -202,7 +202,7 @@ class Layout:
             is_new = said.of("flag", "stock", "month", "alive", "forecast", "quantity", "likely") or time_in(
                 said
             )
-            is_same_title = line - cut == 1 and header.repeats_title(sheet.cells[cut])
+            is_same_title = cut < line and all(map(header.repeats_title, sheet.cells[cut:line]))
             if (is_new and not is_same_title) or not (own == sheet.cells[line]).all(axis=1).any():
                 return int(cut)
         return None

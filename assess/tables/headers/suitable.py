@@ -127,4 +127,7 @@ def _has_counts(header: Header) -> bool:
     said = [header.vocabulary.meaning(cell) for cell in set(cells[:SAMPLE].flat) if isinstance(cell, str)]
     has_stocks = any(each.of(*NAMING) and len(each.of("unknown")) < 2 for each in said)
     is_named = has_stocks or any(heading.says(request.value) for heading in columns.headings)
-    return is_named and (is_lone_row or any(map(header.has_numbers, possible)))
+    is_prose = (
+        not has_stocks and len(cells) < 4 and all(heading.rank == Rank.GUESS for heading in columns.counts)
+    )
+    return is_named and not is_prose and (is_lone_row or any(map(header.has_numbers, possible)))

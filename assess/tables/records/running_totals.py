@@ -13,21 +13,23 @@ from assess.tables.headers.titles import PERIODS
 from assess.tables.records.draft import Draft
 from assess.tables.rules.columns import RUNNING_OR_NOT, counting
 from assess.tables.rules.repeats import KEEP_LAST
+from assess.tables.values.table import Table
 from assess.tables.words.spelling import plain
 from assess.text import Text
 
 SERIES = ["stock", "year", "part"]  # a running total is kept for each
 
 
-def told_apart(header: Header, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
+def told_apart(table: Table, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
     """Return a table's records with a `mortality` or a `cumulative`, as answer, arithmetic or wording says."""
-    counts, running, findings = frame["mortality"], frame["cumulative"], []
+    header, counts, running = table.header, frame["mortality"], frame["cumulative"]
+    findings: list[Finding] = []
     are_running = header.answers.cumulative
     if are_running is None and (counts.notna() & running.notna()).any():
         are_running = False
         findings += _compared(header, frame)
     elif are_running is None and counts.notna().any() and frame["date"].notna().any():
-        if _is_said_to_run(header, frame):
+        if _is_said_to_run(table, frame):
             are_running = not _steps(frame, SERIES)["step"].lt(0).any()
         if are_running is False:
             cause = Text("its title or a heading speaks of running totals, but the counts sometimes fall.")
@@ -86,14 +88,19 @@ def _compared(header: Header, frame: pd.DataFrame) -> Iterator[Finding]:
         yield left_out(header.place((), total), Text("a running total"))
 
 
-def _is_said_to_run(header: Header, frame: pd.DataFrame) -> bool:
+def _is_said_to_run(table: Table, frame: pd.DataFrame) -> bool:
     """Say whether a title, or the heading of the dates, says that the counts are running totals."""
-    columns, times = header.columns, header.columns.named("date", "month", "week")
+    header, columns, times = (
+        table.header,
+        table.header.columns,
+        table.header.columns.named("date", "month", "week"),
+    )
     if not times and not columns.across("month", "week") and frame["date"].nunique() == 1:
         is_weekly = any(re.search(PERIODS["weekly"], plain(h.label)) for h in columns.counts)
         return header.titles.is_to_date and not is_weekly
-    if any(heading.running for heading in columns.totals):  # which is what any title speaks of
-        return False
+    for total in (heading for heading in columns.totals if heading.running):  # which any title may speak of
+        is_sum_of_row = np.array_equal(table.amounts[total], table.counts(columns.counts), equal_nan=True)
+        return is_sum_of_row and not columns.across("month", "week") and frame["date"].nunique() > 1
     if header.titles.said.of("cumulative") or any(heading.said.of("cumulative") for heading in times):
         return True
     spans = {frozenset(heading.said.of("month")) for heading in columns.counts if "month" in heading.about}

@@ -97,12 +97,20 @@ def _contests(header: Header, group: list[Heading]) -> list[list[Heading]]:
     """Return the contests among the columns of one stock and time. Running totals have their own."""
     if chosen := [[heading] for heading in group if heading.rank == Rank.CHOSEN]:
         return chosen
+    if "stock" in group[0].about and any(_is_renamed(header, heading) for heading in group):
+        return [[heading] for heading in group]  # since two names for one stock are parts of it
     plain, running = [h for h in group if not h.running], [h for h in group if h.running]
     if running:
         are_weak = all(heading.rank == Rank.GUESS or is_suspect(header, heading) for heading in plain)
         if are_weak or any(has_word(part.label, "previous") for part in parts_of(header, running[0])):
             plain = []
     return [_ranked(header, rivals) for rivals in (plain, running) if rivals]
+
+
+def _is_renamed(header: Header, heading: Heading) -> bool:
+    return header.vocabulary.meaning(
+        header.answers.meant(heading.label)
+    ).is_a_name and header.answers.has_word_on(heading.label)
 
 
 def _ranked(header: Header, group: list[Heading]) -> list[Heading]:

@@ -79,6 +79,9 @@ def _keyed(body: Body) -> np.ndarray:
     for heading in body.header.columns.shared:
         if body.header.vocabulary.kind(heading.name) not in ("text", "label"):
             keyed[~keyed] = each(body.column(heading)[~keyed], lambda cell: _is_key(body, cell))
+    counts = [body.column(heading)[~keyed] for heading in body.header.columns.counts]
+    if len(counts) > 2:  # a note does not fill every column, as dashes or miswritten counts do
+        keyed[~keyed] = np.all([cells != "" for cells in counts], axis=0)
     if not body.numeric_columns:  # a table of text
         keyed |= sum(column != "" for column in body.cells) > 1
     return keyed

@@ -8,7 +8,7 @@ import pandas as pd
 
 from assess.tables.findings import Finding, Kind, Place, doubt, fault
 from assess.tables.values.table import Table
-from assess.tables.words.spelling import plain
+from assess.tables.words.spelling import has_word, plain
 from assess.tables.words.times import last_days
 from assess.text import Text
 
@@ -17,27 +17,47 @@ _FISCAL = re.compile(r"fiscal|financial year|\bfy(?![a-z])")
 
 
 def dates_outside_the_titles_year(table: Table) -> Iterator[Finding]:
-    """Ask whether the deaths are all of the title's year, where some dates lie in the one before or after."""
-    header, year = table.header, table.header.titles.about.get("year")
-    if not (header.request.is_report and year and "date" in table.shared) or header.columns.named("year"):
+    """Ask whether the deaths are all of the title's year, where a column of dates or years has others."""
+    header, year, times = (
+        table.header,
+        table.header.titles.about.get("year"),
+        table.header.columns.named("date", "year"),
+    )
+    if (
+        not header.request.is_report
+        or len(times) != 1
+        or header.answers.has_word_on(header.option_name(times[0]))
+    ):
         return
-    (heading,), dates = header.columns.named("date"), pd.Series(table.shared["date"])
-    dates = dates[table.body.is_record].dropna()
-    outside = dates[abs(dates.dt.year - year) == 1]
-    if outside.empty or (dates.max() - dates.min()).days > LONGEST_SEASON:
+    (heading,), place = times, header.place(heading=times[0])
+    if not year:
+        if has_word(heading.label, "paperwork") and not header.answers.year:
+            yield doubt(
+                place,
+                Text(
+                    "the deaths are put in this year, which may not be their own. Give theirs in the title."
+                ),
+            )
         return
-    if header.answers.has_word_on(header.option_name(heading)):
+    values = pd.Series(table.shared[heading.name])[table.body.is_record].dropna()
+    is_plain = heading.said.only("quantity", "likely")  # unlike a departure, which only comes near the deaths
+    if heading.name == "year":
+        outside = values[
+            (values != year) & bool(heading.said.of("unknown")) & (not values.is_monotonic_increasing)
+        ]
+    else:
+        outside = values[
+            (abs(values.dt.year - year) == 1) & ((values.max() - values.min()).days <= LONGEST_SEASON)
+        ]
+    if outside.empty or (
+        is_plain and len(outside) == len(values)
+    ):  # the title then has the year of the report
         return
-    if not heading.said.only("quantity", "likely"):  # such as a departure, which only comes near the deaths
-        kind = Kind.QUESTION
-    elif len(outside) < len(dates):
-        kind = Kind.DOUBT
-    else:  # the title has the year of the report
-        return
-    cause = Text("the title speaks of {year}, but these dates are in another year.", year=year)
+    cause = Text("the title speaks of {year}, but these are of another year.", year=year)
     by_title = header.reading_as(heading, "ignore", Text("All are of {year}", year=year))
-    by_date = header.reading_as(heading, "date", Text("Each is of its date's year"))
-    yield Finding(kind, table.body.place(outside.index.to_numpy(), heading), cause, [by_title, by_date])
+    by_column = header.reading_as(heading, heading.name, Text("Each is of its own year"))
+    kind = Kind.DOUBT if is_plain else Kind.QUESTION
+    yield Finding(kind, table.body.place(outside.index.to_numpy(), heading), cause, [by_title, by_column])
 
 
 def dates_outside_their_year(table: Table) -> Iterator[Finding]:

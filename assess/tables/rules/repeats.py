@@ -49,10 +49,11 @@ def repeated_rows(table: Table) -> Iterator[Finding]:
             "the same stock and year appear more than once. If the rows are parts of one count, add them "
             'up, or give each a "date". If one repeats the other, remove it.'
         )
-    elif is_rare:
-        suspects = repeats
+    elif (pasted := np.isin(copies, _in_blocks(copies))).any() or not is_rare:
+        kind, suspects, same = Kind.QUESTION, pasted, pd.Series(copies)
+        cause = Text("these rows come again in the same order, as if they were pasted twice.")
     else:
-        suspects, same = np.isin(copies, _in_blocks(copies)), pd.Series(copies)
+        suspects = repeats
     if header.answers.repeats == "drop":
         if (earlier := suspects & _repeated_later(same, copies)).any():
             yield left_out(body.place(lines[earlier]), Text("repeated later"))
@@ -67,7 +68,7 @@ def _identities(table: Table) -> pd.DataFrame:
         was_a_date = header.vocabulary.meaning(heading.label).names("date") and not header.columns.named(
             "date"
         )
-        if was_a_date or has_word(heading.label, "event"):
+        if was_a_date or heading.name == "fate" or has_word(heading.label, "event"):
             labels[f"column {heading.position}"] = pd.Series(table.body.column(heading), dtype=object)
     return table.keys.assign(**labels)
 

@@ -121,6 +121,10 @@ class _TabReader:
                 continue
             self.width = max(self.width, end)
             check_extent(self.file, self.height, self.width)
+            for comment in cell.findall(OFFICE + "annotation"):
+                self.tab.comments[rows.start, start] = "".join(
+                    run[0] for run in _paragraphs(comment, self.styles)
+                )
             is_percent = cell.get(OFFICE + "value-type") == "percentage"
             for top, left in product(rows, range(start, end)):
                 if isinstance(value, list):

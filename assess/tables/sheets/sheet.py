@@ -36,6 +36,7 @@ class Sheet:
     merged: Sequence[Span] = ()
     hides_superscripts: bool = False  # so that 184 with a raised 1 comes as the text "1841"
     struck: Sequence[tuple[int, int]] = ()  # the row number and column position of each struck-through cell
+    comments: Sequence[tuple[int, int, str]] = ()  # likewise of each cell that has one, with its text
 
     @property
     def place(self) -> str:

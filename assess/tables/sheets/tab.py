@@ -38,6 +38,7 @@ class Tab:
     lines: list[list[Any]] = field(default_factory=list)
     merged: list[Span] = field(default_factory=list)
     struck: set[tuple[int, int]] = field(default_factory=set)
+    comments: dict[tuple[int, int], str] = field(default_factory=dict)
     hides_superscripts: bool = False
 
     def value(self, row: int, column: int) -> Any:

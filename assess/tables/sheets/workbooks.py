@@ -80,6 +80,7 @@ def _sheet(tab: Tab, file: str) -> Sheet:
         hidden=tab.hidden,
         merged=sorted(tab.merged),
         struck=sorted((row + 1, column) for row, column in tab.struck if str(tab.value(row, column)).strip()),
+        comments=[(row + 1, column, text) for (row, column), text in tab.comments.items()],
         hides_superscripts=tab.hides_superscripts,
     )
     # The formats differ in whether they store a cell that shows nothing.

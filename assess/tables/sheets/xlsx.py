@@ -49,7 +49,7 @@ def tabs(content: bytes, parts: dict[str, bytes], file: str) -> Iterator[Tab]:
     shared = _marked_shared_texts(others.get(b"sst", b""))
     # Programs that cannot calculate store a 0, and ask Excel to calculate when it opens the file.
     distrust_zeros = bool(re.search(rb'fullCalcOnLoad="(1|true)"', others[b"workbook"]))
-    sources = _sheet_sources(others[b"workbook"], parts, worksheets)
+    sources = _sheet_sources(others[b"workbook"], parts)
     # calamine drops an error unless it is text, and finds the shared text only under Excel's name for it.
     mended = parts | {name: xml.replace(b't="e"', b't="str"') for name, xml in worksheets.items()}
     if b"sst" in others:
@@ -57,7 +57,8 @@ def tabs(content: bytes, parts: dict[str, bytes], file: str) -> Iterator[Tab]:
     if mended != parts:
         content = _packed(mended)
     for _, tab in calamine_tabs(content):
-        xml = sources[tab.name]
+        xml = worksheets.get(sources[tab.name], b"")
+        _add_comments(tab, sources[tab.name], parts)
         _add_formulas(tab, xml, distrust_zeros)
         _add_runs(tab, xml, shared)
         _add_styles(tab, xml, styles)
@@ -105,18 +106,28 @@ def _check_extent(xml: bytes, file: str) -> None:
         check_extent(file, rows, columns)
 
 
-def _sheet_sources(
-    workbook: bytes, parts: dict[str, bytes], worksheets: dict[str, bytes]
-) -> dict[str, bytes]:
-    """Return the XML of each worksheet, by the name on its tab."""
-    by_file = {_file_name(name): xml for name, xml in worksheets.items()}
-    links = next(xml for name, xml in parts.items() if _file_name(name) == "workbook.xml.rels")
-    targets = {link.get("Id"): _file_name(link.get("Target", "")) for link in fromstring(links)}
-    sources = {}
+def _sheet_sources(workbook: bytes, parts: dict[str, bytes]) -> dict[str, str]:
+    """Return the name of each sheet's part, by the name on its tab."""
+    targets, sources = _links("workbook.xml", parts), {}
     for sheet in fromstring(workbook).iterfind("{*}sheets/{*}sheet"):
-        link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
-        sources[sheet.attrib["name"]] = by_file.get(targets.get(link, ""), b"")
+        link = next((value for key, value in sheet.items() if key.endswith("}id")), "")
+        sources[sheet.attrib["name"]] = targets.get(link, "")
     return sources
+
+
+def _links(source: str, parts: dict[str, bytes]) -> dict[str, str]:
+    """Return the names of the parts that one part links to, by the id of each link."""
+    by_file = {_file_name(name): name for name in parts}
+    links = fromstring(parts.get(by_file.get(f"{_file_name(source)}.rels", ""), b"<none/>"))
+    return {link.get("Id", ""): by_file.get(_file_name(link.get("Target", "")), "") for link in links}
+
+
+def _add_comments(tab: Tab, source: str, parts: dict[str, bytes]) -> None:
+    for name in _links(source, parts).values():
+        if b"commentList" in parts.get(name, b""):
+            for comment in fromstring(parts[name]).iterfind("{*}commentList/{*}comment"):
+                if cell := re.match(r"([A-Z]+)(\d+)", comment.get("ref", "")):
+                    tab.comments[int(cell[2]) - 1, column_position(cell[1])] = "".join(comment.itertext())
 
 
 def _file_name(path: str) -> str:

@@ -1,5 +1,6 @@
 """A table with all of its cells read, which is what a rule is given."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -11,10 +12,15 @@ from assess.tables.headers.header import Header
 from assess.tables.headers.headings import Heading, Rank
 from assess.tables.roles.body import Body, each
 from assess.tables.values.cells import Column, ColumnReader
-from assess.tables.words.spelling import Cell, key
+from assess.tables.words.spelling import Cell, key, plain
 from assess.tables.words.times import PIECES
 from assess.tables.words.vocabulary import GENERAL, PARTS
 from assess.text import Text
+
+_MEANS_ZERO = re.compile(
+    r"(blank|empty|dash|blanco|vaci|guion|(^|\W)[-–—])[^.;]{0,25}(=|:|mean|indica|denote|signific|equival|\b(is|are|es|son)\b)"
+    r"\W*(que |a )?(zero|0\b|nil|none|no (death|mortal|dolphin|kill|hubo)|cero|sin (mort|muert)|ningun)"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,10 +125,9 @@ def _amounts(reader: ColumnReader) -> dict[Heading, Column]:
     body, header = reader.body, reader.body.header
     request, columns = header.request, header.columns
     amounts = {heading: reader.read(heading, request.value not in request.gaps) for heading in columns.counts}
-    if header.answers.empty_is_zero:
-        is_filled = body.counted | (len(columns.counts) == 1)
-        for heading, (values, findings) in amounts.items():
-            amounts[heading] = Column(np.where(is_filled, np.nan_to_num(values), np.nan), findings)
+    for heading, are_zero in _zeros(body).items():
+        values, findings = amounts[heading]
+        amounts[heading] = Column(np.where(are_zero, np.nan_to_num(values), values), findings)
     for heading in columns.totals:
         column = reader.read(heading)
         amounts[heading] = Column(column.values) if heading.rank > Rank.TOTAL else column  # perhaps no total
@@ -130,6 +135,18 @@ def _amounts(reader: ColumnReader) -> dict[Heading, Column]:
         if header.vocabulary.kind(heading.name) == "amount" and body.is_total.any():
             amounts[heading] = Column(reader.read(heading).values)
     return amounts
+
+
+def _zeros(body: Body) -> dict[Heading, np.ndarray]:
+    """Return which empty counts are zeros, by an answer or by the table's own note. A blank row is no report."""
+    header, counts = body.header, body.header.columns.counts
+    if header.answers.empty_is_zero:
+        return dict.fromkeys(counts, ~body.are_blank(counts) | (len(counts) == 1))
+    notes = plain(" ".join([*header.titles.lines, *header.footnotes.values()]))
+    if header.answers.empty_is_zero is False or not (header.request.is_report and _MEANS_ZERO.search(notes)):
+        return {}
+    is_reported = ~body.are_blank([*counts, *header.columns.totals]) | (len(counts) == 1)
+    return {h: is_reported & each(body.column(h), lambda cell: cell in ("", "-", "–", "—")) for h in counts}
 
 
 def _from_elsewhere(body: Body, read: set[str]) -> dict[str, np.ndarray]:

@@ -112,7 +112,23 @@ class Vocabulary:
     def _meaning(self, cell: Cell) -> Meaning:
         """Return the terms of a text's longest phrases. A word in none is a "number", or "unknown"."""
         first_words = self.words(as_typed(cell)[: 20 * MOST_WORDS])[:MOST_WORDS]
-        left = [part for word in first_words for part in self._parted(word)]
+        found = [part for word in first_words for part in self._parted(word)]
+        said = self._terms(found)
+        return (
+            self._as_abbreviated(found, said) if said.of("unknown") and len(found) <= LONGEST_PHRASE else said
+        )
+
+    def _as_abbreviated(self, found: list[str], said: Meaning) -> Meaning:
+        """Return the terms of a stock's name whose words are cut short, if they can be of only one stock."""
+        short = said.of("unknown")
+        in_full = [self._stock_words.get(word, []) if word in short else [word] for word in found]
+        readings = (self._terms(list(each)) for each in product(*in_full))
+        stocks = {
+            self.stock_in(each): each for each in readings if self.stock_in(each) and not each.of("unknown")
+        }
+        return stocks.popitem()[1] if len(stocks) == 1 and len(found) > 1 else said
+
+    def _terms(self, left: list[str]) -> Meaning:
         phrases: list[Meaning] = []
         while left:
             lengths = range(min(len(left), LONGEST_PHRASE), 0, -1)
@@ -146,6 +162,17 @@ class Vocabulary:
         for term, spelling in self._spelt:
             phrases["".join(spelling)].add(term)
         return dict(phrases)
+
+    @cached_property
+    def _stock_words(self) -> dict[str, list[str]]:
+        """The words of the stocks' names, by each start of them that is long enough to stand for them."""
+        starts = defaultdict(list)
+        for word in {
+            word for term, spelling in self._spelt if term[0] in ("form", "species") for word in spelling
+        }:
+            for length in range(3, len(word)):
+                starts[word[:length]].append(word)
+        return starts
 
     @cached_property
     def _every_word(self) -> set[str]:
