@@ -12,6 +12,7 @@ from assess.inputs.stocks import DOLPHINS
 from assess.monitoring.limit_sets import PUBLISHED, read_limits
 from assess.monitoring.wording import matches, without
 from assess.tables.headers.header import Header
+from assess.tables.headers.headings import Rank
 from assess.tables.words.spelling import plain
 from assess.text import Text
 
@@ -22,6 +23,8 @@ RECAST = {
     "percentages": Text("percentages"),
     "allowances": Text("limits"),
     "forecasts": Text("forecasts"),
+    "differences": Text("differences"),
+    "weights": Text("weights"),
     "counts_of_sets": Text("numbers of sets or trips"),
 }
 # These are other subjects, as in "sets with deaths", unless deaths come first, as in "deaths in sets".
@@ -41,7 +44,10 @@ def holds_instead(header: Header) -> str:
     """Return what a table seems to hold, if that is not deaths."""
     notes = [line for line in header.footnotes.values() if matches("figures_are", line)]
     lines = [without("asides", line) for line in header.titles.lines]
-    lines = [*lines, header.sheet.name, *notes]
+    corners = [heading.label for heading in header.columns.named("stock") if heading.rank == Rank.GUESS]
+    lines = [*lines, header.sheet.name, *corners, *notes]
+    if any(matches("exercises", line) for line in lines):
+        return Text("an exercise")
     headings_say_deaths = any(heading.says("mortality") for heading in header.columns.counts)
     says_deaths = headings_say_deaths or any(_is_of_deaths(line) for line in lines)
     for line in lines:

@@ -36,6 +36,13 @@ def void_rows(body: Body) -> Iterator[Finding]:
             yield doubt(body.place(adding, heading), Text("read as a note, and not counted."))
 
 
+def void_sheet(body: Body) -> Iterator[Finding]:
+    """Ask about one of several sheets, if it is called "Rejected" or the like."""
+    sheet = body.header.sheet
+    if sheet.one_of_several and _is_only_void(sheet.name) and not body.header.answers.sheet:
+        yield from _about_mark(body, None, body.counted, sheet.name)
+
+
 def struck_rows(body: Body) -> Iterator[Finding]:
     """Ask about rows with a line through a count or through their first label."""
     columns = {heading.position for heading in [*body.header.columns.counts, *body.row_labels[:1]]}

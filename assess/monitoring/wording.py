@@ -14,7 +14,7 @@ _PATTERNS = {
 
 def matches(name: str, text: str) -> re.Match[str] | None:
     """Return the first phrase of one kind in a text, whatever its case and accents."""
-    return _PATTERNS[name].search(plain(text))
+    return _PATTERNS[name].search(plain(text).replace("_", " "))
 
 
 def without(name: str, text: str) -> str:

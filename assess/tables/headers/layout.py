@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from assess.tables.answers import Answers
+from assess.tables.headers.across import with_parts_across
 from assess.tables.headers.header import SAMPLE, Header
 from assess.tables.headers.headings import Heading, Rank, read_heading, split_units
 from assess.tables.headers.pairs import one_stock_a_table
@@ -41,7 +42,7 @@ class Layout:
             if may_part and (parts := self._parts(header)):
                 waiting[:0] = parts
             else:
-                yield header
+                yield with_parts_across(header)
                 year = header.about.get("year") if waiting else None
             if not waiting:
                 return

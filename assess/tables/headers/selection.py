@@ -50,7 +50,6 @@ def select(headings: list[Heading], cells: np.ndarray, request: Request, answers
     headings = [_as_its_cells_are(h, cells[:, h.position], request) for h in headings]
     headings = _with_keys_from_cells(headings, cells, request)
     headings = _with_quarters(_with_rest_of_fleet(headings, request), cells, request)
-    headings = _with_sum_as_value(headings, cells, request)
     wanted = [*request.wanted, *PARTS] if request.adds_up else request.wanted
     errors = [h for h in _of_this_series(headings, request) if h.name in UNCERTAINTIES and h.name in wanted]
     shared = [h for h in headings if h.name in wanted and h.name not in (request.value, *UNCERTAINTIES)]
@@ -116,10 +115,19 @@ def _as_its_cells_are(heading: Heading, cells: np.ndarray, request: Request) -> 
         return replace(heading, name="")
     if key(heading.label) in ("population", "poblacion") and _mostly(cells, numerals.readings):
         return replace(heading, name=BOOKKEEPING)
-    if request.is_report and heading.name in ("stock", "species"):
-        said = [request.vocabulary.meaning(cell) for cell in cells[:LOOKED_AT] if cell != ""]
+    if not request.is_report or heading.said.of("ignore") or heading.rank == Rank.CHOSEN:
+        return heading
+    meaning = request.vocabulary.meaning
+    if heading.name in ("stock", "species"):
+        said = [meaning(cell) for cell in cells[:LOOKED_AT] if cell != ""]
         if said and all(each.of("total") and each.only("total", "neutral") for each in said):  # "All stocks"
             return replace(heading, name=BOOKKEEPING)
+    # The corner of a table may hold its title, and "Set time" may hold dates.
+    is_corner = heading.name in (request.value, BOOKKEEPING) and not heading.about
+    if is_corner and _mostly(cells, lambda cell: isinstance(cell, str) and meaning(cell).is_a_name):
+        return replace(heading, name="")
+    if heading.name in ("set", BOOKKEEPING) and heading.said.names(BOOKKEEPING) and _mostly(cells, _is_date):
+        return replace(heading, name="")
     return heading
 
 
@@ -185,23 +193,6 @@ def _with_rest_of_fleet(headings: list[Heading], request: Request) -> list[Headi
         return heading
 
     return list(map(changed, headings))
-
-
-def _with_sum_as_value(headings: list[Heading], cells: np.ndarray, request: Request) -> list[Heading]:
-    """Return a report's headings with one such as "All areas" as its values, if it is the sum of the rest."""
-    totals = [heading for heading in headings if heading.said.of("total") and heading.said.names(*PARTS)]
-    if not (request.is_report and len(totals) == 1) or any(h.name == request.value for h in headings):
-        return headings
-    (total,), numbers = totals, np.nan_to_num(np.vectorize(numerals.roughly, otypes=[float])(cells))
-    parts = [h.position for h in headings if h is not total and h.name not in ("stock", "date", *PIECES)]
-    if len(parts) < 2 or not np.array_equal(numbers[:, parts].sum(axis=1), numbers[:, total.position]):
-        return headings
-    headings = [
-        replace(h, name=BOOKKEEPING) if numbers[:, h.position].any() and h.position in parts else h
-        for h in headings
-    ]
-    headings[total.position] = replace(total, name=request.value, rank=Rank.TOTAL)
-    return headings
 
 
 def _of_this_series(headings: list[Heading], request: Request) -> Iterator[Heading]:

@@ -18,6 +18,7 @@ from assess.tables.words.spelling import plain
 from assess.text import Text
 
 SERIES = ["stock", "year", "part"]  # a running total is kept for each
+LEAST_UNDATED = 12  # rises, in a table that may only have been sorted
 
 
 def told_apart(table: Table, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
@@ -117,14 +118,23 @@ def _may_be_running(draft: Draft, counts: pd.DataFrame) -> Iterator[Finding]:
         return
     if all(table.body.is_total.any() for table in draft.tables):  # whose total is their sum, or it is refused
         return
-    fewest = 1 if draft.request.answered_by == "options" else 3
-    for keys in (SERIES, ["stock", "year"]):
+    fewest, choices = 1 if draft.request.answered_by == "options" else 3, RUNNING_OR_NOT
+    series = [SERIES, ["stock", "year"]]
+    if counts["date"].isna().all():  # the order of the rows is then all that there is, and no answer can help
+        if not draft.request.is_report or counts["stock"].nunique() < 2 or not counts.index.has_duplicates:
+            return
+        counts, fewest, choices = counts.assign(date=counts.index), LEAST_UNDATED, []
+        series = [
+            ["stock", "year", *counts.columns.intersection([part])] for part in ("of vessel", "of flag")
+        ]
+    for keys in series:
         steps = _steps(counts, keys)
         rises, falls = (steps["step"] > 0).sum(), (steps["step"] < 0).sum()
-        dates = steps.loc[steps["step"] > 0, "date"].nunique()
-        if rises >= fewest and falls <= rises // 12 and (dates > 1 or rises >= len(steps) / 2):
+        is_most_of_it = len(steps) >= (counts["mortality"] > 0).sum() / 3 or keys == ["stock", "year"]
+        is_spread = steps.loc[steps["step"] > 0, "date"].nunique() > 1 or rises >= len(steps) / 2
+        if rises >= fewest and falls <= rises // 12 and is_spread and is_most_of_it:
             cause = Text("the counts never fall, and have been summed. Are they running totals?")
-            yield doubt(draft.whole(counts), cause, RUNNING_OR_NOT)
+            yield doubt(draft.whole(counts), cause, choices)
             return
 
 

@@ -18,6 +18,8 @@ from assess.tables.words.spelling import Cell, as_typed
 from assess.tables.words.vocabulary import GENERAL, NAMING, PARTS
 from assess.text import Text
 
+LEAST_NUMBERED = 6  # columns, for 1, 2, 3 and so on not to be counts by chance
+
 
 def body_of(header: Header) -> Body:
     """Return the records and totals under a header, each with all of its labels."""
@@ -45,6 +47,18 @@ def _without_headers(body: Body) -> Body:
         for column, label in zip(body.cells, line, strict=True):
             again = again[column[again] == label]
         body = body.only(~np.isin(np.arange(len(body.rows)), again))
+    # An official form may number its columns, in a row under their headings.
+    numbers = (
+        [numerals.roughly(as_typed(cell).strip("()")) for cell in body.line(0) if cell != ""]
+        if len(body.rows)
+        else []
+    )
+    if (
+        header.request.is_report
+        and len(numbers) >= LEAST_NUMBERED
+        and numbers == list(range(1, len(numbers) + 1))
+    ):
+        return body.without(np.arange(len(body.rows)) == 0, Text("notes or subheadings"))
     return body
 
 
@@ -91,6 +105,8 @@ def _without_other_figures(body: Body) -> Body:
             other |= _of_another_label(cells, "not_count")
         if heading.name == "flag":  # an earlier year, to compare with
             other |= each(cells, numerals.as_year)
+        if (year := body.header.about.get("year")) and not body.header.columns.named("year", "date"):
+            other |= labels_that(cells, partial(_is_total_of_year, body, year - 1))
         other &= body.counted & ~body.is_void
         if heading.name == "vessel" and other.any():
             body = _doubting_vessels(body, heading, other)
@@ -130,6 +146,11 @@ def _doubting_vessels(body: Body, heading: Heading, dropped: np.ndarray) -> Body
             choice = Choice(Text("Add them up"), {"read_as": {name: "vessel"}})
             body = body.noting(doubt(body.place(line, heading), cause, [choice]))
     return body
+
+
+def _is_total_of_year(body: Body, year: int, cell: str) -> bool:
+    said = body.said_by(cell)
+    return bool(said.of("total")) and said.of("number") == {year} and not body.header.columns.named("stock")
 
 
 def _is_no_count(body: Body, cell: str) -> bool:

@@ -14,6 +14,7 @@ from assess.tables.words.vocabulary import GENERAL, PARTS
 from assess.text import Text
 
 ENOUGH = 4  # of `evidence`, for a sum not to agree by chance
+MOST_FLAGS = 16  # of which every subset is tried
 MOST_ROWS = 5000  # among which such totals are sought
 
 
@@ -37,6 +38,7 @@ def with_unmarked_totals(body: Body) -> Body:
                 cause = Text("this equals the sum of the other rows, and is counted as well as they.")
                 doubts.append(doubt(body.place(cells == label), cause, [ignoring(label)]))
     found |= _sums_of_rows_above(body, counts * ~found[:, None])
+    found |= _sums_of_some_flags(body, counts * ~found[:, None])
     return body.noting(*doubts, *_rows_below_total(body, found)).without(found, Text("the sum of other rows"))
 
 
@@ -62,6 +64,18 @@ def _sums_of_rows_above(body: Body, counts: np.ndarray) -> np.ndarray:
             found[line] = (counts[start:line].any(axis=1) & ~found[start:line]).sum() > 1
         starts.setdefault(tuple(before), line)
         before = before + row * ~found[line]
+    return found
+
+
+def _sums_of_some_flags(body: Body, counts: np.ndarray) -> np.ndarray:
+    """Return which rows among the flags are no known one, and are the sum of several, as a region is."""
+    found = np.zeros(len(counts), bool)
+    for heading in body.header.columns.named("flag") if len(counts) <= MOST_FLAGS else []:
+        is_flag = np.array([GENERAL.meaning(cell).only("flag") for cell in body.column(heading)])
+        subsets = np.arange(2 ** is_flag.sum())[:, None] >> np.arange(is_flag.sum()) & 1
+        sums = subsets[subsets.sum(axis=1) > 1] @ counts[is_flag]
+        for line in np.flatnonzero(~is_flag & (evidence(counts) >= 2 * ENOUGH)):  # as so many sums are tried
+            found[line] = (sums == counts[line]).all(axis=1).any()
     return found
 
 

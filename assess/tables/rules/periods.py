@@ -41,13 +41,12 @@ def dates_outside_the_titles_year(table: Table) -> Iterator[Finding]:
         return
     values = pd.Series(table.shared[heading.name])[table.body.is_record].dropna()
     is_plain = heading.said.only("quantity", "likely")  # unlike a departure, which only comes near the deaths
-    if heading.name == "year":
-        outside = values[
-            (values != year) & bool(heading.said.of("unknown")) & (not values.is_monotonic_increasing)
-        ]
-    else:
-        outside = values[
-            (abs(values.dt.year - year) == 1) & ((values.max() - values.min()).days <= LONGEST_SEASON)
+    years = values if heading.name == "year" else values.dt.year
+    if heading.name == "date" and (values.max() - values.min()).days <= LONGEST_SEASON:
+        outside = years[years != year]
+    else:  # a history, unless the column is of something else and in no order
+        outside = years[
+            (years != year) & bool(heading.said.of("unknown")) & (not years.is_monotonic_increasing)
         ]
     if outside.empty or (
         is_plain and len(outside) == len(values)

@@ -16,7 +16,7 @@ from assess.tables.roles.body import Body
 from assess.tables.sheets.formulas import MARK, STORED_ZERO, is_formula
 from assess.tables.sheets.sheet import quoted
 from assess.tables.words import dates, numerals
-from assess.tables.words.spelling import Cell, as_typed, has_word, is_missing
+from assess.tables.words.spelling import Cell, as_typed, has_word, is_missing, without_brackets
 from assess.tables.words.times import last_days, quarter_of, time_in, with_month_names
 from assess.tables.words.vocabulary import GENERAL, NUMERIC_KINDS
 from assess.text import Text
@@ -274,6 +274,8 @@ def _year(cell: Cell) -> int:
 def _piece(piece: str, at_end: bool, cell: Cell) -> float:
     """Return a month, week or day from its number or name. Of several months, the last or else the middle."""
     said = GENERAL.meaning(as_typed(cell).removesuffix(".0"))
+    if said.of("unknown"):
+        said = GENERAL.meaning(without_brackets(as_typed(cell)))
     if piece == "month" and (months := said.of("month")) and not said.of("unknown"):
         return max(months) if at_end else (min(months) + max(months)) / 2
     first = 0 if piece == "week" else 1

@@ -167,9 +167,7 @@ class Vocabulary:
     def _stock_words(self) -> dict[str, list[str]]:
         """The words of the stocks' names, by each start of them that is long enough to stand for them."""
         starts = defaultdict(list)
-        for word in {
-            word for term, spelling in self._spelt if term[0] in ("form", "species") for word in spelling
-        }:
+        for word in {word for term, spelling in self._spelt if term[0] in NAMING for word in spelling}:
             for length in range(3, len(word)):
                 starts[word[:length]].append(word)
         return starts
