@@ -26,6 +26,7 @@ LAYERS = [
     "bundle",
     "workers",
     "inference",
+    "tables",
     "models",
     "inputs",
     "limits",
@@ -73,6 +74,14 @@ def test_monitoring_fits_no_model():
         "inference",
         "models",
     }
+
+
+def test_the_reader_knows_no_dolphins():
+    for file in (ROOT / "assess" / "tables").rglob("*"):
+        if file.suffix in (".py", ".toml"):
+            assert not re.search(r"(?i)dolphin|delf[ií]n|spinner|spotted|\bsml\b", file.read_text("utf-8")), (
+                file
+            )
 
 
 def test_only_the_command_line_prints():

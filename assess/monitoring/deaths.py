@@ -26,7 +26,7 @@ IDLE_REPORTS = 4
 
 
 def read_deaths(sources: Sequence[Source], own_stocks: Sequence[str], answers: Answers) -> Records:
-    """Return a record of each count. `own_stocks` are those beyond the AIDCP's that a file of limits names."""
+    """Return a record of each count. `own_stocks` are any others that a file of limits names."""
     request = Request(
         ["stock", "year", "mortality"],
         ["cv", *PROVENANCE, "date", "cumulative"],
@@ -54,7 +54,7 @@ def read_answers(source: Source) -> Answers:
 
 
 def _fractions(draft: Draft) -> Iterator[Finding]:
-    """Doubt a count that is not whole. An estimate, which has a CV, may have decimals, but hardly just three."""
+    """Doubt a count that is not whole. An estimate with a CV may have decimals, but hardly three."""
     frame, counts = draft.frame, draft.frame["mortality"].round(6)
     has_three = (counts < 1000) & (counts == counts.round(3)) & (counts != counts.round(2))
     if len(fractional := frame[(counts % 1 > 0) & (has_three | ~(frame["cv"] > 0))]):
@@ -86,7 +86,7 @@ def _stray_year(draft: Draft) -> Iterator[Finding]:
 
 
 def _idle_end(draft: Draft) -> Iterator[Finding]:
-    """Doubt zeros that formulas may give for coming weeks, which would stretch the season and hide a closure."""
+    """Doubt zeros that formulas may give for coming weeks, since they would hide a closure."""
     daily = draft.frame.groupby("date")["mortality"].sum()
     busy = daily[daily > 0]
     idle = daily[daily.index > busy.index.max()] if len(busy) else busy

@@ -71,7 +71,7 @@ def _ask(body: Body, heading: Heading, fate: str, chosen: np.ndarray) -> Finding
 
 
 def _tells_apart(body: Body, heading: Heading) -> bool:
-    """Say whether a column's few words are all that parts many rows from another, as a code for fates would."""
+    """Say whether a column's few words are all that parts many rows from another, as codes of fates are."""
     cells = body.column(heading)
     if len(pd.unique(cells)) > MOST_CODES or body.header.has_numbers(heading) or not body.key_columns:
         return False

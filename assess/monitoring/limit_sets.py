@@ -1,6 +1,6 @@
 """Sets of Stock Mortality Limits: the two that were published, or those in a file."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
@@ -54,7 +54,9 @@ def _published(year: str) -> LimitSet:
 
 
 def _read(source: Source, stocks: Collection[str] | None, *more: str) -> LimitSet:
-    rules = [_one_limit_each] if stocks is None else [_one_limit_each, partial(unknown_stocks, stocks)]
+    rules: list[Callable[[Draft], Iterator[Finding]]] = [_one_limit_each]
+    if stocks is not None:
+        rules.append(partial(unknown_stocks, stocks))
     request = Request(["stock", "limit"], ["status", "caveats", *more], gaps=["limit"], rules=rules)
     records = read_columns(source, request, [*request.required, *request.optional])
     limits = records.frame.rename(columns={"limit": "sml"}).dropna(subset="sml").set_index("stock")

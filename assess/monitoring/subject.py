@@ -1,7 +1,8 @@
-"""Whether a table's numbers are deaths. A word of deaths in its title is not enough if the rest says otherwise.
+"""Whether a table's numbers are deaths.
 
-A title may also speak of the table's other columns or rows, as in "Deaths and limits". So a word counts against
-the numbers only if no heading or label accounts for it.
+A word of deaths in the title is not enough if other words there, or the numbers, speak of something else. But
+a title may also name other columns or rows, as "Deaths and limits" does. So a word counts against the numbers
+only if no heading or label accounts for it.
 """
 
 import re

@@ -50,7 +50,7 @@ def _faults_of_trips(draft: Draft) -> Iterator[Finding]:
 
 
 def _faults_of_fleet(observed: pd.DataFrame, draft: Draft) -> Iterator[Finding]:
-    """Refuse a stratum that is repeated, or that has no observed trip and so would lower the estimate unseen."""
+    """Refuse a stratum that is repeated, or that has no observed trip and so would go uncounted."""
     fleet = draft.frame
     yield from draft.refusing_repeats(
         fleet, STRATUM, Text("the same year and stratum appear more than once. Keep one.")

@@ -72,9 +72,7 @@ def amending_words(body: Body) -> Iterator[Finding]:
         if matches("looks", text) and _is_void(text):
             yield doubt(
                 header.place(row),
-                Text(
-                    "colours and hidden rows cannot be read, so every row is counted. Delete any that is void."
-                ),
+                Text("colours and hidden rows cannot be read, so all rows count. Delete any that is void."),
             )
 
 

@@ -87,7 +87,7 @@ def drafted(files: Sequence[Sequence[Sheet]], request: Request, answers: Answers
 
 
 def _with_records(draft: Draft) -> Draft:
-    """Return the draft with every rule's findings on each table, and the records that those leave standing."""
+    """Return the draft with every rule's findings on each table, and the records that still stand."""
     frames = [draft.frame]
     for number, table in enumerate(draft.tables):
         findings = [finding for rule in RULES for finding in islice(rule(table), MAX_LISTED + 1)]
@@ -114,7 +114,7 @@ def _which_sheet(headers: Sequence[Header]) -> list[Finding]:
 
 
 def _is_heading(request: Request, answers: Answers, label: str) -> bool:
-    """Say whether some words are surely one whole heading, which shows where the cells of a text file part."""
+    """Say whether some words are surely one whole heading, which shows where a text's cells part."""
     heading, vocabulary = read_heading([label], request, answers), request.vocabulary
     is_named = heading.name and heading.rank != Rank.GUESS and not heading.said.of("unknown")
     # A report takes any name of animals for a heading, which would part a stock's form from its species.

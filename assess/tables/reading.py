@@ -80,7 +80,7 @@ class Reading:
         return finding.place(join(sentences, " "))
 
     def summary(self, what: str) -> Iterator[str]:
-        """Yield a few lines on what was read and what was left out. `what` names the values, as "Deaths" does."""
+        """Yield a few lines on what was read and what was left out. `what` names the values."""
         used = [account for account in self.accounts if account.counts]
         for account in used[:MOST_DESCRIBED]:
             columns = listed((f'"{each}"' for each in account.counts), 9)

@@ -1,7 +1,7 @@
 """Asking only where the answer matters.
 
-The file is read again under each answer to a question. An answer that contradicts the file's own arithmetic is
-not offered. If the rest give the same totals there is no question, and otherwise each is shown with its totals.
+The file is read again under each answer to a question. An answer that contradicts the file's own arithmetic
+is not offered. If the rest give the same totals there is no question. Otherwise each shows its totals.
 """
 
 from collections.abc import Callable, Sequence
@@ -70,7 +70,7 @@ def weighed(read: Callable[[Answers], Draft], answers: Answers) -> Draft:
 
 
 def _weighed(scales: Scales, draft: Draft, settled: Sequence[str]) -> Draft:
-    """Return the draft with each question weighed. `settled` has the causes of those that needed no answer."""
+    """Return the draft with each question weighed. `settled` has the causes of any that were needless."""
     can_answer = draft.request.answered_by == "options"
     weighed: dict[int, Finding | None] = {}
     for finding in draft.first_stops or (draft.doubts if can_answer else []):
@@ -113,7 +113,7 @@ def _is_refuted(trial: Trial, before: Draft, finding: Finding) -> bool:
 
 
 def _totals(draft: Draft) -> pd.DataFrame:
-    """Return all that the caller will make of the records: their yearly sums if they add up, or else themselves."""
+    """Return what the caller uses: the records' yearly sums if they add up, or else the records."""
     frame = draft.frame
     if not draft.request.adds_up:
         return frame
@@ -140,7 +140,7 @@ def _with_common_dates(draft: Draft, trials: Sequence[Trial], finding: Finding) 
 
 
 def _with_totals(trials: Sequence[Trial]) -> list[Choice]:
-    """Return the choices, each with its totals for the latest years, and for any few stocks, that tell them apart."""
+    """Return the choices, each with its totals for the latest years and any few stocks that differ."""
     known = {
         i: each["count"]
         for i, trial in enumerate(trials)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from assess.tables.headers.header import Header
-from assess.tables.headers.headings import Rank
+from assess.tables.headers.headings import Heading, Rank
 from assess.tables.headers.selection import select
 from assess.tables.words.vocabulary import PARTS
 
@@ -27,11 +27,17 @@ def with_parts_across(header: Header) -> Header:
     if len(parts) > 2 and np.array_equal(numbers[:-1].sum(axis=0), numbers[-1]):
         total = parts.pop()
         headings[total.position] = replace(total, name=request.value, rank=Rank.TOTAL)
-    elif not said.names(*PARTS) or header.columns.named(*said.of("quantity") & set(PARTS)) not in ([], parts):
-        return header
-    if any(heading.name not in ("", *PARTS) or heading.said.of("total") for heading in parts):
+    elif not _are_named_as_parts(header, parts):
         return header
     for heading in parts:
         about = {"flag": heading.label}
         headings[heading.position] = replace(heading, name=request.value, rank=Rank.USUAL, about=about)
     return replace(header, columns=select(headings, header.sample, request, header.answers))
+
+
+def _are_named_as_parts(header: Header, columns: list[Heading]) -> bool:
+    """Say whether the title names a part of the fleet that only these columns can stand for."""
+    said = header.titles.said
+    runs_down = any(h not in columns and said.names(h.name) for h in header.columns.named(*PARTS))
+    are_names = all(h.name in ("", *PARTS) and not h.said.of("total") for h in columns)
+    return said.names(*PARTS) and are_names and not runs_down

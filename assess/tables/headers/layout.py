@@ -159,7 +159,7 @@ class Layout:
         sheet, headings = header.sheet, header.columns.headings
         is_filled = sheet.cells[header.first : header.last + 1 + SAMPLE] != ""
         is_used = is_filled.any(axis=0)
-        for start in np.flatnonzero(is_used[1:] & ~is_used[:-1]) + 1:
+        for start in map(int, np.flatnonzero(is_used[1:] & ~is_used[:-1]) + 1):
             if not is_used[:start].any() or is_used[start:].sum() < 2:
                 continue
             is_left = np.arange(len(headings)) < start

@@ -34,8 +34,12 @@ def tables_in(sheets: Sequence[Sheet], request: Request, answers: Answers) -> Fo
     ignored = [header for header in headers if answers.meant(header.name) == "ignore"]
     findings += [left_out(Place(header.sheet), Text("as asked")) for header in ignored]
     headers = [header for header in headers if header not in ignored]
-    if not (whole := [header for header in headers if not header.missing]):
-        return Found(sorted(headers, key=lambda h: (not _has_counts(h), len(h.missing)))[:1], parts, findings)
+    if not (whole := [header for header in headers if not header.missing and len(header.cells)]):
+        return Found(
+            sorted(headers, key=lambda h: (not len(h.cells), not _has_counts(h), len(h.missing)))[:1],
+            parts,
+            findings,
+        )
     suitable = [header for header in whole if _is_preferred(header)]
     if not suitable:
         suitable = whole
@@ -94,7 +98,7 @@ def _of_unchosen(sheet: Sheet, layout: Layout, chosen: list[Sheet]) -> Iterator[
 
 
 def _of_passed_over(header: Header, suitable: list[Header]) -> Iterator[Finding]:
-    """Account for a table that is not read. If it may have counts, that is a question: they may be the latest."""
+    """Account for a table that is not read. Any counts in it are a question: they may be the latest."""
     if what := header.request.holds_instead(header):
         yield left_out(Place(header.sheet), what)
     elif not _has_counts(header):
@@ -103,7 +107,8 @@ def _of_passed_over(header: Header, suitable: list[Header]) -> Iterator[Finding]
         yield left_out(Place(header.sheet), Text("not understood"))
         names = tuple(dict.fromkeys(each.sheet.name for each in suitable))
         cause = Text(
-            "there seem to be counts here too, but their table was not understood. Give it the usual headings."
+            "there seem to be counts here too, but their table was not understood. "
+            "Give it the usual headings."
         )
         report = doubt if header.sheet.name in names or header.answers.sheet else question
         yield report(header.place(), cause, [_leaving_out(header, names)])

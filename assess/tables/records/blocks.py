@@ -66,7 +66,7 @@ def _block(table: Table, headings: list[Heading]) -> Block:
 
 
 def _cvs(table: Table, about: dict) -> Block:
-    """Return the CV that was given, or else that of a standard error. An `se` is kept, for a rule to judge."""
+    """Return the CV that was given, or else that of a standard error. An `se` is kept for the rules."""
     errors = {heading.name: heading for heading in table.errors if heading.about == about}
     found: Block = {}
     for name in (name for name in UNCERTAINTIES if name in errors):
@@ -98,7 +98,7 @@ def _part(frame: pd.DataFrame) -> np.ndarray:
 
 def _is_summed_by_day(table: Table) -> bool:
     header = table.header
-    is_running = header.answers.cumulative or header.titles.said.of("cumulative")
+    is_running = bool(header.answers.cumulative or header.titles.said.of("cumulative"))
     is_running = is_running or any(heading.running for heading in header.columns.headings)
     return header.request.adds_up and len(table.body.rows) > LONG_TABLE and not is_running
 

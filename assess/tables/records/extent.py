@@ -75,7 +75,7 @@ class Extent:
         return any(_meet(span, spans.get(year)) for year, span in self.spans(names).items())
 
     def claimed_by(self, other: "Extent") -> np.ndarray:
-        """Return which records are of a stock, a time and a part of the fleet that another table counts too."""
+        """Return which records are of a stock, a time and a part of the fleet that another counts too."""
         names = [name for name in self.labels if name in other.labels]
         if self.has_year and other.has_year:
             names.append("year")
@@ -98,11 +98,10 @@ class Extent:
         """Return the first and last day of the records with each value of some columns."""
         if names not in self._spans:
             spans = self._spans[names] = {}
-            for each, start, end in zip(
-                self._keys(list(names)), self.columns["start"], self.columns["end"], strict=True
-            ):
-                first, last = spans.get(each, (start, end))
-                spans[each] = min(first, start), max(last, end)
+            days = zip(self.columns["start"], self.columns["end"], strict=True)
+            for values, (start, end) in zip(self._keys(list(names)), days, strict=True):
+                first, last = spans.get(values, (start, end))
+                spans[values] = min(first, start), max(last, end)
         return self._spans[names]
 
     def _keys(self, names: list[str]) -> list[tuple]:

@@ -58,7 +58,7 @@ def _counted(frame: pd.DataFrame) -> np.ndarray:
 
 def _extents(draft: Draft) -> dict[int, Extent]:
     groups = draft.frame[_counted(draft.frame)].groupby("origin")
-    return {int(number): Extent(draft.tables[number].header, records) for number, records in groups}  # type: ignore[arg-type, call-overload]
+    return {int(number): Extent(draft.tables[number].header, records) for number, records in groups}
 
 
 def _without_placeholders(draft: Draft) -> Draft:
@@ -167,7 +167,7 @@ def _answer_for(one: Header, other: Header) -> str | None:
 
 
 def _which_tables(draft: Draft, extents: dict[int, Extent], conflicts: list[tuple[int, int]]) -> Finding:
-    """Return the question of which tables to count. Each choice keeps all that are disjoint from one of them."""
+    """Return the question of which tables to count. Each choice keeps one, and all disjoint from it."""
     headers = {number: extent.header for number, extent in extents.items()}
     rivals = sorted({number for pair in conflicts for number in pair})
     choices = {}

@@ -22,7 +22,7 @@ LEAST_UNDATED = 12  # rises, in a table that may only have been sorted
 
 
 def told_apart(table: Table, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
-    """Return a table's records with a `mortality` or a `cumulative`, as answer, arithmetic or wording says."""
+    """Return a table's records with a `mortality` or a `cumulative`, by answer, arithmetic or words."""
     header, counts, running = table.header, frame["mortality"], frame["cumulative"]
     findings: list[Finding] = []
     are_running = header.answers.cumulative

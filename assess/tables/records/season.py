@@ -11,7 +11,7 @@ LONGEST_DROP = 325  # days, by which a date falls back when January follows Dece
 
 
 def with_years(draft: Draft) -> Draft:
-    """Return the draft with a question for each table that gives no year, and a doubt if it runs into a new one."""
+    """Return the draft with a question if a table has no year, and a doubt if it runs into a new one."""
     frame = draft.frame
     for number in frame.loc[frame["year"].isna(), "origin"].unique():
         header = draft.tables[number].header
@@ -24,7 +24,7 @@ def with_years(draft: Draft) -> Draft:
 
 
 def until_the_last_count(draft: Draft) -> Draft:
-    """Return the draft less its empty rows for coming weeks. A year is then dated throughout, or not at all."""
+    """Return the draft less empty rows for coming weeks, and with each year dated fully or not at all."""
     frame = draft.frame
     counted = frame[["mortality", "cumulative"]].notna().any(axis=1)
     if (coming := frame["date"] > frame.loc[counted, "date"].max()).any():
@@ -40,7 +40,7 @@ def until_the_last_count(draft: Draft) -> Draft:
 
 
 def _runs_into_new_year(records: pd.DataFrame) -> bool:
-    """Say whether dates that are otherwise in order drop from December to January, and stay before the first."""
+    """Say whether dates otherwise in order drop from December to January, and stay before the first."""
     dates = records.dropna(subset="date").drop_duplicates(["year", "date"])
     for _, each in dates.groupby("year")["date"]:
         steps = each.diff().dt.days

@@ -1,6 +1,6 @@
 """Which columns hold the values, where several could.
 
-The file's own arithmetic and wording settle what they can. Any rivals that remain are for a rule to ask about.
+The file's own arithmetic and wording settle what they can. A rule asks about any rivals that remain.
 """
 
 from dataclasses import replace

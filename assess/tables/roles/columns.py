@@ -33,7 +33,7 @@ def misspelt_as(header: Header, heading: Heading) -> str | None:
 
 
 def _without_paperwork(header: Header) -> Columns:
-    """Return the columns less a time such as "Date received", unless it agrees with the year that is given."""
+    """Return the columns less a time such as "Date received", unless it agrees with the year given."""
     columns = header.columns
     paperwork = [heading for heading in columns.named("date", "year") if has_word(heading.label, "paperwork")]
     if not (paperwork and header.request.is_report):

@@ -26,7 +26,9 @@ def without_notes(body: Body) -> Body:
     """Return the body less the rows with no count, stock or time. One between records may be a subheading."""
     header, is_keyed = body.header, _keyed(body)
     last = max(np.flatnonzero(is_keyed), default=-1)
-    is_note, headed, findings = np.zeros_like(is_keyed), {}, []
+    is_note = np.zeros_like(is_keyed)
+    headed: dict[str, np.ndarray] = {}
+    findings: list[Finding] = []
     for line in np.flatnonzero(~is_keyed)[-MAX_NOTES:]:
         cells = [as_typed(cell) for cell in body.line(line) if cell != ""]
         text, place = " ".join(cells), body.place(line)

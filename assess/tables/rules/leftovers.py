@@ -1,4 +1,4 @@
-"""The rule for columns that nothing has claimed. One that could change the answer is a question or a doubt."""
+"""The rule for columns that nothing has claimed. One that could matter is a question or a doubt."""
 
 import re
 from collections.abc import Iterator
@@ -98,14 +98,13 @@ def _part_of_stock(header: Header, heading: Heading) -> Finding | None:
 
 def _other_year(header: Header, heading: Heading) -> Finding | None:
     """Suspect "Survey year" beside "Year published", where no column is plainly the year."""
-    for year in header.columns.named("year"):
-        if year.rank >= Rank.LIKELY and heading.says("year"):
-            if 0 < np.max(np.abs(header.numbers(heading) - header.numbers(year)), initial=0) < 50:
-                cause = Text(
-                    'not read, though it could be the year as well as "{other}".', other=quoted(year.label)
-                )
-                return doubt(header.place(heading=heading), cause, [header.ignoring(year)])
-    return None
+    years = [year for year in header.columns.named("year") if year.rank >= Rank.LIKELY]
+    if not (years and heading.says("year")):
+        return None
+    if not 0 < np.max(np.abs(header.numbers(heading) - header.numbers(years[0])), initial=0) < 50:
+        return None
+    cause = Text('not read, though it could be the year as well as "{other}".', other=quoted(years[0].label))
+    return doubt(header.place(heading=heading), cause, [header.ignoring(years[0])])
 
 
 def _misspelt(header: Header, heading: Heading) -> Finding | None:

@@ -48,11 +48,10 @@ def cells_under_no_heading(table: Table) -> Iterator[Finding]:
         )
         yield fault(body.place(is_split), cause)
         return
-    for heading in header.columns.unread:
-        if not heading.label and heading.position and not heading.said.of("ignore"):
-            if (numbers := each(body.column(heading), lambda cell: bool(numerals.readings(cell)))).any():
-                cause = Text("numbers under no heading are not counted.")
-                yield doubt(body.place(numbers, heading), cause, [header.ignoring(heading)])
+    for heading in (h for h in header.columns.unread if h.position and not (h.label or h.said.of("ignore"))):
+        if (numbers := each(body.column(heading), lambda cell: bool(numerals.readings(cell)))).any():
+            cause = Text("numbers under no heading are not counted.")
+            yield doubt(body.place(numbers, heading), cause, [header.ignoring(heading)])
 
 
 def _titles_and_first_heading(table: Table) -> list[tuple[int, str]]:

@@ -92,7 +92,7 @@ def _repeated_later(same: pd.Series, copies: np.ndarray) -> np.ndarray:
 
 
 def _in_blocks(copies: np.ndarray) -> np.ndarray:
-    """Return the rows of a run of several that comes again in the same order, or of a table that comes twice."""
+    """Return the rows of a run that comes again in the same order, or of a table that comes twice."""
     counted = pd.Series(copies[copies >= 0])
     if len(counted) > 1 and counted.duplicated(keep=False).all() and counted.nunique() < 3:
         return counted.to_numpy() if len(counted) == len(copies) else copies[:0]

@@ -17,7 +17,7 @@ SPECIES = ("species", "under")  # the keys for a stock's own species, and for th
 
 
 def total_columns(table: Table) -> Iterator[Finding]:
-    """Check that each total column is the sum of all the counts, or of those that its heading or place suggests."""
+    """Check that each total column is the sum of all the counts, or of those of its heading or place."""
     header, body = table.header, table.body
     for total in header.columns.totals if table.is_sound(header.columns.headings) else []:
         stated, place = table.amounts[total], header.place((), total)
@@ -39,7 +39,7 @@ def total_columns(table: Table) -> Iterator[Finding]:
 
 
 def total_rows(table: Table) -> Iterator[Finding]:
-    """Check that each total row is the sum of the rows that share the keys it states, or of a block beside it."""
+    """Check that each total row is the sum of the rows that share its keys, or of a block beside it."""
     body = table.body
     if not (body.is_total.any() and table.is_sound(table.header.columns.headings)):
         return
@@ -84,7 +84,7 @@ def _is_a_sum(table: Table, heading: Heading, parts: np.ndarray, lines: np.ndarr
 
 
 def _by_keys(table: Table, ignored: tuple[str, ...], parts: np.ndarray, lines: np.ndarray) -> np.ndarray:
-    """Return for each of `lines` the sum and the number of the parts that agree in every key that it states."""
+    """Return for each of `lines` the sum and the number of the parts that have every key that it states."""
     keys = table.keys.drop(columns=list(ignored), errors="ignore").assign(all=0)
     found, states = np.zeros((2, len(lines))), keys.iloc[lines].notna().to_numpy()
     for pattern in np.unique(states, axis=0):

@@ -48,7 +48,7 @@ class ColumnReader:
     body: Body
 
     def read(self, heading: Heading, needed: bool = False, optional: bool = False) -> Column:
-        """Return a column's values. A `needed` one may have no empty cell, and an `optional` one's faults are doubts."""
+        """Return a column's values. If `needed` it may have no gap; if `optional` its faults are doubts."""
         body, kind = self.body, self.body.header.vocabulary.kind(heading.name)
         cells = (
             np.where(body.is_total, "", body.column(heading)) if kind == "fraction" else body.column(heading)

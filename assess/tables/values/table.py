@@ -19,7 +19,7 @@ from assess.text import Text
 
 _MEANS_ZERO = re.compile(
     r"(blank|empty|dash|blanco|vaci|guion|(^|\W)[-–—])[^.;]{0,25}(=|:|mean|indica|denote|signific|equival|\b(is|are|es|son)\b)"
-    r"\W*(que |a )?(zero|0\b|nil|none|no (death|mortal|dolphin|kill|hubo)|cero|sin (mort|muert)|ningun)"
+    r"\W*(que |a )?(zero|0\b|nil|none|no (\w+ )?(death|died|mortal|kill|hubo)|cero|sin (mort|muert)|ningun)"
 )
 
 
@@ -105,7 +105,7 @@ def _is_needed(header: Header, heading: Heading) -> bool:
 
 
 def _needed_and_optional(header: Header, heading: Heading) -> tuple[bool, bool]:
-    """Say whether a column must be filled, and whether it only adds to the year, which is all that is required."""
+    """Say whether a column must be filled, and whether it only adds detail to the year."""
     is_optional = heading.name in PIECES[1:]
     if heading.name == "date" and header.columns.named("year"):
         is_optional = not header.request.adds_up or heading.rank > Rank.USUAL
@@ -138,7 +138,7 @@ def _amounts(reader: ColumnReader) -> dict[Heading, Column]:
 
 
 def _zeros(body: Body) -> dict[Heading, np.ndarray]:
-    """Return which empty counts are zeros, by an answer or by the table's own note. A blank row is no report."""
+    """Return which empty counts are zeros, by an answer or by the table's note. A blank row is no report."""
     header, counts = body.header, body.header.columns.counts
     if header.answers.empty_is_zero:
         return dict.fromkeys(counts, ~body.are_blank(counts) | (len(counts) == 1))
