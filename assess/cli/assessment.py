@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from assess import bundle
 from assess.cli.shared import Status, add_command, number, print_report, progress, save_report, warn
 from assess.errors import InputError
-from assess.text import Text
+from assess.text import LANGUAGES, Text, translate
 
 if TYPE_CHECKING:
     from assess.analyses.assessment import Assessment
@@ -99,7 +99,12 @@ def compare(options: argparse.Namespace) -> Status:
 
 
 def init(options: argparse.Namespace) -> Status:
+    from assess.reporting.formats.blank_workbook import FILE_NAME, blank_workbook
+
     bundle.copy_bundle(options.folder)
+    for lang in LANGUAGES:
+        if not (form := options.folder / translate(FILE_NAME, lang)).exists():  # one may have been filled in
+            form.write_bytes(blank_workbook(lang))
     warn([f'Copied. Next: assess run "{options.folder / "scenarios" / "standard.yaml"}"'], "en")
     return Status.DONE
 

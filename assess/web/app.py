@@ -12,11 +12,13 @@ from flask import Flask, Request, Response, abort, current_app, redirect, reques
 from werkzeug.datastructures import FileStorage
 from werkzeug.exceptions import RequestEntityTooLarge
 
+from assess.bundle import DATA
 from assess.errors import InputError
 from assess.monitoring.check import Check
 from assess.monitoring.deaths import read_answers
 from assess.monitoring.limit_sets import PUBLISHED
 from assess.reporting.documents.check import check_report
+from assess.reporting.formats.blank_workbook import FILE_NAME, blank_workbook
 from assess.reporting.formats.page import templates
 from assess.reporting.formats.workbook import as_workbook
 from assess.tables.answers import Answers
@@ -27,6 +29,7 @@ from assess.web import view
 from assess.web.visit import OWN, Visit, Visits
 from assess.web.words import MOST_FILES, WORDS
 
+EXAMPLE = DATA / "examples" / "fictional_season.csv"
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; img-src 'self' data:; "
     "style-src 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
@@ -83,6 +86,14 @@ def create_app(lang: str = "en") -> Flask:
     @app.post("/")
     def upload() -> Any:
         return go_to(_uploaded())
+
+    @app.get("/form.xlsx")
+    def form() -> Response:
+        return _download(translate(FILE_NAME, _lang()), blank_workbook(_lang()))
+
+    @app.post("/example")
+    def example() -> Any:
+        return go_to(Visit((Contents(EXAMPLE.name, EXAMPLE.read_bytes()),)))
 
     @app.get("/check/<key>")
     def show(key: str) -> str:

@@ -46,6 +46,23 @@ TRAPS = [
     "draft sheet",
     "mistyped year",
     "thousands",
+    "revision",
+    "void row",
+    "not deaths",
+]
+VOID = [
+    ("Deleted", "Eliminado"),
+    ("Cancelled", "Anulado"),
+    ("Example", "Ejemplo"),
+    ("Duplicate", "Duplicado"),
+]
+NOT_DEATHS = [
+    ("Mortality per 1,000 sets", "Mortalidad por cada 1000 lances"),
+    ("Mortality as a percentage of the limit", "Mortalidad como porcentaje del límite"),
+    ("Number of sets with mortality", "Número de lances con mortalidad"),
+    ("Maximum mortality allowed", "Mortalidad máxima permitida"),
+    ("Projected mortality", "Mortalidad proyectada"),
+    ("Average mortality", "Mortalidad promedio"),
 ]
 
 
@@ -128,6 +145,7 @@ class Clerk:
             for key in [(year, "total"), *[(year, stock)] * (stock in FORMS)]:
                 truth[key] = truth.get(key, 0) + count
         self.stocks, self.periods, self.sprung = stocks, list(periods), False
+        self.other_title = self.random.choice(NOT_DEATHS) if self.trap == "not deaths" else None
         self.deaths = self.say(*self.random.choice(DEATHS))
         groups = [self.years] if self.year_in == "cells" else [[year] for year in self.years]
         pages = {}
@@ -137,6 +155,8 @@ class Clerk:
         if self.format == "xlsx":
             self.add_sheets(pages)
         name, content = self.saved(pages)
+        if self.other_title and self.springs("not deaths"):
+            truth = {}
         return Disguise(name, content, truth, not self.sprung, self.features)
 
     def springs(self, trap):
@@ -176,7 +196,8 @@ class Clerk:
         words = ("Dolphin mortality", "Mortalidad de delfines")
         if says_running := self.running and not self.marks_dates:
             words = ("Cumulative dolphin mortality", "Mortalidad acumulada de delfines")
-        if self.year_in == "title" or says_running or self.maybe("title"):
+        words = self.other_title or words
+        if self.year_in == "title" or says_running or self.other_title or self.maybe("title"):
             year = f", {years[0]}" * (self.year_in == "title")
             page.rows += [[f"TABLE 2. {self.say(*words)}{year}"], *[[]] * self.random.randrange(2)]
         keys = [(year, period, flag) for year in years for period in self.periods for flag in self.flags]
@@ -189,6 +210,15 @@ class Clerk:
             and self.springs("pasted twice")
         ):
             body += body
+        if self.layout in ("long", "wide") and self.format != "pdf" and self.springs("void row"):
+            mark = self.say(*self.random.choice(VOID))
+            void = [
+                cell + 50 if type(cell) is int and i >= len(header[0]) - 1 else cell
+                for i, cell in enumerate(body[0])
+            ]
+            body = [[*row, *[""] * (len(header[0]) - len(row))] for row in body]
+            body.insert(1, [*void, mark])
+            header = [[*header[0], self.say("Record status", "Estado del registro")]]
         page.rows += header + body
         if self.maybe("notes", 0.3):
             page.rows += [[], [self.random.choice(NOTES)]]
@@ -211,7 +241,7 @@ class Clerk:
             (self.say("Released alive", "Liberados vivos"), lambda: draw(900)),
             ("Lon", lambda: -draw(80, 140)),
         ]
-        return self.random.sample(extras, self.random.choice([0, 0, 1, 3]))
+        return [] if self.other_title else self.random.sample(extras, self.random.choice([0, 0, 1, 3]))
 
     def long(self, keys, page):
         extras, split = self.extras(), self.pick("", "", "species column", "codes")
@@ -251,6 +281,7 @@ class Clerk:
         subtotals, body = self.maybe("subtotals"), []
         names = self.say("Species and stock", "Especie y población")
         header = [names, *self.time_headings(), self.deaths, self.say("Limit", "Límite"), "%"]
+        self.other_title = None  # these columns would account for the words of such a title
         for key in keys:
             year = self.time_cells(key[0], None)
             for stock in self.stocks:
@@ -329,9 +360,46 @@ class Clerk:
             pages["Read me"] = Page([["Prepared for the review panel"], ["Version", 3]])
         if self.maybe("limits sheet", 0.2):
             pages["Limits"] = Page([["Stock", "SML"], *([self.name(stock), 600] for stock in FORMS)])
+        if not self.trap:
+            self.add_copies(pages)
+        if self.springs("revision"):
+            pages["First report"] = self.summary("flag", error=3)
         if self.springs("draft sheet"):
             rows = [[self.name(stock), self.years[0], 7] for stock in FORMS]
             pages["Old"] = Page([["Stock", "Year", "Deaths"], *rows])
+
+    def add_copies(self, pages):
+        """Adds sheets that give the same deaths again."""
+        if self.maybe("summary", 0.2):
+            pages[self.say("Summary", "Resumen")[:7]] = self.summary(self.pick("flag", "area"))
+        if self.maybe("pivot sheet", 0.2):
+            rows = [
+                [self.name(stock), *(self.yearly(year, stock) for year in self.years)]
+                for stock in self.stocks
+            ]
+            rows.append(["Grand Total", *(sum(row[i + 1] for row in rows) for i in range(len(self.years)))])
+            pages["Pivot"] = Page([["Sum of Deaths", "Column Labels"], ["Row Labels", *self.years], *rows])
+        if self.language != "both" and self.year_in == "cells" and self.maybe("translation", 0.2):
+            self.language = "es" if self.language == "en" else "en"
+            self.deaths = self.say(*DEATHS[0])
+            self.write_table(pages.setdefault(self.say("English", "Español"), Page()), self.years)
+
+    def yearly(self, year, stock):
+        return sum(count for key, count in self.counts.items() if (key[0], key[-1]) == (year, stock))
+
+    def summary(self, by, error=0):
+        """Returns the deaths of each year, cut another way. They are out by `error` in every stock."""
+        heading, labels = self.say("Area", "Zona"), [self.say("North", "Norte"), self.say("South", "Sur")]
+        if by == "flag":
+            heading, labels = self.say("Flag", "Bandera"), ["Mexico", "Venezuela"]
+        rows = [[self.say("Year", "Año"), heading, *map(self.name, self.stocks)]]
+        for year in self.years:
+            counts = [self.yearly(year, stock) + error for stock in self.stocks]
+            rows += [
+                [year, labels[0], *(n // 3 for n in counts)],
+                [year, labels[1], *(n - n // 3 for n in counts)],
+            ]
+        return Page(rows)
 
     def saved(self, pages):
         if self.format == "xlsx":

@@ -116,7 +116,10 @@ def _may_be_running(draft: Draft, counts: pd.DataFrame) -> Iterator[Finding]:
     """Doubt counts that rise too steadily for chance, in the fleet or in each of its parts."""
     if draft.answers.cumulative is not None:
         return
-    if all(table.body.is_total.any() for table in draft.tables):  # whose total is their sum, or it is refused
+    # A total row that agrees shows them to be counts, and so may a title.
+    if all(
+        table.body.is_total.any() or table.header.titles.said.of("not_cumulative") for table in draft.tables
+    ):
         return
     fewest, choices = 1 if draft.request.answered_by == "options" else 3, RUNNING_OR_NOT
     series = [SERIES, ["stock", "year"]]
