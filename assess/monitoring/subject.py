@@ -55,8 +55,11 @@ def holds_instead(header: Header) -> str:
         for kind, what in RECAST.items():
             if _recasts(kind, line, says_deaths) and not _is_accounted_for(kind, header):
                 return what
-        for kind, what in SUBJECTS.items() if not says_deaths else []:
-            if matches(kind, line) and not _is_accounted_for(kind, header):
+        # A general title may stand over one that says what this table is of.
+        is_subtitle = not (headings_say_deaths or matches("deaths", line) or matches("negation", line))
+        for kind, what in SUBJECTS.items():
+            can_object = not says_deaths or (is_subtitle and kind in ("live_animals", "abundance"))
+            if can_object and matches(kind, line) and not _is_accounted_for(kind, header):
                 return what
     return _by_its_numbers(header)
 

@@ -145,7 +145,11 @@ class Clerk:
             for key in [(year, "total"), *[(year, stock)] * (stock in FORMS)]:
                 truth[key] = truth.get(key, 0) + count
         self.stocks, self.periods, self.sprung = stocks, list(periods), False
-        self.other_title = self.random.choice(NOT_DEATHS) if self.trap == "not deaths" else None
+        self.other_title = None
+        if self.layout != "indented" and self.springs(
+            "not deaths"
+        ):  # whose own columns would explain the title
+            self.other_title, truth = self.random.choice(NOT_DEATHS), {}
         self.deaths = self.say(*self.random.choice(DEATHS))
         groups = [self.years] if self.year_in == "cells" else [[year] for year in self.years]
         pages = {}
@@ -155,8 +159,6 @@ class Clerk:
         if self.format == "xlsx":
             self.add_sheets(pages)
         name, content = self.saved(pages)
-        if self.other_title and self.springs("not deaths"):
-            truth = {}
         return Disguise(name, content, truth, not self.sprung, self.features)
 
     def springs(self, trap):
@@ -281,7 +283,6 @@ class Clerk:
         subtotals, body = self.maybe("subtotals"), []
         names = self.say("Species and stock", "Especie y población")
         header = [names, *self.time_headings(), self.deaths, self.say("Limit", "Límite"), "%"]
-        self.other_title = None  # these columns would account for the words of such a title
         for key in keys:
             year = self.time_cells(key[0], None)
             for stock in self.stocks:

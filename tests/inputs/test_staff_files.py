@@ -23,8 +23,7 @@ EXPECTED = {
     for folder in ("check", "blind", "weak_spots")
     for file, rows in pd.read_csv(STAFF / folder / "expected.csv", dtype={"options": str}).groupby("file")
 }
-# A week's count beside a larger running total is always asked about. A mistyped count has no right answer.
-ASKED, UNANSWERABLE = {"blind/30-same-date-last-year.xlsx"}, {"blind/35-total-disagrees.xlsx"}
+UNANSWERABLE = {"blind/35-total-disagrees.xlsx"}  # a mistyped count has no right answer
 EAST = "eastern_spinner"
 
 
@@ -75,7 +74,7 @@ def test_sample(check, file):
         return frame.dropna(subset="mortality").set_index(["year", "stock"])["mortality"].to_dict() == wanted
 
     frame, err = check(STAFF / file, *options)
-    if kind == "read" and file not in ASKED:
+    if kind == "read":
         assert is_right(frame), err
         assert frame["doubts"].isna().all()
     elif isinstance(frame, int):

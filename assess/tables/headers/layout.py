@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from assess.tables.answers import Answers
-from assess.tables.headers.across import with_parts_across
 from assess.tables.headers.header import SAMPLE, Header
 from assess.tables.headers.headings import Heading, Rank, read_heading, split_units
 from assess.tables.headers.pairs import one_stock_a_table
 from assess.tables.headers.selection import select
+from assess.tables.headers.unnamed import with_values_found
 from assess.tables.request import Request
 from assess.tables.sheets.sheet import MAX_TITLE_ROWS, Sheet
 from assess.tables.words import dates
@@ -22,6 +22,7 @@ from assess.tables.words.vocabulary import GENERAL, Meaning
 
 MAX_DEPTH, MAX_TABLES = 4, 200
 MOST_TITLES = 6  # over a table that is not the first of its sheet
+RECENT = range(dates.FIRST_YEAR, dates.LAST_YEAR + 1)  # the years that may head a report's columns
 KEYS = ("stock", "species", "date", *PIECES)
 TELLING = ("stock", "species", "cumulative", "to_date", "alive", "version", "quantity", "ignore")
 
@@ -42,7 +43,7 @@ class Layout:
             if may_part and (parts := self._parts(header)):
                 waiting[:0] = parts
             else:
-                yield with_parts_across(header)
+                yield with_values_found(header)
                 year = header.about.get("year") if waiting else None
             if not waiting:
                 return
@@ -132,7 +133,8 @@ class Layout:
         is_date = dates.readings(as_typed(first)) and besides <= {"week", "date"}
         if (as_year(first) or is_date or self._is_stock(first)) and (numbers or all(map(is_missing, rest))):
             return True
-        return not all(map(as_year, numbers)) or bool(readings(first) and not as_year(first))
+        are_years = all(as_year(n) and (n in RECENT or not self.request.is_report) for n in numbers)
+        return not are_years or bool(readings(first) and not as_year(first))
 
     def _is_record(self, sheet: Sheet, line: int) -> bool:
         """Say whether a line has a time, a stock and a count side by side."""
@@ -250,6 +252,8 @@ def _margin(sheet: Sheet) -> int:
 
 def _is_title(sheet: Sheet, line: int) -> bool:
     first, *rest = sheet.cells[line, _margin(sheet) :]
+    if as_typed(first).endswith(":") and sum(cell != "" for cell in rest) == 1:  # as in "Year:", 2024
+        return True
     return bool(first != "" and rest) and all(cell == "" or is_page_number(as_typed(cell)) for cell in rest)
 
 

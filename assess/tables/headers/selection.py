@@ -12,7 +12,7 @@ from assess.tables.sheets.sheet import column_letter
 from assess.tables.words import dates, numerals
 from assess.tables.words.spelling import Cell, as_typed, has_word, is_missing, key
 from assess.tables.words.times import PIECES, quarter_of, time_in, with_month_names
-from assess.tables.words.vocabulary import GENERAL, NAMING, OTHER, PARTS
+from assess.tables.words.vocabulary import GENERAL, NAMING, OTHER, PARTS, Meaning
 
 SERIES = ("mortality", "estimate")
 LOOKED_AT = 40  # cells of a column, to see what it holds
@@ -142,7 +142,7 @@ def _with_keys_from_cells(headings: list[Heading], cells: np.ndarray, request: R
         and names.isdisjoint(("stock", "species"))
         and (is_across or "stock" in request.required)
     ):
-        tests["stock"] = lambda cell: request.vocabulary.meaning(cell).of(*NAMING)
+        tests["stock"] = lambda cell: _names_animals(request.vocabulary.meaning(cell))
     if request.value and names.isdisjoint(("year", "date")):
         tests["year"] = _is_year
     if request.adds_up and (request.is_report or names.isdisjoint(("year", "date"))):
@@ -220,6 +220,11 @@ def _without(heading: Heading, down: set[str], request: Request) -> Heading:
 def _mostly(cells: np.ndarray, test: Callable[[Cell], object]) -> bool:
     filled = [cell for cell in cells[:LOOKED_AT] if not is_missing(cell)]
     return bool(filled) and sum(bool(test(cell)) for cell in filled) >= len(filled) / 2
+
+
+def _names_animals(said: Meaning) -> bool:
+    """Say whether a label names animals. A form alone may begin the name of a vessel, as "Northern" does."""
+    return bool(said.without("form").of(*NAMING)) or said.is_a_name
 
 
 def _is_text(cell: Cell) -> bool:

@@ -27,8 +27,8 @@ def told_apart(table: Table, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Fi
     findings: list[Finding] = []
     are_running = header.answers.cumulative
     if are_running is None and (counts.notna() & running.notna()).any():
-        are_running = False
-        findings += _compared(header, frame)
+        are_running = _is_latest_period(header, frame)
+        findings += [] if are_running else _compared(header, frame)
     elif are_running is None and counts.notna().any() and frame["date"].notna().any():
         if _is_said_to_run(table, frame):
             are_running = not _steps(frame, SERIES)["step"].lt(0).any()
@@ -65,6 +65,14 @@ def as_counts(draft: Draft) -> Draft:
     deaths = latest["cumulative"] - latest.groupby(SERIES)["cumulative"].shift(fill_value=0)
     draft = draft.noting(*_faults_of_totals(draft, totals, latest[deaths < 0]))
     return draft.with_frame(pd.concat([counts, latest.assign(mortality=deaths, running=True)]))
+
+
+def _is_latest_period(header: Header, frame: pd.DataFrame) -> bool:
+    """Say whether the counts are those of one week or month, beside the running totals that include them."""
+    plain_counts = [heading for heading in header.columns.counts if not heading.running]
+    are_said_to_be = all(re.search(r"week|seman|month|\bmes\b", plain(h.label)) for h in plain_counts)
+    are_within = (frame["mortality"].fillna(0) <= frame["cumulative"]).all()
+    return header.request.is_report and are_said_to_be and are_within and not frame.duplicated(SERIES).any()
 
 
 def _compared(header: Header, frame: pd.DataFrame) -> Iterator[Finding]:
@@ -126,6 +134,7 @@ def _may_be_running(draft: Draft, counts: pd.DataFrame) -> Iterator[Finding]:
     if counts["date"].isna().all():  # the order of the rows is then all that there is, and no answer can help
         if not draft.request.is_report or counts["stock"].nunique() < 2 or not counts.index.has_duplicates:
             return
+        counts = counts[counts["mortality"] > 0]
         counts, fewest, choices = counts.assign(date=counts.index), LEAST_UNDATED, []
         series = [
             ["stock", "year", *counts.columns.intersection([part])] for part in ("of vessel", "of flag")

@@ -10,7 +10,16 @@ from assess.tables.headers.headings import split_units
 from assess.tables.roles.body import Body, carried_down, each
 from assess.tables.sheets.sheet import quoted
 from assess.tables.words import dates, numerals
-from assess.tables.words.spelling import WORDS, Cell, as_typed, has_word, is_missing, is_page_number, plain
+from assess.tables.words.spelling import (
+    WORDS,
+    Cell,
+    as_typed,
+    has_word,
+    is_missing,
+    is_page_number,
+    plain,
+    words,
+)
 from assess.tables.words.times import time_in, with_month_names
 from assess.tables.words.vocabulary import GENERAL, NAMING
 from assess.text import Text
@@ -102,13 +111,19 @@ def _could_matter(body: Body, cells: list[str], is_between: bool) -> bool:
     text, meaning = " ".join(cells), body.header.vocabulary.meaning
     if all(map(is_missing, cells)) or not meaning(text):
         return False
-    said = meaning(with_month_names(re.sub(r"^\W*\d\b|[¹²³⁴-⁹]", " ", text)))
+    said = meaning(with_month_names(re.sub(r"^\W*\d\b|[¹²³⁴-⁹]|[\d.,]+ ?%", " ", text)))
     has_figure = any(not numerals.as_year(float(n)) for n in said.of("number")) and not said.of("month")
     if has_figure and may_add(text):
         return True
+    is_of_animals = bool(said.of(*NAMING)) or said.names("mortality")
     if _NOTE.match(text.casefold()) or (text[0].isdigit() and not text[:4].isdigit()):
-        return has_figure and not said.of("includes") and bool(said.of(*NAMING) or said.names("mortality"))
-    return (is_between or has_figure) and not is_page_number(text)
+        return has_figure and is_of_animals and not said.of("includes")
+    is_a_count = has_figure and (is_of_animals or _speaks_of_animals(body, text) or has_word(text, "further"))
+    return (is_between or is_a_count) and not is_page_number(text)
+
+
+def _speaks_of_animals(body: Body, text: str) -> bool:
+    return not set(words(text)).isdisjoint(body.header.vocabulary.entries["words"]["animals"])
 
 
 def _is_key(body: Body, cell: Cell) -> bool:

@@ -15,6 +15,7 @@ from assess.tables.roles.notes import MAX_NOTES, without_notes
 from assess.tables.roles.sums import with_unmarked_totals
 from assess.tables.words import numerals
 from assess.tables.words.spelling import Cell, as_typed
+from assess.tables.words.times import time_in
 from assess.tables.words.vocabulary import GENERAL, NAMING, PARTS
 from assess.text import Text
 
@@ -32,6 +33,7 @@ def body_of(header: Header) -> Body:
         _with_only_running_total,
         without_notes,
         _with_totals,
+        _with_years_of_totals,
         with_groups,
         with_unmarked_totals,
     ):
@@ -105,8 +107,6 @@ def _without_other_figures(body: Body) -> Body:
             other |= _of_another_label(cells, "not_count")
         if heading.name == "flag":  # an earlier year, to compare with
             other |= each(cells, numerals.as_year)
-        if (year := body.header.about.get("year")) and not body.header.columns.named("year", "date"):
-            other |= labels_that(cells, partial(_is_total_of_year, body, year - 1))
         other &= body.counted & ~body.is_void
         if heading.name == "vessel" and other.any():
             body = _doubting_vessels(body, heading, other)
@@ -148,11 +148,6 @@ def _doubting_vessels(body: Body, heading: Heading, dropped: np.ndarray) -> Body
     return body
 
 
-def _is_total_of_year(body: Body, year: int, cell: str) -> bool:
-    said = body.said_by(cell)
-    return bool(said.of("total")) and said.of("number") == {year} and not body.header.columns.named("stock")
-
-
 def _is_no_count(body: Body, cell: str) -> bool:
     """Say whether a label is such as "Average", "Sets", "July (projected)" or "of which calves"."""
     said = body.said_by(cell)
@@ -183,6 +178,20 @@ def _with_totals(body: Body) -> Body:
         if (heads := years != "").any():
             body, is_total = body.inheriting(year=carried_down(years, heads)), is_total | heads
     return replace(body, is_total=is_total & ~body.is_void)
+
+
+def _with_years_of_totals(body: Body) -> Body:
+    """Return the body with a row such as "Total 2023", under the months of 2024, as of its own year."""
+    header = body.header
+    if not (
+        header.request.is_report and header.about.get("year") and body.row_labels and body.is_total.any()
+    ):
+        return body
+    if header.columns.named("year", "date", "stock") or body.inherited:
+        return body
+    labels = np.where(body.is_total, body.column(body.row_labels[0]), "")
+    years = each(labels, lambda label: time_in(GENERAL.meaning(label)).get("year", ""), object)
+    return body.inheriting(year=years) if set(years) - {"", header.about["year"]} else body
 
 
 def _totals_in(body: Body, heading: Heading) -> np.ndarray:

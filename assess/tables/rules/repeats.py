@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from assess.tables.findings import Choice, Finding, Kind, left_out
+from assess.tables.headers.headings import Heading
 from assess.tables.values.table import Table
 from assess.tables.words.spelling import has_word
 from assess.text import Text
@@ -13,6 +14,7 @@ from assess.text import Text
 WITHIN_YEAR = ["date", "month", "week", "day"]
 ADD = Choice(Text("Add them up"), {"repeats": "add"})
 KEEP_LAST = Choice(Text("Keep only the last"), {"repeats": "drop"})
+LEAST_NAMES = 5
 MOST_REPORTS = 5000  # rows; a longer table is of sets, and not of reports
 
 
@@ -68,9 +70,24 @@ def _identities(table: Table) -> pd.DataFrame:
         was_a_date = header.vocabulary.meaning(heading.label).names("date") and not header.columns.named(
             "date"
         )
-        if was_a_date or heading.name == "fate" or has_word(heading.label, "event"):
+        if (
+            was_a_date
+            or heading.name == "fate"
+            or has_word(heading.label, "event")
+            or _has_names(table, heading)
+        ):
             labels[f"column {heading.position}"] = pd.Series(table.body.column(heading), dtype=object)
     return table.keys.assign(**labels)
+
+
+def _has_names(table: Table, heading: Heading) -> bool:
+    """Say whether an unknown first column has many names, as of vessels, and not a few versions or sources."""
+    first_count = min(count.position for count in table.header.columns.counts)
+    if heading.name or heading.position > first_count or not table.header.request.is_report:
+        return False
+    cells = table.header.sample[:, heading.position]
+    names = {cell for cell in cells if isinstance(cell, str) and cell[:1].isalpha()}
+    return sum(bool(table.header.vocabulary.meaning(name).of("unknown")) for name in names) >= LEAST_NAMES
 
 
 def _copies(table: Table, lines: np.ndarray, suspects: np.ndarray) -> np.ndarray:

@@ -215,7 +215,8 @@ def _keys(body: Body, shared: dict[str, np.ndarray], parts: dict[str, np.ndarray
 def _have_no_parts(body: Body, keys: pd.DataFrame) -> np.ndarray:
     """Return which totals are of a stock and year that has no other row, and are therefore its count."""
     header, names = body.header, [name for name in ("stock", "year") if name in keys]
-    could_be = header.request.adds_up and ("stock" in names or (names and header.columns.named(*PARTS)))
+    has_groups = header.columns.named(*PARTS) or "year" in body.inherited
+    could_be = header.request.adds_up and ("stock" in names or (names and has_groups))
     alone = body.is_total & keys[names].notna().all(axis=1).to_numpy() & bool(could_be)
     if alone.any():
         parts = pd.MultiIndex.from_frame(keys.loc[~body.is_total, names])

@@ -134,6 +134,8 @@ class Vocabulary:
             lengths = range(min(len(left), LONGEST_PHRASE), 0, -1)
             if length := next((n for n in lengths if "".join(left[:n]) in self._phrases), 0):
                 phrases.append(Meaning(self._phrases["".join(left[:length])]))
+            elif left[0] == "a" and left[1:2] and left[1] in MONTHS:  # "a junio"; alone it may be a code
+                phrases.append(Meaning([("neutral", True)]))
             elif left[0].isdecimal():
                 phrases.append(Meaning([("number", int(left[0][:15]))]))
             else:
