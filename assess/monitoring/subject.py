@@ -14,6 +14,7 @@ from assess.monitoring.limit_sets import PUBLISHED, read_limits
 from assess.monitoring.wording import matches, without
 from assess.tables.headers.header import Header
 from assess.tables.headers.headings import Rank
+from assess.tables.sheets.sheet import quoted
 from assess.tables.words.spelling import plain
 from assess.text import Text
 
@@ -33,6 +34,7 @@ SUBJECTS = {
     "limits": Text("limits"),
     "abundance": Text("abundance"),
     "live_animals": Text("live animals"),
+    "samples": Text("samples or strandings"),
     "effort": Text("numbers of sets or trips"),
     "fish": Text("catches of fish"),
 }
@@ -43,7 +45,7 @@ LEAD_IN = re.compile(r"\W*((as|in|a|the|expressed|en|como|un|expresad[oa]s?)\W+)
 
 def holds_instead(header: Header) -> str:
     """Return what a table seems to hold, if that is not deaths."""
-    notes = [line for line in header.footnotes.values() if matches("figures_are", line)]
+    notes = [line.split(". ")[0] for line in header.footnotes.values() if matches("figures_are", line)]
     lines = [without("asides", line) for line in header.titles.lines]
     corners = [heading.label for heading in header.columns.named("stock") if heading.rank == Rank.GUESS]
     lines = [*lines, header.sheet.name, *corners, *notes]
@@ -61,7 +63,18 @@ def holds_instead(header: Header) -> str:
             can_object = not says_deaths or (is_subtitle and kind in ("live_animals", "abundance"))
             if can_object and matches(kind, line) and not _is_accounted_for(kind, header):
                 return what
+        if not headings_say_deaths and (what := _other_things_counted(line, header)):
+            return what
     return _by_its_numbers(header)
+
+
+def _other_things_counted(line: str, header: Header) -> str:
+    """Return what a line such as "Number of vials" counts, if that is no animals and has no column."""
+    found = matches("number_of", line)
+    if not found or matches("animals", line) or matches("deaths", line):
+        return ""
+    has_column = any(found["what"].split()[-1] in plain(heading.label) for heading in header.columns.headings)
+    return "" if has_column else f'"{quoted(found["what"])}"'
 
 
 def _is_of_deaths(line: str) -> bool:

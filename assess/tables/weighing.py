@@ -105,7 +105,7 @@ def _is_refuted(trial: Trial, before: Draft, finding: Finding) -> bool:
     """Say whether an answer leaves no records, or brings about a contradiction in the file's arithmetic."""
     if trial.draft is None:
         return False
-    known = {each.cause for each in before.findings if each.is_contradiction}
+    known = {each.cause for each in before.doubts if each.is_contradiction}
     new = [each for each in trial.draft.findings if each.is_contradiction and each.cause not in known]
     if not _is_exhaustive(finding):  # a gap that may be from rounding then rules nothing out
         new = [each for each in new if each.kind != Kind.DOUBT]

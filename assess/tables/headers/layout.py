@@ -93,7 +93,10 @@ class Layout:
         sure = sum(heading.rank != Rank.GUESS for heading in known)
         told = sum(bool(h.said.of(*TELLING)) + bool(h.scale) + h.running for h in known)
         told += sum(bool(h.said.of("version", "alive")) or h.said.names("limit", "estimate") for h in known)
-        return -len(columns.missing), distinct + about + sure, told, header.first - header.last
+        missing = set(columns.missing) - (
+            {"year"} if self.request.is_report else set()
+        )  # a title may give it
+        return -len(missing), distinct + about + sure, told, header.first - header.last
 
     def _goes_on(self, header: Header) -> bool:
         """Say whether the next line is more header: units, a second language, or stocks under species."""

@@ -13,7 +13,8 @@ from assess.tables.words.vocabulary import NAMING, PARTS, Meaning
 
 ONE_A_ROW = "1 ×"  # the heading of the counts in a table that has a row for each animal
 _BY_ANIMAL = re.compile(
-    r"\b(row|line|record|fila|linea|registro) (per|for each|por|por cada) (\w+ )?(animal|carcass|individu|ejemplar)"
+    r"\b(row|line|record|fila|linea|registro) (per|for each|por|por cada) "
+    r"(\w+ )?(animal|carcass|individu|ejemplar)"
 )
 
 

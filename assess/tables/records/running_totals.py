@@ -18,7 +18,7 @@ from assess.tables.words.spelling import plain
 from assess.text import Text
 
 SERIES = ["stock", "year", "part"]  # a running total is kept for each
-LEAST_UNDATED = 12  # rises, in a table that may only have been sorted
+SURE_RISES = 12  # with no fall, which are too many for chance or for a table that was only sorted
 
 
 def told_apart(table: Table, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
@@ -112,6 +112,10 @@ def _is_said_to_run(table: Table, frame: pd.DataFrame) -> bool:
         return is_sum_of_row and not columns.across("month", "week") and frame["date"].nunique() > 1
     if header.titles.said.of("cumulative") or any(heading.said.of("cumulative") for heading in times):
         return True
+    if header.titles.said.of("to_date") and header.request.is_report:  # which may only say when it ends
+        steps = _steps(frame, SERIES)["step"]
+        if steps.gt(0).sum() >= SURE_RISES and not steps.lt(0).any():
+            return True
     spans = {frozenset(heading.said.of("month")) for heading in columns.counts if "month" in heading.about}
     if len(spans) > 1 and all(1 in span for span in spans):  # Jan, Jan-Feb, Jan-Mar
         return True
@@ -135,7 +139,7 @@ def _may_be_running(draft: Draft, counts: pd.DataFrame) -> Iterator[Finding]:
         if not draft.request.is_report or counts["stock"].nunique() < 2 or not counts.index.has_duplicates:
             return
         counts = counts[counts["mortality"] > 0]
-        counts, fewest, choices = counts.assign(date=counts.index), LEAST_UNDATED, []
+        counts, fewest, choices = counts.assign(date=counts.index), SURE_RISES, []
         series = [
             ["stock", "year", *counts.columns.intersection([part])] for part in ("of vessel", "of flag")
         ]

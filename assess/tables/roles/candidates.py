@@ -36,7 +36,7 @@ def with_counts(header: Header) -> Columns:
 
 def parts_of(header: Header, total: Heading) -> list[Heading]:
     """Return the neighbouring columns that add up to a column, if any do."""
-    keys = {heading.position for heading in header.columns.shared}
+    keys = {h.position for h in header.columns.shared if not (h.name == "group" and h.said.of("unknown"))}
     counts = {heading.position: heading for heading in header.columns.counts}
     numeric = [
         counts.get(h.position, replace(h, name=h.name or BOOKKEEPING))
@@ -80,8 +80,8 @@ def _is_outranked_counter(header: Header, heading: Heading) -> bool:
 
 
 def _sums_other_stocks(header: Header, heading: Heading) -> bool:
-    """Say whether a total is under the label of one stock or time, and yet is the sum of others."""
-    if not (heading.about and heading.said.of("total")):
+    """Say whether a total, or a span such as "Jan-Dec", is the sum of other stocks or times than its own."""
+    if not (heading.about and (heading.said.of("total") or len(heading.said.of("month")) > 1)):
         return False
     return any(part.about and part.about != heading.about for part in parts_of(header, heading))
 

@@ -56,8 +56,10 @@ def _with_one_of_each(header: Header) -> Columns:
         rivals = [h for h in columns.named(name) if h.rank == best.rank and h is not best]
         if name == "stock":  # as in two languages
             shared = [replace(h, name="species") if h in rivals else h for h in shared]
+        elif name == "date" and len(of_sets := [h for h in (best, *rivals) if has_word(h.label, "set")]) == 1:
+            best = of_sets[0]  # which is when the animals died
         elif name == "date" and rivals and all(_years(header, h) == _years(header, best) for h in rivals):
-            best = max([best, *rivals], key=lambda h: ("set" in words(h.label), h.position))
+            best = rivals[-1]
         elif rivals:
             twins.append([best, *rivals])
         shared = [heading for heading in shared if heading.name != name or heading is best]

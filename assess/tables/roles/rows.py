@@ -107,6 +107,9 @@ def _without_other_figures(body: Body) -> Body:
             other |= _of_another_label(cells, "not_count")
         if heading.name == "flag":  # an earlier year, to compare with
             other |= each(cells, numerals.as_year)
+        if heading.name in ("month", "week", "date") and request.is_report:  # "To date", after each month
+            is_running = labels_that(cells, partial(_is_only_running, body))
+            other |= is_running & (body.counted & ~is_running).any()
         other &= body.counted & ~body.is_void
         if heading.name == "vessel" and other.any():
             body = _doubting_vessels(body, heading, other)
@@ -146,6 +149,11 @@ def _doubting_vessels(body: Body, heading: Heading, dropped: np.ndarray) -> Body
             choice = Choice(Text("Add them up"), {"read_as": {name: "vessel"}})
             body = body.noting(doubt(body.place(line, heading), cause, [choice]))
     return body
+
+
+def _is_only_running(body: Body, cell: str) -> bool:
+    said = body.said_by(cell)
+    return bool(said.of(*RUNNING)) and said.only(*RUNNING, "neutral")
 
 
 def _is_no_count(body: Body, cell: str) -> bool:

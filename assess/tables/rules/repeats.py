@@ -81,7 +81,7 @@ def _identities(table: Table) -> pd.DataFrame:
 
 
 def _has_names(table: Table, heading: Heading) -> bool:
-    """Say whether an unknown first column has many names, as of vessels, and not a few versions or sources."""
+    """Say whether an unknown first column has many names, as of vessels, and not just a few versions."""
     first_count = min(count.position for count in table.header.columns.counts)
     if heading.name or heading.position > first_count or not table.header.request.is_report:
         return False

@@ -18,11 +18,12 @@ from assess.text import Bilingual
 
 Term = tuple[str, Any]  # a facet and its value, such as ("month", 3)
 
-LONGEST_PHRASE, MOST_WORDS = 6, 80
+LONGEST_PHRASE, MOST_WORDS, MOST_SHORTENED = 6, 80, 3
 PARTS = [name for name, entry in GENERAL_WORDS["columns"].items() if entry.get("part")]
 NUMERIC_KINDS = ("whole", "number", "amount", "fraction")
 NAMING = ("stock", "species", "form", "unlisted", "unidentified")  # the facets that name animals
 OTHER = "other"  # the stock of all the animals that are of no listed one
+_ONLY_SAY_SO = {("quantity", "stock"), ("likely", "species")}  # as in "Eastern stock" and "Other spp."
 
 
 class Meaning(frozenset[Term]):
@@ -53,7 +54,7 @@ class Meaning(frozenset[Term]):
     @property
     def is_a_name(self) -> bool:
         """Whether the text names animals, and says nothing else that matters."""
-        return bool(self.of(*NAMING)) and Meaning(self - {("quantity", "stock")}).only(*NAMING, "neutral")
+        return bool(self.of(*NAMING)) and Meaning(self - _ONLY_SAY_SO).only(*NAMING, "neutral")
 
 
 class Vocabulary:
@@ -114,19 +115,19 @@ class Vocabulary:
         first_words = self.words(as_typed(cell)[: 20 * MOST_WORDS])[:MOST_WORDS]
         found = [part for word in first_words for part in self._parted(word)]
         said = self._terms(found)
-        return (
-            self._as_abbreviated(found, said) if said.of("unknown") and len(found) <= LONGEST_PHRASE else said
-        )
+        if 0 < len(said.of("unknown")) <= MOST_SHORTENED and 1 < len(found) <= 2 * LONGEST_PHRASE:
+            return self._as_abbreviated(found, said)
+        return said
 
     def _as_abbreviated(self, found: list[str], said: Meaning) -> Meaning:
-        """Return the terms of a stock's name whose words are cut short, if they can be of only one stock."""
+        """Return the terms of a stock's name with words cut short or in the plural, if only one stock fits."""
         short = said.of("unknown")
         in_full = [self._stock_words.get(word, []) if word in short else [word] for word in found]
         readings = (self._terms(list(each)) for each in product(*in_full))
         stocks = {
             self.stock_in(each): each for each in readings if self.stock_in(each) and not each.of("unknown")
         }
-        return stocks.popitem()[1] if len(stocks) == 1 and len(found) > 1 else said
+        return stocks.popitem()[1] if len(stocks) == 1 else said
 
     def _terms(self, left: list[str]) -> Meaning:
         phrases: list[Meaning] = []
@@ -167,11 +168,11 @@ class Vocabulary:
 
     @cached_property
     def _stock_words(self) -> dict[str, list[str]]:
-        """The words of the stocks' names, by each start of them that is long enough to stand for them."""
+        """The words of the stocks' names, by their plurals and by each start that can stand for them."""
         starts = defaultdict(list)
         for word in {word for term, spelling in self._spelt if term[0] in NAMING for word in spelling}:
-            for length in range(3, len(word)):
-                starts[word[:length]].append(word)
+            for variant in (f"{word}s", f"{word}es", *(word[:length] for length in range(3, len(word)))):
+                starts[variant].append(word)
         return starts
 
     @cached_property
