@@ -63,8 +63,8 @@ def holds_instead(header: Header) -> str:
             can_object = not says_deaths or (is_subtitle and kind in ("live_animals", "abundance"))
             if can_object and matches(kind, line) and not _is_accounted_for(kind, header):
                 return what
-        if not headings_say_deaths and (what := _other_things_counted(line, header)):
-            return what
+        if not headings_say_deaths and (things := _other_things_counted(line, header)):
+            return things
     return _by_its_numbers(header)
 
 

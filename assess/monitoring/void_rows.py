@@ -97,12 +97,19 @@ def _about_mark(body: Body, heading: Heading | None, marked: np.ndarray, mark: s
         # A key keeps its own name, so that its row is still told from the others.
         kept = mark if heading in body.key_columns else "valid"
         choices = [ignoring(mark), Choice(Text("They died"), {"read_as": {mark: kept}})]
-        kind = Kind.DOUBT if heading and heading.name == "note" and not _is_only_void(mark) else Kind.QUESTION
+        kind = (
+            Kind.DOUBT if heading and heading.name == "note" and not _is_of_a_record(mark) else Kind.QUESTION
+        )
         yield Finding(kind, body.place(marked, heading), cause, choices)
 
 
 def _is_void(label: str) -> bool:
-    return bool(matches("void", label))
+    found = matches("void", label)
+    return found is not None and (not matches("void_or_not", found[0]) or _is_of_a_record(label))
+
+
+def _is_of_a_record(mark: str) -> bool:
+    return _is_only_void(mark) or bool(matches("records", mark))
 
 
 def _is_only_void(label: str) -> bool:

@@ -120,7 +120,7 @@ class Vocabulary:
         return said
 
     def _as_abbreviated(self, found: list[str], said: Meaning) -> Meaning:
-        """Return the terms of a stock's name with words cut short or in the plural, if only one stock fits."""
+        """Return the terms of a stock's name with words cut short or in the plural, if one stock fits."""
         short = said.of("unknown")
         in_full = [self._stock_words.get(word, []) if word in short else [word] for word in found]
         readings = (self._terms(list(each)) for each in product(*in_full))
