@@ -37,10 +37,22 @@ def void_rows(body: Body) -> Iterator[Finding]:
 
 
 def void_sheet(body: Body) -> Iterator[Finding]:
-    """Ask about one of several sheets, if it is called "Rejected" or the like."""
+    """Ask about one of several sheets, if it is called "Rejected" or only shows how to fill in a form."""
     sheet = body.header.sheet
-    if sheet.one_of_several and _is_only_void(sheet.name) and not body.header.answers.sheet:
+    is_guide = any(matches("guides", text) for text in [sheet.name, *body.header.titles.lines])
+    if sheet.one_of_several and (is_guide or _is_only_void(sheet.name)) and not body.header.answers.sheet:
         yield from _about_mark(body, None, body.counted, sheet.name)
+
+
+def void_groups(body: Body) -> Iterator[Finding]:
+    """Ask about the rows under a subheading such as "Rejected trips", down to the next subheading or total."""
+    sheet = body.header.sheet
+    between = np.setdiff1d(sheet.rows[body.header.last + 1 :], body.rows[~body.is_total])[: MOST_ASKED**2]
+    for row, end in zip(between, [*between[1:], np.inf], strict=False):
+        first, *others = (cell for cell in sheet.cells[np.searchsorted(sheet.rows, row)] if cell != "")
+        under = (body.rows > row) & (body.rows < end) & body.counted
+        if not others and under.any() and _is_void(as_typed(first)):
+            yield from _about_mark(body, None, under, as_typed(first))
 
 
 def struck_rows(body: Body) -> Iterator[Finding]:

@@ -12,6 +12,7 @@ from assess.tables.words.spelling import has_word, plain
 from assess.tables.words.vocabulary import NAMING, PARTS, Meaning
 
 ONE_A_ROW = "1 ×"  # the heading of the counts in a table that has a row for each animal
+_BY = re.compile(r"\b(?:by|per|por) (\w+ ?\w*)")
 _BY_ANIMAL = re.compile(
     r"\b(row|line|record|fila|linea|registro) (per|for each|por|por cada) "
     r"(\w+ )?(animal|carcass|individu|ejemplar)"
@@ -70,8 +71,9 @@ def _with_parts_across(header: Header) -> Header:
 
 
 def _are_named_as_parts(header: Header, columns: list[Heading]) -> bool:
-    """Say whether the title names a part of the fleet that only these columns can stand for."""
-    said = header.titles.said
+    """Say whether the title says by what the values are parted, and only these columns can be that."""
+    titles = [plain(line) for line in header.titles.lines]
+    said = header.vocabulary.meaning(" ".join(word for line in titles for word in _BY.findall(line)))
     runs_down = any(h not in columns and said.names(h.name) for h in header.columns.named(*PARTS))
     are_names = all(h.name in ("", *PARTS) and not h.said.of("total") for h in columns)
     return said.names(*PARTS) and are_names and not runs_down

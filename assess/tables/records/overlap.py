@@ -37,6 +37,8 @@ def without_overlap(draft: Draft) -> Draft:
         if not _conflict(earlier, later):
             continue
         answer = _answer_for(earlier.header, later.header)
+        if not answer and _agree_where_they_meet(earlier, later):
+            answer = "drop"
         if answer == "add":
             offsets[j] = j  # so that its running totals are its own
         elif answer == "drop":
@@ -149,6 +151,13 @@ def _conflict(one: Extent, other: Extent) -> bool:
     """Say whether two tables both have deaths for some stock, time and part of the fleet."""
     pairs = ((one, other), (other, one))
     return one.is_near(other) and all(first.deaths[first.claimed_by(second)].any() for first, second in pairs)
+
+
+def _agree_where_they_meet(one: Extent, other: Extent) -> bool:
+    """Say whether two tables have the same sums for the days that both cover, as overlapping exports do."""
+    own, theirs = one.sums_of(one.claimed_by(other)), other.sums_of(other.claimed_by(one))
+    counts = [count for sums in own.values() for stock, count in sums.items() if stock != TOTAL]
+    return own == theirs and evidence(np.array(counts)) >= ENOUGH
 
 
 def _are_sheets_of_one_file(one: Header, other: Header) -> bool:

@@ -25,6 +25,7 @@ from assess.tables.words.vocabulary import GENERAL, NAMING
 from assess.text import Text
 
 MAX_NOTES = 1000
+LONGEST_NAME = 4  # words
 _NOTE = re.compile(rf"[*†‡§¹²³#`]|({'|'.join(WORDS['note'])})\b")
 _SCALED = re.compile(
     r"(\b(in|en) |\()(thousands|miles|millions|millones)\b|\b(thousands of|miles de)\b|\(x ?1"
@@ -36,6 +37,8 @@ def without_notes(body: Body) -> Body:
     header, is_keyed = body.header, _keyed(body)
     last = max(np.flatnonzero(is_keyed), default=-1)
     is_note = np.zeros_like(is_keyed)
+    # If the first row is a subheading, then others like it are the names of groups, such as ports.
+    is_grouped = header.request.is_report and not is_keyed[:1].any()
     headed: dict[str, np.ndarray] = {}
     findings: list[Finding] = []
     for line in np.flatnonzero(~is_keyed)[-MAX_NOTES:]:
@@ -53,7 +56,8 @@ def without_notes(body: Body) -> Body:
         about = _subheading(body, text) if line < last and not is_marked else {}
         for name, value in about.items():
             headed.setdefault(name, np.full(len(is_keyed), "", object))[line] = value
-        if not about and _could_matter(body, cells, is_between=line < last):
+        is_a_name = is_grouped and len(cells) == 1 and _is_a_name(body, text)
+        if not about and _could_matter(body, cells, is_between=line < last and not is_a_name):
             findings.append(doubt(place, Text("read as a note, and not counted.")))
     body = body.inheriting(**{name: carried_down(values, values != "") for name, values in headed.items()})
     return body.noting(*findings).without(is_note, Text("notes or subheadings"))
@@ -104,6 +108,15 @@ def _subheading(body: Body, text: str) -> dict[str, object]:
         return {}
     about = {**time_in(said), "flag": said.one("flag"), "species": said.one("species")}
     return {name: value for name, value in about.items() if value}
+
+
+def _is_a_name(body: Body, text: str) -> bool:
+    said = body.header.vocabulary.meaning(text)
+    return (
+        len(said) <= LONGEST_NAME
+        and said.only("unknown", "quantity")
+        and not said.names("mortality", "limit", "sets")
+    )
 
 
 def _could_matter(body: Body, cells: list[str], is_between: bool) -> bool:

@@ -167,7 +167,7 @@ def _is_limit(body: Body, cell: str) -> bool:
     """Say whether a label is of those that are no count, and that no vessel has for its name."""
     said = body.said_by(cell)
     is_limit = (said.names("limit") or "%" in cell) and not said.of(*NAMING)
-    is_derived = len(cell) > 4 and said.of("not_count") and said.only("not_count", "neutral", "quantity")
+    is_derived = len(cell) > 3 and said.of("not_count") and said.only("not_count", "neutral", "quantity")
     return bool(said.of("forecast", "of_which", "other_year") or is_derived or is_limit)
 
 

@@ -87,7 +87,10 @@ def _has_names(table: Table, heading: Heading) -> bool:
         return False
     cells = table.header.sample[:, heading.position]
     names = {cell for cell in cells if isinstance(cell, str) and cell[:1].isalpha()}
-    return sum(bool(table.header.vocabulary.meaning(name).of("unknown")) for name in names) >= LEAST_NAMES
+    unknown = sum(bool(table.header.vocabulary.meaning(name).of("unknown")) for name in names)
+    return unknown >= (
+        2 if table.body.is_total.any() else LEAST_NAMES
+    )  # a total shows that its rows are parts
 
 
 def _copies(table: Table, lines: np.ndarray, suspects: np.ndarray) -> np.ndarray:
