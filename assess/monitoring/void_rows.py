@@ -15,7 +15,8 @@ from assess.tables.sheets.sheet import quoted
 from assess.tables.words.spelling import as_typed, without_brackets
 from assess.text import Text
 
-MOST_ASKED = 20
+MOST_ASKED, MOST_SUBHEADINGS = 20, 500
+LONGEST_SUBHEADING = 6  # words; a longer line is a note, which may only say what was left out
 STRUCK = "struck through"  # what an answer calls such rows
 
 
@@ -45,14 +46,19 @@ def void_sheet(body: Body) -> Iterator[Finding]:
 
 
 def void_groups(body: Body) -> Iterator[Finding]:
-    """Ask about the rows under a subheading such as "Rejected trips", down to the next subheading or total."""
+    """Ask about the rows under a short title or subheading such as "Rejected trips", down to the next one."""
     sheet = body.header.sheet
-    between = np.setdiff1d(sheet.rows[body.header.last + 1 :], body.rows[~body.is_total])[: MOST_ASKED**2]
-    for row, end in zip(between, [*between[1:], np.inf], strict=False):
-        first, *others = (cell for cell in sheet.cells[np.searchsorted(sheet.rows, row)] if cell != "")
-        under = (body.rows > row) & (body.rows < end) & body.counted
-        if not others and under.any() and _is_void(as_typed(first)):
-            yield from _about_mark(body, None, under, as_typed(first))
+    others = np.setdiff1d(sheet.rows, body.rows)[:MOST_SUBHEADINGS]
+    lines = {
+        row: [cell for cell in sheet.cells[np.searchsorted(sheet.rows, row)] if cell != ""] for row in others
+    }
+    starts = [row for row, cells in lines.items() if len(cells) == 1]
+    for row, end in zip(starts, [*starts[1:], np.inf], strict=False):
+        under, text = (body.rows > row) & (body.rows < end) & body.counted, as_typed(lines[row][0])
+        words = without_brackets(text).split()
+        is_label = len(words) <= LONGEST_SUBHEADING and not matches("negation", " ".join(words))
+        if under.any() and is_label and _is_void(" ".join(words[:2])):
+            yield from _about_mark(body, None, under, text)
 
 
 def struck_rows(body: Body) -> Iterator[Finding]:

@@ -20,10 +20,16 @@ from assess.tables.sheets.sources import Contents
 STAFF = Path(__file__).with_name("staff")
 EXPECTED = {
     f"{folder}/{file}": rows
-    for folder in ("check", "blind", "weak_spots")
+    for folder in ("check", "release_1_1_0", "blind", "weak_spots")
     for file, rows in pd.read_csv(STAFF / folder / "expected.csv", dtype={"options": str}).groupby("file")
 }
-UNANSWERABLE = {"blind/35-total-disagrees.xlsx"}  # a mistyped count has no right answer
+# No answer can give these files' right numbers, so each must be refused for its own cause.
+UNANSWERABLE = {
+    "blind/35-total-disagrees.xlsx": "its parts add up to",
+    "release_1_1_0/answer-pivot-column.xlsx": "no year is given",
+    "release_1_1_0/error-div0.xls": 'row 6, column "Eastern spinner": "#DIV/0!"',
+    "release_1_1_0/error-ref-banderas.ods": 'row 2, column "Venezuela": "#REF!"',
+}
 EAST = "eastern_spinner"
 
 
@@ -71,16 +77,21 @@ def test_sample(check, file):
     wanted = rows.set_index("year").iloc[:, 3:].stack().dropna().to_dict()
 
     def is_right(frame):
+        if isinstance(frame, int):
+            return False
         return frame.dropna(subset="mortality").set_index(["year", "stock"])["mortality"].to_dict() == wanted
 
     frame, err = check(STAFF / file, *options)
     if kind == "read":
         assert is_right(frame), err
         assert frame["doubts"].isna().all()
+    elif not wanted:
+        assert (frame, "and not deaths" in err, advice(err)) == (2, True, [])
+    elif file in UNANSWERABLE:
+        assert (frame, UNANSWERABLE[file] in err) == (2, True)
     elif isinstance(frame, int):
         assert frame == 2
-        answered = [check(STAFF / file, *options, *answer)[0] for answer in advice(err)]
-        assert any(map(is_right, answered)) or (answered and file in UNANSWERABLE)
+        assert any(is_right(check(STAFF / file, *options, *answer)[0]) for answer in advice(err))
     elif not is_right(frame):
         assert (kind, frame["doubts"].notna().all(), "DOUBT" in err) == ("doubt", True, True)
 

@@ -60,10 +60,21 @@ def test_by_keyboard_alone_from_pasted_cells_to_a_verdict(page, address, lang, v
     assert download.value.suggested_filename == "tables.xlsx"
 
 
+def test_an_example_and_a_blank_workbook_are_one_click_away(page, address):
+    page.goto(f"{address}?lang=es")
+    with page.expect_download() as download:
+        page.click("a[href^='/form.xlsx']")
+    assert download.value.suggested_filename == "formulario-mortalidad.xlsx"
+    page.click("form[action^='/example'] button")
+    assert "Tornillo oriental" in page.inner_text("#verdict")
+    assert "fictional" in page.inner_text("main")
+
+
 def test_a_question_is_a_choice_and_its_answer_serves_next_week(page, address, tmp_path):
     check(page, address, upload("week.csv", TWO_COLUMNS))
     assert not page.locator("#verdict").count()
     assert "--" not in page.inner_text(".questions")
+    assert "554 in 2024" in page.inner_text("button:has-text('Mortality')")
     page.click("button:has-text('Mortality')")
     assert "EXCEEDED by Eastern spinner" in page.inner_text("#verdict")
     assert page.locator(".marked td.count").all_inner_texts() == ["540", "14"]

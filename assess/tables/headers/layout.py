@@ -106,6 +106,8 @@ class Layout:
         below = [as_typed(cell) for cell in header.sheet.cells[line]]
         if not any(vocabulary.words(without_brackets(split_units(label)[0])) for label in below):
             return True
+        if "stock" in header.columns.missing and sum(map(self._is_stock, below)) > 1:
+            return True
         keys = header.columns.named(*KEYS) if value else header.columns.shared
         named = [self._name(below[heading.position]) for heading in keys if below[heading.position]]
         if not (keys or value) or not set(named) <= set(KEYS if value else self.request.wanted):

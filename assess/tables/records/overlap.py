@@ -157,7 +157,7 @@ def _agree_where_they_meet(one: Extent, other: Extent) -> bool:
     """Say whether two tables have the same sums for the days that both cover, as overlapping exports do."""
     own, theirs = one.sums_of(one.claimed_by(other)), other.sums_of(other.claimed_by(one))
     counts = [count for sums in own.values() for stock, count in sums.items() if stock != TOTAL]
-    return own == theirs and evidence(np.array(counts)) >= ENOUGH
+    return own == theirs and bool(evidence(np.array(counts)) >= ENOUGH)
 
 
 def _are_sheets_of_one_file(one: Header, other: Header) -> bool:
