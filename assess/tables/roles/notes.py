@@ -131,7 +131,10 @@ def _could_matter(body: Body, cells: list[str], is_between: bool) -> bool:
     is_of_animals = bool(said.of(*NAMING)) or said.names("mortality")
     if _NOTE.match(text.casefold()) or (text[0].isdigit() and not text[:4].isdigit()):
         return has_figure and is_of_animals and not said.of("includes")
-    is_a_count = has_figure and (is_of_animals or _speaks_of_animals(body, text) or has_word(text, "further"))
+    is_of_animals |= _speaks_of_animals(body, text) or has_word(text, "further")
+    is_a_count = has_figure and bool(
+        is_of_animals or text[0].isdigit() or said.of("total", "to_date", "flag")
+    )
     return (is_between or is_a_count) and not is_page_number(text)
 
 
