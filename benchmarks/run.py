@@ -13,6 +13,7 @@ PARTS = (
     "posterior",
     "stocks",
     "calibration",
+    "forecast",
     "state_space",
     "paths",
     "own_likelihood",

@@ -165,15 +165,17 @@ def _season_notes(seasons: pd.DataFrame) -> Iterator[str]:
     last = current["as_of"].max()
     if (has_pattern := current["earlier_seasons"].notna()).any():
         yield Text(
-            "Expected values follow the pattern within the year of up to {count:.0f} earlier seasons, from "
-            "{date}, the last date with a count. The chance is that of reaching the limit this year.",
+            "Expected values follow this season and up to {count:.0f} earlier ones, from {date}, the last "
+            "date with a count. They allow for rare large sets. The chance is that of reaching the limit "
+            "this year.",
             count=current["earlier_seasons"].max(),
             date=last.date(),
         )
     if not has_pattern.all():
         yield Text(
             "With no whole earlier season to go by, expected values carry on the average daily rate from 1 "
-            "January to {date}, the last date with a count. They allow for neither seasons nor closures.",
+            "January to {date}, the last date with a count. They do not allow for seasons, closures or "
+            "large sets still to come.",
             date=last.date(),
         )
     for stock, date in current[current["as_of"] < last].groupby("stock", sort=False)["as_of"].max().items():

@@ -12,7 +12,7 @@ from assess.inputs.tables.limit_sets import LimitSet
 from assess.inputs.tables.reading import listed
 from assess.inputs.vocabulary import TOTAL
 from assess.monitoring.check import CLOSED, Check
-from assess.monitoring.season import LATE_START
+from assess.monitoring.season import LATE_START, forecast_caveats
 from assess.reporting.count_labels import name
 from assess.text import Text, join, year_ranges
 
@@ -108,6 +108,8 @@ def cautions(check: Check, warn_from: float) -> Iterator[str]:
                 "The records start on {date}. Any earlier deaths are missing from the sums and the rate.",
                 date=first.date(),
             )
+    for caveat, affected in forecast_caveats(check.frame).items():
+        yield Text("Forecast for {stocks}: {caveat}", stocks=join(map(name, affected)), caveat=caveat)
 
 
 def origins(check: Check) -> Iterator[str]:
