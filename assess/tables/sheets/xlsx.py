@@ -5,12 +5,12 @@ sheet a second time would be slow, so regular expressions pick out the few cells
 """
 
 import io
+import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
 from functools import cache
 from html import unescape
-from pathlib import PureWindowsPath
 from xml.etree.ElementTree import Element, fromstring
 
 from assess.tables.sheets.formulas import MARK, STORED_ZERO, calculate
@@ -108,7 +108,8 @@ def _check_extent(xml: bytes, file: str) -> None:
 
 def _sheet_sources(workbook: bytes, parts: dict[str, bytes]) -> dict[str, str]:
     """Return the name of each sheet's part, by the name on its tab."""
-    targets, sources = _links("workbook.xml", parts), {}
+    source = next(name for name, xml in parts.items() if xml is workbook)
+    targets, sources = _links(source, parts), {}
     for sheet in fromstring(workbook).iterfind("{*}sheets/{*}sheet"):
         link = next((value for key, value in sheet.items() if key.endswith("}id")), "")
         sources[sheet.attrib["name"]] = targets.get(link, "")
@@ -117,9 +118,12 @@ def _sheet_sources(workbook: bytes, parts: dict[str, bytes]) -> dict[str, str]:
 
 def _links(source: str, parts: dict[str, bytes]) -> dict[str, str]:
     """Return the names of the parts that one part links to, by the id of each link."""
-    by_file = {_file_name(name): name for name in parts}
-    links = fromstring(parts.get(by_file.get(f"{_file_name(source)}.rels", ""), b"<none/>"))
-    return {link.get("Id", ""): by_file.get(_file_name(link.get("Target", "")), "") for link in links}
+    by_path = {_normal(name): name for name in parts}
+    folder, file = posixpath.split(_normal(source))
+    links = fromstring(
+        parts.get(by_path.get(posixpath.join(folder, "_rels", f"{file}.rels"), ""), b"<none/>")
+    )
+    return {link.get("Id", ""): by_path.get(_normal(link.get("Target", ""), folder), "") for link in links}
 
 
 def _add_comments(tab: Tab, source: str, parts: dict[str, bytes]) -> None:
@@ -130,9 +134,9 @@ def _add_comments(tab: Tab, source: str, parts: dict[str, bytes]) -> None:
                     tab.comments[int(cell[2]) - 1, column_position(cell[1])] = "".join(comment.itertext())
 
 
-def _file_name(path: str) -> str:
-    """Return the last part of a path in the archive, whichever case and slashes it is written with."""
-    return PureWindowsPath(path).name.lower()
+def _normal(path: str, folder: str = "/") -> str:
+    """Return a path from the root of the archive, whichever case and slashes it is written with."""
+    return posixpath.normpath(posixpath.join(folder, path.replace("\\", "/").lower()))
 
 
 def _packed(parts: dict[str, bytes]) -> bytes:
