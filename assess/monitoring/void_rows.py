@@ -48,7 +48,7 @@ def void_sheet(body: Body) -> Iterator[Finding]:
 def void_groups(body: Body) -> Iterator[Finding]:
     """Ask about the rows under a short title or subheading such as "Rejected trips", down to the next one."""
     sheet = body.header.sheet
-    others = np.setdiff1d(sheet.rows, body.rows)[:MOST_SUBHEADINGS]
+    others = sheet.rows[~np.isin(sheet.rows, body.rows)][:MOST_SUBHEADINGS]
     lines = {
         row: [cell for cell in sheet.cells[np.searchsorted(sheet.rows, row)] if cell != ""] for row in others
     }

@@ -17,12 +17,13 @@ from assess.tables.sheets.sheet import MAX_TITLE_ROWS, Sheet
 from assess.tables.words import dates
 from assess.tables.words.numerals import as_year, readings
 from assess.tables.words.spelling import Cell, as_typed, is_missing, is_page_number, without_brackets
-from assess.tables.words.times import PIECES, spelt_out, time_in
+from assess.tables.words.times import MONTH_NAMES, PIECES, spelt_out, time_in
 from assess.tables.words.vocabulary import GENERAL, Meaning
 
 MAX_DEPTH, MAX_TABLES = 4, 200
 MOST_TITLES = 6  # over a table that is not the first of its sheet
 RECENT = range(dates.FIRST_YEAR, dates.LAST_YEAR + 1)  # the years that may head a report's columns
+MONTH_NUMBERS = list(range(1, 13))
 KEYS = ("stock", "species", "date", *PIECES)
 TELLING = ("stock", "species", "cumulative", "to_date", "alive", "version", "quantity", "ignore")
 
@@ -134,6 +135,8 @@ class Layout:
         are_in_turn = len(numbers) > 2 and numbers[0] and set(np.diff(numbers)) == {1}
         if are_in_turn and GENERAL.meaning(above).of("quantity") & {"week", "month"}:
             return self._name(as_typed(first)) not in KEYS and first != ""
+        if numbers[:12] == MONTH_NUMBERS and self._name(as_typed(first)) in ("stock", "species"):
+            return False
         besides = self.request.vocabulary.meaning(first).of("cumulative", "likely", "quantity")
         is_date = dates.readings(as_typed(first)) and besides <= {"week", "date"}
         if (as_year(first) or is_date or self._is_stock(first)) and (numbers or all(map(is_missing, rest))):
@@ -207,9 +210,9 @@ class Layout:
             while cut > max(start, line - MOST_TITLES) and not self._ends_table(header, cut - 1):
                 cut -= 1
             said = self.request.vocabulary.meaning(" ".join(map(as_typed, sheet.cells[cut:line].flat)))
-            is_new = said.of("flag", "stock", "month", "alive", "forecast", "quantity", "likely") or time_in(
-                said
-            )
+            is_new = said.of(
+                "flag", "stock", "month", "alive", "forecast", "quantity", "likely", "version", "neutral"
+            ) or time_in(said)
             is_same_title = cut < line and all(map(header.repeats_title, sheet.cells[cut:line]))
             if (is_new and not is_same_title) or not (own == sheet.cells[line]).all(axis=1).any():
                 return int(cut)
@@ -237,6 +240,12 @@ def _stacks(sheet: Sheet, first: int, last: int) -> Iterator[list[str]]:
     """Yield each column's labels. An upper one spans its merged cells, or else the empty ones after it."""
     labels = np.vectorize(as_typed, otypes=[object])(sheet.cells[first : last + 1])
     labels[-1] = spelt_out(list(labels[-1]))
+    above = " ".join(map(as_typed, sheet.cells[last - 1])) if last else ""
+    numbered = [i for i, label in enumerate(labels[-1]) if label.isdigit()]
+    if [int(labels[-1, i]) for i in numbered] == MONTH_NUMBERS and not GENERAL.meaning(above).names(
+        "week", "month"
+    ):
+        labels[-1, numbered] = MONTH_NAMES
     own = labels != ""
     for level, row in enumerate(sheet.rows[first:last]):
         merges = [(left, right) for (top, left), (_, right) in sheet.merged if top == row and right > left]

@@ -12,6 +12,7 @@ from assess.tables.headers.layout import Layout
 from assess.tables.request import Request
 from assess.tables.sheets.sheet import Sheet
 from assess.tables.words.numerals import has_numbers
+from assess.tables.words.spelling import has_word
 from assess.tables.words.vocabulary import NAMING
 from assess.text import Text
 
@@ -128,6 +129,7 @@ def _has_counts(header: Header) -> bool:
         return any(header.has_numbers(h) and h.rank < Rank.FALLBACK for h in columns.counts)
     keys = {heading.position for heading in columns.shared}
     possible = [h for h in columns.headings if h.name in ("", request.value) and h.position not in keys]
+    possible = [h for h in possible if h.name or not has_word(h.label, "code")]  # as in a list of the stocks
     is_lone_row = len(cells) == 1 and has_numbers(cells[0])  # with no header
     said = [header.vocabulary.meaning(cell) for cell in set(cells[:SAMPLE].flat) if isinstance(cell, str)]
     has_stocks = any(each.of(*NAMING) and len(each.of("unknown")) < 2 for each in said)

@@ -13,6 +13,7 @@ WORDS: dict[str, list[str]] = GENERAL_WORDS["words"]
 MONTHS = {name: month for month, names in enumerate(WORDS["months"], 1) for name in names.split()}
 TOTAL = "total"  # in place of a stock, for a count of all stocks together
 
+_FILLER = frozenset(WORDS["filler"])
 _FOOTNOTE = re.compile(r"(?<=\S) ?([*†‡§¹²³⁰⁴-⁹ᵃᵇᶜᵈᵉᵖ]{1,4}|\[\w\]|\([a-dp1-9]\)|(?<=[^\W\d] )[1-9a-d]/)$")
 
 
@@ -22,7 +23,8 @@ def as_typed(cell: Cell) -> str:
 
 def plain(text: str) -> str:
     """Return text in lower case, without accents, invisible characters or a footnote mark."""
-    text = _FOOTNOTE.sub("", text)  # first, or a raised 2 would become a digit
+    if not text[-1:].isalnum() or not text.isascii():
+        text = _FOOTNOTE.sub("", text)  # first, or a raised 2 would become a digit
     if not text.isascii():
         letters = unicodedata.normalize("NFKD", text)
         text = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
@@ -31,7 +33,7 @@ def plain(text: str) -> str:
 
 def words(text: str) -> list[str]:
     """Return the words that tell one name from another."""
-    return [word for word in re.findall(r"[^\W_]+", plain(text)) if word not in WORDS["filler"]]
+    return [word for word in re.findall(r"[^\W_]+", plain(text)) if word not in _FILLER]
 
 
 @lru_cache(maxsize=4096)

@@ -11,7 +11,7 @@ from assess.tables.words.vocabulary import GENERAL, Meaning
 
 PIECES = ("year", "month", "week", "day")
 _ROMAN = ("", "i", "ii", "iii", "iv")
-_NAMES = [names.split()[0] for names in WORDS["months"]]
+MONTH_NAMES = [names.split()[0] for names in WORDS["months"]]
 
 
 def with_month_names(text: str, order: str | None = None) -> str:
@@ -22,7 +22,7 @@ def with_month_names(text: str, order: str | None = None) -> str:
         possible = [readings[order]] if order in readings else list(set(readings.values()))
         if len(possible) != 1:
             return f" {possible[0].year} " if possible else found[0]
-        return f" {possible[0].day} {_NAMES[possible[0].month - 1]} {possible[0].year} "
+        return f" {possible[0].day} {MONTH_NAMES[possible[0].month - 1]} {possible[0].year} "
 
     text = re.sub(r"^\s*(\d{4})[-/](\d\d?)\s*$|^\s*(\d\d?)[-/](\d{4})\s*$", _month_in_words, text)
     return dates.NUMERIC.sub(in_words, text)
@@ -34,7 +34,7 @@ def spelt_out(labels: list[str]) -> list[str]:
     if run := re.search("[JE]FMA(M(J(J(A(S(O(ND?)?)?)?)?)?)?)?", initials):
         return [
             *labels[: run.start()],
-            *(each.title() for each in _NAMES[: len(run[0])]),
+            *(each.title() for each in MONTH_NAMES[: len(run[0])]),
             *labels[run.end() :],
         ]
     found = [re.fullmatch(r"([^\W\d]+)\.?[- /']+(\d\d)", label) for label in labels]
@@ -93,4 +93,4 @@ def _days(count: np.ndarray) -> np.ndarray:
 
 def _month_in_words(found: re.Match[str]) -> str:
     year, month = found[1] or found[4], int(found[2] or found[3])
-    return f"{_NAMES[month - 1]} {year}" if 1 <= month <= 12 else found[0]
+    return f"{MONTH_NAMES[month - 1]} {year}" if 1 <= month <= 12 else found[0]

@@ -64,6 +64,7 @@ class Vocabulary:
         self.entries = entries
         self.columns: dict[str, dict[str, Any]] = entries["columns"]
         self.stocks: dict[str, dict[str, Any]] = entries["stocks"]
+        self._filler = frozenset(entries["words"]["filler"])
         self.meaning = lru_cache(maxsize=2**14)(self._meaning)
 
     def extended(self, file: Path) -> "Vocabulary":
@@ -74,7 +75,7 @@ class Vocabulary:
         return str(self.columns[column]["kind"])
 
     def words(self, text: str) -> list[str]:
-        return [word for word in words(text) if word not in self.entries["words"]["filler"]]
+        return [word for word in words(text) if word not in self._filler]
 
     def is_phrase(self, text: str) -> bool:
         return "".join(self.words(text)) in self._phrases
