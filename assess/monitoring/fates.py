@@ -61,7 +61,11 @@ def _fate(cell: Cell) -> str:
     if said.names("mortality"):
         return "" if is_other or said.of("neutral", "unknown") else "died"
     is_a_word = len(as_typed(cell)) > 2  # and no code, as "N" is
-    return "lived" if is_other and is_a_word and (said.of("alive") or not said.of("unknown")) else ""
+    return (
+        "lived"
+        if is_other and is_a_word and (said.of("alive") or said.names("sets") or not said.of("unknown"))
+        else ""
+    )
 
 
 def _ask(body: Body, heading: Heading, fate: str, chosen: np.ndarray) -> Finding:

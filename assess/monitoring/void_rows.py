@@ -9,7 +9,7 @@ import pandas as pd
 from assess.monitoring.wording import matches
 from assess.tables.findings import Choice, Finding, Kind, doubt, ignoring, left_out
 from assess.tables.headers.headings import Heading
-from assess.tables.roles.body import Body, each, labels_that
+from assess.tables.roles.body import Body, each
 from assess.tables.roles.notes import may_add
 from assess.tables.sheets.sheet import quoted
 from assess.tables.words.spelling import as_typed, without_brackets
@@ -28,12 +28,15 @@ def void_rows(body: Body) -> Iterator[Finding]:
             continue
         cells = body.column(heading)
         is_key = heading.position in {key.position for key in keys}
-        marked = labels_that(cells, _is_only_void if is_key else _is_void) & is_live
+        marked = body.labels_that(heading, _is_only_void if is_key else _is_void) & is_live
         for mark in pd.unique(cells[marked])[:MOST_ASKED]:
             yield from _about_mark(body, heading, (cells == mark) & is_live, mark)
         if (ticked := _ticked_as_void(heading, cells) & is_live).any():
             yield from _about_mark(body, heading, ticked, f"{heading.label}: {as_typed(cells[ticked][0])}")
-        if heading.name in ("", "status", "note") and (adding := labels_that(cells, may_add) & is_live).any():
+        if (
+            heading.name in ("", "status", "note")
+            and (adding := body.labels_that(heading, may_add) & is_live).any()
+        ):
             yield doubt(body.place(adding, heading), Text("read as a note, and not counted."))
 
 
@@ -97,7 +100,7 @@ def amending_words(body: Body) -> Iterator[Finding]:
 def revised_rows(body: Body) -> Iterator[Finding]:
     """Doubt a flag or vessel such as "Mexico (revised)", which may stand in place of another row."""
     for heading in body.header.columns.named("flag", "vessel"):
-        revised = labels_that(body.column(heading), _is_revised)
+        revised = body.labels_that(heading, _is_revised)
         if revised.any() and not revised.all():
             yield doubt(
                 body.place(revised, heading), Text("this may replace another row, and both are counted.")

@@ -53,13 +53,20 @@ class Layout:
         """Return the first header with all that is required, or else the one that lacks least."""
         nearest: list[Header] = []
         for last in range(min(len(sheet.cells), MAX_TITLE_ROWS)):
-            if (last and self._is_data(sheet, last)) or (_is_title(sheet, last) and nearest):
+            is_title = _is_title(sheet, last) or self._gives_the_year(sheet, last)
+            if (last and self._is_data(sheet, last)) or (is_title and nearest):
                 continue
             header = max(self._ending_at(sheet, last), key=self._merit)
-            if self._is_whole(header) and not _is_title(sheet, last) and not self._goes_on(header):
+            if self._is_whole(header) and not is_title and not self._goes_on(header):
                 return header
             nearest.append(header)
         return max(nearest, key=lambda each: (not _is_title(sheet, each.last), self._merit(each)))
+
+    def _gives_the_year(self, sheet: Sheet, line: int) -> bool:
+        """Say whether a line is such as "Year, 2024", with no record under it."""
+        label, *values = (cell for cell in sheet.cells[line] if cell != "")
+        is_field = len(values) == 1 and as_year(values[0]) and GENERAL.meaning(label).names("year")
+        return bool(is_field) and line + 1 < len(sheet.cells) and not self._is_data(sheet, line + 1)
 
     def _ending_at(self, sheet: Sheet, last: int) -> Iterator[Header]:
         """Yield the headers of each depth that end on one line."""

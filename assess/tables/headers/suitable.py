@@ -87,7 +87,7 @@ def _not_deaths(header: Header) -> Finding:
 def _of_unchosen(sheet: Sheet, layout: Layout, chosen: list[Sheet]) -> Iterator[Finding]:
     """Account for a sheet that is not read. A hidden one may be an old copy, or a month that is finished."""
     yield left_out(Place(sheet), Text("not chosen") if layout.answers.sheet else Text("hidden"))
-    if layout.request.is_report and not layout.answers.sheet:
+    if layout.request.is_report and not (layout.answers.sheet or has_word(sheet.name, "old")):
         header = next(layout.headers(sheet))
         if _has_counts(header) and not header.missing and not layout.request.holds_instead(header):
             visible = tuple(each.name for each in chosen if each.cells.size)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,7 @@ class Body:
     header: Header
     rows: np.ndarray  # the number that Excel shows beside each
     cells: Sequence[np.ndarray]  # by column
+    labels: Sequence[Callable[[], set[str]]]  # by column: its texts, which are found when first wanted
     counted: np.ndarray  # whether each row has a number
     is_total: np.ndarray
     # What subheadings say of the rows under them, such as their year or species.
@@ -39,7 +40,10 @@ class Body:
         """Return every row under a header."""
         rows = header.sheet.rows[header.last + 1 :]
         nothing = np.zeros(len(rows), bool)
-        body = cls(header, rows, list(header.cells.T), nothing, nothing)
+        cells = list(header.cells.T)
+        body = cls(
+            header, rows, cells, [cache(partial(_labels, column)) for column in cells], nothing, nothing
+        )
         numeric = (each(body.column(heading), _is_number) for heading in body.numeric_columns)
         return replace(body, counted=np.any([nothing, *numeric], axis=0))
 
@@ -58,7 +62,7 @@ class Body:
         cells = [column[keep] for column in self.cells]
         inherited = {name: values[keep] for name, values in self.inherited.items()}
         rows, counted, is_total = self.rows[keep], self.counted[keep], self.is_total[keep]
-        return Body(self.header, rows, cells, counted, is_total, inherited, self.findings)
+        return Body(self.header, rows, cells, self.labels, counted, is_total, inherited, self.findings)
 
     def without(self, dropped: np.ndarray, why: str) -> "Body":
         """Return the body less some rows that are no records, with the reason among its findings."""
@@ -68,9 +72,16 @@ class Body:
         return replace(self, findings=(*self.findings, *findings))
 
     def with_column(self, heading: Heading, column: np.ndarray) -> "Body":
-        cells = list(self.cells)
-        cells[heading.position] = column
-        return replace(self, cells=cells)
+        cells, labels = list(self.cells), list(self.labels)
+        cells[heading.position], labels[heading.position] = column, cache(partial(_labels, column))
+        return replace(self, cells=cells, labels=labels)
+
+    def labels_that(self, heading: Heading, test: Callable[[str], object]) -> np.ndarray:
+        """Return which cells of a column pass a test of their words, which each distinct one takes once."""
+        passing = set(filter(test, self.labels[heading.position]()))
+        if not passing:
+            return np.zeros(len(self.rows), bool)
+        return np.fromiter(map(passing.__contains__, self.column(heading)), bool)
 
     def inheriting(self, **values: np.ndarray) -> "Body":
         return replace(self, inherited={**self.inherited, **values})
@@ -144,14 +155,13 @@ def each(cells: np.ndarray, function: Callable[[Any], object], dtype: type = boo
     return values[codes]
 
 
-def labels_that(cells: np.ndarray, test: Callable[[str], object]) -> np.ndarray:
-    """Return which cells pass a test of their words. A million distinct numbers are not put to it."""
+def _labels(cells: np.ndarray) -> set[str]:
+    """Return the distinct texts of a column. A million numbers that are written as text are passed over."""
     listed = cells.tolist()
     with suppress(TypeError):  # not all are text
         if "".join(listed).isdigit():
-            listed = []
-    passing = {cell for cell in set(listed) if type(cell) is str and not cell.isdigit() and test(cell)}
-    return np.fromiter(map(passing.__contains__, cells), bool) if passing else np.zeros(len(cells), bool)
+            return set()
+    return {cell for cell in set(listed) if type(cell) is str and not cell.isdigit()}
 
 
 def carried_down(values: np.ndarray, stated: np.ndarray) -> np.ndarray:

@@ -133,6 +133,10 @@ def _ranked(header: Header, group: list[Heading]) -> list[Heading]:
             group = [heading for heading in group if heading.position not in [p.position for p in parts]]
         elif any(part.said.of("alive") for part in parts) and not total.says("mortality"):
             group = [heading for heading in group if heading is not total]
+        elif total.rank == Rank.TOTAL and all(p.said.of("unknown") for p in parts):  # such as areas
+            group = [
+                h for h in group if h.rank != Rank.GUESS or h.position not in [p.position for p in parts]
+            ]
     return group
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from assess.tables.findings import fault, remark
 from assess.tables.headers.headings import Heading
-from assess.tables.roles.body import Body, carried_down, each, labels_that
+from assess.tables.roles.body import Body, carried_down, each
 from assess.tables.words.spelling import WORDS, Cell, as_typed, is_missing, plain
 from assess.tables.words.times import time_in, with_month_names
 from assess.tables.words.vocabulary import NAMING, OTHER
@@ -21,7 +21,7 @@ def with_groups(body: Body) -> Body:
     if not len(body.rows):
         return body
     for heading in body.key_columns:
-        if (dittos := labels_that(body.column(heading), lambda cell: plain(cell) in WORDS["ditto"])).any():
+        if (dittos := body.labels_that(heading, lambda cell: plain(cell) in WORDS["ditto"])).any():
             body = body.with_column(heading, carried_down(body.column(heading), ~dittos))
     stocks = body.header.columns.named("stock")
     if not stocks:

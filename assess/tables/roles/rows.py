@@ -9,7 +9,7 @@ import pandas as pd
 from assess.tables.findings import MAX_LISTED, Choice, doubt, left_out
 from assess.tables.headers.header import Header
 from assess.tables.headers.headings import RUNNING, Heading
-from assess.tables.roles.body import Body, carried_down, each, labels_that
+from assess.tables.roles.body import Body, carried_down, each
 from assess.tables.roles.names import with_groups
 from assess.tables.roles.notes import MAX_NOTES, without_notes
 from assess.tables.roles.sums import with_unmarked_totals
@@ -68,12 +68,13 @@ def _with_merged_labels(body: Body) -> Body:
     for heading in body.key_columns:
         merged = body.header.sheet.merged
         spans = [(top, end) for (top, left), (end, right) in merged if left == right == heading.position]
-        column = body.column(heading).copy() if spans else body.column(heading)
-        for top, bottom in spans:
-            first, end = np.searchsorted(body.rows, [top, bottom + 1])
-            if end > first + 1 and body.rows[first] == top:
-                column[first:end] = column[first]
-        body = body.with_column(heading, column)
+        if spans:
+            column = body.column(heading).copy()
+            for top, bottom in spans:
+                first, end = np.searchsorted(body.rows, [top, bottom + 1])
+                if end > first + 1 and body.rows[first] == top:
+                    column[first:end] = column[first]
+            body = body.with_column(heading, column)
     return body
 
 
@@ -89,7 +90,7 @@ def _as_answered(body: Body) -> Body:
 
     for heading in [*body.key_columns, *body.header.columns.unread]:
         body = body.with_column(heading, each(body.column(heading), meant, object))
-        ignored |= labels_that(body.column(heading), lambda cell: GENERAL.meaning(cell) == {("ignore", True)})
+        ignored |= body.labels_that(heading, lambda cell: GENERAL.meaning(cell) == {("ignore", True)})
     body = body.noting(left_out(body.place(ignored), Text("as asked"))) if ignored.any() else body
     return body.only(~ignored | body.counted)
 
@@ -102,13 +103,17 @@ def _without_other_figures(body: Body) -> Body:
         if heading.name == "stock" and not request.is_report:
             continue
         cells = body.column(heading)
-        other = labels_that(cells, partial(_is_limit if heading.name in PARTS else _is_no_count, body))
+        other = body.labels_that(heading, partial(_is_limit if heading.name in PARTS else _is_no_count, body))
+        if heading.name in ("year", "month", "date") and request.is_report:  # where no other words belong
+            other |= body.labels_that(
+                heading, lambda cell: GENERAL.meaning(cell.split(" ")[0]).of("not_count")
+            )
         if heading.name in ("flag", "vessel"):
-            other |= _of_another_label(cells, "not_count")
+            other |= _of_another_label(body, heading, "not_count")
         if heading.name == "flag":  # an earlier year, to compare with
             other |= each(cells, numerals.as_year)
         if heading.name in ("month", "week", "date") and request.is_report:  # "To date", after each month
-            is_running = labels_that(cells, partial(_is_only_running, body))
+            is_running = body.labels_that(heading, partial(_is_only_running, body))
             other |= is_running & (body.counted & ~is_running).any()
         other &= body.counted & ~body.is_void
         if heading.name == "vessel" and other.any():
@@ -121,28 +126,28 @@ def _with_only_running_total(body: Body) -> Body:
     """Return only the row "Cumulative" of a report whose other rows, such as "This week", are its parts."""
     if body.key_columns or not body.row_labels:
         return body
-    to_date = labels_that(body.column(body.row_labels[0]), lambda cell: body.said_by(cell).of(*RUNNING))
+    to_date = body.labels_that(body.row_labels[0], lambda cell: body.said_by(cell).of(*RUNNING))
     if to_date.sum() != 1:
         return body
     return body.without(~to_date & body.counted, Text("parts of the running total"))
 
 
-def _of_another_label(cells: np.ndarray, facet: str) -> np.ndarray:
+def _of_another_label(body: Body, heading: Heading, facet: str) -> np.ndarray:
     """Return which labels are Excel's subtotals, such as "Taurus Total" in a column that has "Taurus"."""
-    labels = cache(lambda: set(map(as_typed, pd.unique(cells))))
+    labels = cache(lambda: set(map(as_typed, pd.unique(body.column(heading)))))
 
     def is_derived(label: str) -> bool:
         (first, _, after), (before, _, last) = label.partition(" "), label.rpartition(" ")
         pairs = ((first, after), (last, before))
         return any(rest and GENERAL.meaning(word).of(facet) and rest in labels() for word, rest in pairs)
 
-    return labels_that(cells, is_derived)
+    return body.labels_that(heading, is_derived)
 
 
 def _doubting_vessels(body: Body, heading: Heading, dropped: np.ndarray) -> Body:
     """Return the body with a doubt about a row such as "Meta", which is a target or else a vessel's name."""
     cells = body.column(heading)
-    kept = np.flatnonzero(body.counted & ~dropped & ~labels_that(cells, body.says_total))
+    kept = np.flatnonzero(body.counted & ~dropped & ~body.labels_that(heading, body.says_total))
     for line in np.flatnonzero(dropped)[:MAX_LISTED]:
         if len(kept) and kept[0] < line < kept[-1] and " " not in (name := as_typed(cells[line])):
             cause = Text("this was not taken for a vessel, and is not counted.")
@@ -203,13 +208,13 @@ def _with_years_of_totals(body: Body) -> Body:
 
 
 def _totals_in(body: Body, heading: Heading) -> np.ndarray:
-    request, cells = body.header.request, body.column(heading)
+    request = body.header.request
     is_free = heading not in body.key_columns or request.vocabulary.kind(heading.name) == "label"
     loosely = request.is_report and (not is_free or heading.name == "flag")
-    says = labels_that(cells, partial(body.says_total, loosely=loosely))
+    says = body.labels_that(heading, partial(body.says_total, loosely=loosely))
     if (heading.name in PARTS or heading not in body.key_columns) and request.adds_up:
-        says |= _of_another_label(cells, "total")
-    if (quarters := labels_that(cells, lambda cell: body.said_by(cell).of("quarter"))).any():
-        months = labels_that(cells, lambda cell: body.said_by(cell).of("month"))
+        says |= _of_another_label(body, heading, "total")
+    if (quarters := body.labels_that(heading, lambda cell: body.said_by(cell).of("quarter"))).any():
+        months = body.labels_that(heading, lambda cell: body.said_by(cell).of("month"))
         says |= quarters & (months & ~quarters).any()
     return says & (not (is_free and says.all()))  # "All fleets" throughout is no total
