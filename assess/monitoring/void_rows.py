@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from assess.monitoring.wording import matches
+from assess.monitoring.wording import matches, without
 from assess.tables.findings import Choice, Finding, Kind, doubt, ignoring, left_out
 from assess.tables.headers.headings import Heading
 from assess.tables.roles.body import Body, each
@@ -135,7 +135,7 @@ def _is_of_a_record(mark: str) -> bool:
 
 def _is_only_void(label: str) -> bool:
     """Say whether a label is a mark of voidness, or has one as an aside. A vessel may be "Example Star"."""
-    asides = re.split(r"[()\[\]:,]| [-–] ", re.sub(r"\d+", "", label))
+    asides = re.split(r"[()\[\]:,]| [-–] ", without("bearers", label))
     return any(
         found.end() - found.start() >= len(each.strip(" -_#.*"))
         for each in asides

@@ -56,7 +56,10 @@ def without_notes(body: Body) -> Body:
         about = _subheading(body, text) if line < last and not is_marked else {}
         for name, value in about.items():
             headed.setdefault(name, np.full(len(is_keyed), "", object))[line] = value
-        is_a_name = is_grouped and len(cells) == 1 and _is_a_name(body, text)
+        is_like_title = ":" in text and any(
+            each.startswith(text.split(":")[0]) for each in header.titles.lines
+        )
+        is_a_name = (is_grouped or is_like_title) and len(cells) == 1 and _is_a_name(body, text)
         if not about and _could_matter(body, cells, is_between=line < last and not is_a_name):
             findings.append(doubt(place, Text("read as a note, and not counted.")))
     body = body.inheriting(**{name: carried_down(values, values != "") for name, values in headed.items()})

@@ -7,7 +7,7 @@ import pandas as pd
 
 from assess.tables.findings import Finding, doubt, ignoring
 from assess.tables.headers.headings import Heading
-from assess.tables.roles.body import Body
+from assess.tables.roles.body import Body, each
 from assess.tables.words.spelling import Cell, as_typed
 from assess.tables.words.times import PIECES
 from assess.tables.words.vocabulary import GENERAL, PARTS
@@ -38,6 +38,7 @@ def with_unmarked_totals(body: Body) -> Body:
                 cause = Text("this equals the sum of the other rows, and is counted as well as they.")
                 doubts.append(doubt(body.place(cells == label), cause, [ignoring(label)]))
     found |= _sums_of_rows_above(body, counts * ~found[:, None])
+    found |= _flags_over_their_vessels(body, counts * ~found[:, None])
     found |= _sums_of_some_flags(body, counts * ~found[:, None])
     return body.noting(*doubts, *_rows_below_total(body, found)).without(found, Text("the sum of other rows"))
 
@@ -65,6 +66,14 @@ def _sums_of_rows_above(body: Body, counts: np.ndarray) -> np.ndarray:
         starts.setdefault(tuple(before), line)
         before = before + row * ~found[line]
     return found
+
+
+def _flags_over_their_vessels(body: Body, counts: np.ndarray) -> np.ndarray:
+    """Return which rows are flags that each head the rows adding up to them, as in a compact pivot table."""
+    labels = body.column(min(body.row_labels, key=lambda heading: heading.position))
+    heads = each(labels, lambda cell: GENERAL.meaning(cell).only("flag") and cell != "")
+    parts = pd.DataFrame(counts * ~heads[:, None]).groupby(np.cumsum(heads)).sum()
+    return heads & (heads[0] and np.array_equal(parts, counts[heads]))
 
 
 def _sums_of_some_flags(body: Body, counts: np.ndarray) -> np.ndarray:

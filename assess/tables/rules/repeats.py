@@ -83,7 +83,8 @@ def _identities(table: Table) -> pd.DataFrame:
 def _has_names(table: Table, heading: Heading) -> bool:
     """Say whether an unknown first column has many names, as of vessels, and not just a few versions."""
     first_count = min(count.position for count in table.header.columns.counts)
-    if heading.name or heading.position > first_count or not table.header.request.is_report:
+    is_unknown = not heading.name or bool(heading.said.of("unknown"))
+    if not is_unknown or heading.position > first_count or not table.header.request.is_report:
         return False
     cells = table.header.sample[:, heading.position]
     names = {cell for cell in cells if isinstance(cell, str) and cell[:1].isalpha()}
