@@ -8,7 +8,10 @@ fit <- function() {
   model <- MakeADFun(job$data, job$start, DLL = job$model, silent = TRUE)
   limits <- list(eval.max = 5000, iter.max = 5000)
   best <- suppressWarnings(nlminb(model$par, model$fn, model$gr, control = limits))
-  list(nll = best$objective, sd = tail(sdreport(model)$sd, 1))
+  # By default, sdreport differences the gradient in steps of 0.001. The halibut's curvatures span nine
+  # orders of magnitude, so that the least then comes out negative. TMB's exact Hessian has no such error.
+  report <- sdreport(model, best$par, hessian.fixed = model$he(best$par))
+  list(nll = best$objective, sd = tail(report$sd, 1))
 }
 found <- fit()
 answer(
