@@ -41,7 +41,10 @@ class Prior:
         return 0 < 10 * self.lower < self.upper and self.limits[1] == np.inf
 
     def widened(self, bound: float) -> float:
-        """Return where a user might move a bound: tenfold if they span magnitudes, or by half their range."""
+        """Return where a user might move a bound: tenfold if they span magnitudes, or by half their range.
+
+        A positive lower bound falls at most tenfold, and no bound passes the parameter's `limits`.
+        """
         outward = 1 if bound == self.upper else -1
         moved = bound + outward * (self.upper - self.lower) / 2
         if self.spans_magnitudes:

@@ -61,10 +61,15 @@ class Bracket(NamedTuple):
         return np.where(inside, size, np.where(np.isfinite(self.high), retreat, 2 * low))
 
     @property
-    def is_spent(self) -> Batch:
-        """Whether rounding hides the rest of the way, as where a stock was fished hard for many years."""
+    def is_at_rounding(self) -> Batch:
+        """Whether each root is known as closely as rounding allows, even though its miss may not be small.
+
+        After many years of hard fishing, a change in the last digits of the size can move the final abundance
+        by more than `CLOSE`. The search must then end by the size alone: when the bracket is no wider than
+        rounding, or when one more secant step from below would leave an error no larger.
+        """
         low, gap = self.low[0], self.gap
-        # Each climb shrinks faster than the last, so the error after this one is under climb^2 / gap.
+        # The secant's steps shrink ever faster, so the one after `climb` is under climb * (climb / gap).
         is_last_climb = (gap < CLOSE * low) & (self.climb**2 < ROUNDING * low * gap)
         return is_last_climb | (self.high - low < ROUNDING * low)
 
@@ -95,9 +100,9 @@ def solve_size(dynamics: Dynamics, name: str, p: Values, forcing: Forcing, targe
         latest = _secant(last, new)
         bend = (latest - _secant(older, last)) * (new[0] - last[0]) / (new[0] - older[0])
         done = (np.abs(new[1]) < CLOSE) & (np.abs(bend) < STRAIGHT * latest) & (np.abs(last[1]) < 0.3)
-        if (spent := bracket.is_spent).any():
-            root[members[spent]] = np.fmin(bracket.low[0] + bracket.climb, bracket.high)[spent]
-            slope[members[spent]] = (bracket.slope * unit)[spent]
+        if (at_rounding := bracket.is_at_rounding).any():
+            root[members[at_rounding]] = np.fmin(bracket.low[0] + bracket.climb, bracket.high)[at_rounding]
+            slope[members[at_rounding]] = (bracket.slope * unit)[at_rounding]
         root[members[done]] = (new[0] - new[1] / (latest + bend))[done]
         slope[members[done]] = ((latest + bend) * unit)[done]
         older, last, going = last, new, np.isnan(root[members]) & np.isfinite(new[1])

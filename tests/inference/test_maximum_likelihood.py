@@ -218,3 +218,17 @@ def test_a_search_cut_short_fails_on_its_gradient(standard, monkeypatch):
 def test_a_stock_that_dies_out_after_its_last_survey_is_flagged(own_stock):
     scenario, _ = own_stock(5000, 0.04, [100] * 20 + [1e4], [5, 10, 15, 20])
     assert "extinct" in codes(assess.fit(scenario))
+
+
+def test_the_parameters_that_rest_against_a_constraint_are_named(variant):
+    fixed = {"adult_survival": 0.96, "juvenile_survival": 0.9, "maturity_age": 10, "z": 3}
+    scenario = variant(
+        "wade2002/eastern_spinner/age",
+        years=[1975, 2002],
+        mortality={"correlated_years": None},
+        age_structure={"max_age": 30, "r_range": [0, 0.03]},
+        parameters=fixed | {"max_fecundity": [0.1, 0.9]},
+    )
+    fit = assess.fit(scenario)
+    assert fit.value("r") == pytest.approx(0.03, abs=1e-5)
+    assert "The estimates of max_fecundity rest against" in " ".join(each.text for each in fit.caveats)

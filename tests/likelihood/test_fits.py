@@ -10,6 +10,8 @@ import pytest
 from scipy import optimize, special, stats
 
 import assess
+from assess.inference.likelihood import phases
+from assess.inference.likelihood.descent import descend
 from benchmarks import nist
 
 FREE = {"start": 1}
@@ -222,3 +224,60 @@ def test_the_regressions_of_nist(cases):
         best = assess.fit(scenario)
         assert best.nll == pytest.approx(minimum, abs=nist.TOLERANCE), name
         assert best.estimates["sd"].notna().all(), name
+
+
+@pytest.mark.parametrize("start", [None, {"a": 1}])
+def test_a_branch_that_takes_no_complex_step_is_fitted_by_differences(start):
+    def nll(a):
+        if a > 3:
+            return -stats.norm.logpdf(a, 5, 1) - np.log(2 * np.pi) / 2
+        return (a - 5) ** 2 / 2
+
+    best = assess.fit(assess.load({"model": nll, "parameters": {"a": FREE}}), start)
+    assert (best.value("a"), best.sd("a")) == pytest.approx((5, 1), rel=1e-4)
+    assert not best.caveats
+
+
+def test_such_a_branch_of_a_report_has_its_sd():
+    def report(a):
+        if a > 3:
+            return {"p": stats.norm.cdf(a, 5, 1)}
+        return {"p": a}
+
+    best = fitted({"nll": lambda a: (a - 5) ** 2 / 2, "report": report}, a=FREE)
+    assert (best.value("p"), best.sd("p")) == pytest.approx((0.5, stats.norm.pdf(0)), rel=1e-4)
+
+
+@pytest.mark.parametrize("misfit", [lambda error: error**2 / 2, lambda error: -stats.norm.logpdf(error)])
+@pytest.mark.parametrize(("size", "held", "bound"), [(3, 2, 1), (3, 2, -1), (3, 0, 1), (30, 29, 1)])
+def test_any_element_of_a_vector_that_sums_to_zero_can_be_on_its_bound(misfit, size, held, bound):
+    is_held = np.arange(size) == held
+    wanted = bound * np.where(is_held, 2, -1)
+    best = fitted(lambda d: misfit(d - wanted), d={"size": size, "sum_to_zero": True, "bounds": [-1, 1]})
+    assert best.value("d") == pytest.approx(bound * np.where(is_held, 1, -1 / (size - 1)), abs=1e-3)
+    sd = np.where(is_held, np.nan, np.sqrt(1 - 1 / (size - 1)))
+    assert best.sd("d") == pytest.approx(sd, rel=1e-3, nan_ok=True)
+    (caveat,) = best.caveats
+    assert caveat.text.startswith(f"d[{held}] is on its bound, {bound},")
+
+
+def test_equally_good_optima_are_named():
+    best = fitted(lambda a: (a * a - 4) ** 2, a={"start": 0})
+    assert (abs(best.value("a")), codes(best)) == (pytest.approx(2), {"several_optima"})
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_a_level_ridge_neither_passes_for_two_optima_nor_hides_them(power):
+    best = fitted(lambda a, b, c: (a**power - 4) ** 2 + (b * c - 1) ** 2, a={"start": 0}, b=FREE, c=FREE)
+    said = ["differs in a, fits" in each.text for each in best.caveats if each.code == "several_optima"]
+    assert said == [True] * (power - 1)
+
+
+def test_a_start_that_stalls_and_then_leads_lower_takes_first_place(monkeypatch):
+    def stalling(objective, points, held, iterations):
+        is_first_try = len(points) > 1 and iterations == phases.ROUND
+        return descend(objective, points, held, 0 if is_first_try else iterations)
+
+    monkeypatch.setattr(phases, "descend", stalling)
+    best = fitted(lambda a: 1e9 * ((a + 0.3) * (a - 0.5)) ** 2 - a, a={"start": 0})
+    assert best.value("a") == pytest.approx(0.5, rel=1e-5)

@@ -95,3 +95,31 @@ def test_only_proper_priors_ask_for_a_posterior_by_default(line):
 
     assert methods({"bounds": [-9, 9]}) == ("maximum_likelihood",)
     assert "posterior" in methods({"prior": "uniform", "bounds": [-9, 9]})
+
+
+def test_a_kink_that_fails_the_fit_has_the_posterior_that_the_fit_advises():
+    y = np.array([1, 2.5, 3, 4.5, 7])
+    settings = {"data": pd.DataFrame({"y": y}), "parameters": {"m": {"start": 2}}}
+    scenario = assess.load({"model": lambda y, m: abs(y - m), **settings})
+    assert "use the posterior" in assess.fit(scenario).caveats[0].text
+    posterior, m = assess.sample(scenario), np.linspace(-5, 12, 20_000)
+    density = np.exp(-np.abs(y - m[:, None]).sum(axis=1))
+    exact = np.interp(LEVELS, density.cumsum() / density.sum(), m)
+    assert posterior.estimates.loc["m"].tolist() == pytest.approx(exact, abs=0.03)
+    assert not posterior.caveats
+
+
+def test_a_kink_with_closely_correlated_parameters(line):
+    """The slope is the same, wherever the years are counted from."""
+    free = {"start": 1}
+    posterior = sampled(lambda x, y, a, b: abs(y - a - b * (x + 2000)), line, a=free, b=free)
+    a, b = np.linspace(0, 9, 400)[:, None, None], np.linspace(0, 0.8, 800)
+    density = np.exp(-np.abs(line["y"].to_numpy() - a - np.outer(b, line["x"])).sum(axis=2)).sum(axis=0)
+    exact = np.interp(LEVELS, density.cumsum() / density.sum(), b)
+    assert posterior.estimates.loc["b"].tolist() == pytest.approx(exact, abs=0.004)
+    assert not posterior.caveats
+
+
+def test_a_kink_does_not_hide_an_improper_posterior(line):
+    posterior = sampled(lambda y, a, b: abs(y - a - b), line, a={"start": 1}, b={"start": 1})
+    assert ["since a, b has" in each.text for each in posterior.caveats if each.code == "improper"] == [True]

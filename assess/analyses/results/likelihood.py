@@ -20,20 +20,23 @@ from assess.inference.advice import reconciled
 from assess.inference.batch import single_threaded
 from assess.inference.likelihood import verdict
 from assess.inference.likelihood.estimate import Estimate
-from assess.inference.likelihood.newton import FEW, NewtonObjective
+from assess.inference.likelihood.newton import SMALL_MODEL, NewtonObjective
 from assess.inference.likelihood.phases import search_around, search_in_phases
 from assess.inference.posterior.edges import cut_off, edges
 from assess.inference.posterior.sample import Precision, Sample, sample
 from assess.inference.posterior.space import Space
-from assess.inference.priors import Normal, Prior
+from assess.inference.priors import Normal
 from assess.inference.target import Quantity
 from assess.inputs.scenarios.scenario import Scenario
 from assess.models.likelihood.target import Likelihood, element_names
 from assess.text import Text
 
+# These were chosen by trial. The weights correct for any guess that covers the posterior.
 GUESS = 10  # SDs of an estimate, which is the SD of the guess that stands in for a prior far wider still
 FAR_WIDER = 1000  # SDs of an estimate, across the middle of its prior
 FAR_OUT = 2.5  # SDs of a guess, beyond which a posterior shows that the likelihood does not fall away
+WIDENINGS = 3  # tenfold each, of a guess made without the Hessian, which knows nothing of correlations
+MOST_NAMED = 12  # parameters in one caveat
 
 
 @single_threaded
@@ -50,7 +53,7 @@ def fit_likelihood(scenario: Scenario, target: Likelihood, start: Mapping[str, f
             break
     assert estimate
     failure, totals = _failure(estimate), estimate.evaluation.terms[:, 0].tolist()
-    doubts = [failure, *_ill_posed(estimate)] if failure else list(_doubts(target, estimate))
+    doubts = [failure, *verdict.ill_posed(_loose(estimate))] if failure else list(_doubts(target, estimate))
     return Fit(
         scenario=scenario,
         converged=not failure,
@@ -73,25 +76,23 @@ def sample_likelihood(scenario: Scenario, target: Likelihood, seed: int, draws: 
     """Return the posterior, for which the maximum likelihood fit shows where to look."""
     best = fit_likelihood(scenario, target, None)
     guesses = dict(_guesses(target, best))
-    space = Space(target, guesses)
-    improper = [
-        name
-        for row, name in enumerate(target.priors)
-        if row not in guesses and not target.priors[name].is_proper
-    ]
-    if improper:
-        found, doubts = Sample("", space, np.empty((space.size, 0))), [_improper(improper)]
+    priors = enumerate(target.priors.values())
+    unclosed = [row for row, prior in priors if row not in guesses and not prior.is_proper]
+    if unclosed:
+        found = Sample("", Space(target), np.empty((target.parameter_count, 0)))
+        doubts = list(best.doubts) if verdict.is_impossible(best.estimate) else [_improper(target, unclosed)]
     else:
-        priors = [guesses.get(row, prior) for row, prior in enumerate(target.priors.values())]
-        space.known = ndtri(
-            [[np.clip(each.cdf(x), 1e-6, 1 - 1e-6) for each, x in zip(priors, best.x, strict=True)]]
-        )
-        evidence_error = EVIDENCE_ERROR if target.is_proper else math.inf
-        precision = Precision((), evidence_error, SPARE * draws, scenario.sampling.max_draws)
-        found = sample([space], precision, draws, np.random.default_rng(seed))
+        rng = np.random.default_rng(seed)
+        for _ in range(1 if best.converged else 1 + WIDENINGS):
+            found = _sample_around(best, Space(target, guesses), draws, rng)
+            if not (unclosed := _outgrown(target, found, guesses)):
+                break
+            guesses = {row: replace(guess, sd=10 * guess.sd) for row, guess in guesses.items()}
         if not target.is_proper:
             found = replace(found, log_evidence=math.nan, log_evidence_error=math.nan)
         doubts = list(_posterior_doubts(target, found, draws)) if found.marginals else [NO_POSTERIOR]
+        if unclosed:
+            doubts.append(_improper(target, unclosed))
     return Posterior(
         scenario=scenario, converged=bool(found.marginals), doubts=reconciled(doubts), seed=seed, sample=found
     )
@@ -100,7 +101,7 @@ def sample_likelihood(scenario: Scenario, target: Likelihood, seed: int, draws: 
 def _search(objective: NewtonObjective, start: np.ndarray, alone: bool) -> Estimate:
     """Search from the user's start. A small model, or one that fails from there, is given others too."""
     found = search_in_phases(objective, start)
-    if not alone and 0 < objective.size <= FEW:
+    if not alone and 0 < objective.size <= SMALL_MODEL:
         return Estimate.at(*search_around(objective, start, found))
     estimate = Estimate.at(*found)
     if not alone and _failure(estimate):
@@ -118,19 +119,20 @@ def _failure(estimate: Estimate) -> Caveat | None:
     return verdict.failure(estimate)
 
 
-def _ill_posed(estimate: Estimate) -> Iterator[Caveat]:
-    if not verdict.is_impossible(estimate):
-        names = {*verdict.undetermined(estimate), *verdict.uninformed(estimate)}
-        yield from verdict.ill_posed([name for name in estimate.objective.names if name in names])
+def _loose(estimate: Estimate) -> list[str]:
+    """Return the parameters that the data do not determine."""
+    if verdict.is_impossible(estimate):
+        return []
+    names = {*verdict.undetermined(estimate), *verdict.uninformed(estimate)}
+    return [name for name in estimate.objective.names if name in names]
 
 
 def _doubts(target: Likelihood, estimate: Estimate) -> Iterator[Caveat]:
     for parameter, bound in verdict.bounds_met(estimate):
         yield verdict.on_bound(parameter, bound)
-    yield from verdict.pressed(estimate)
     yield from verdict.penalised([block.name for block in target.blocks if block.prior.penalises])
-    yield from _ill_posed(estimate)
-    yield from verdict.other_starts(estimate)
+    yield from verdict.ill_posed(loose := _loose(estimate))
+    yield from verdict.other_starts(estimate, verdict.separate_rival(estimate, loose))
 
 
 def _start_vector(target: Likelihood, start: Mapping[str, float]) -> np.ndarray:
@@ -154,27 +156,47 @@ def _start_vector(target: Likelihood, start: Mapping[str, float]) -> np.ndarray:
     )
 
 
-def _guesses(target: Likelihood, best: Fit) -> Iterator[tuple[int, Prior]]:
+def _guesses(target: Likelihood, best: Fit) -> Iterator[tuple[int, Normal]]:
     """Yield a wide normal around each estimate, for a prior that is improper or too wide to draw from."""
     estimate = best.estimate
+    if verdict.is_impossible(estimate):
+        return
     optima = estimate.objective.matrix(estimate.optima.points[[0, *verdict.rivals(estimate)]].T)
-    gradient, width = estimate.curvature.gradient, estimate.objective.width[:, 0]
     for row, (name, prior) in enumerate(target.priors.items()):
         sd = best.sd(name)
-        if best.converged and estimate.curvature.on_bound[row]:  # the posterior falls away from it
-            sd = width[row] / math.sqrt(
-                gradient[row] ** 2 + abs(estimate.curvature.hessian[row, row]) + 1e-300
-            )
+        if math.isnan(sd) and (estimate.curvature.on_bound[row] or not best.converged):
+            sd = estimate.rough_sd(row)
         if sd > 0 and (not prior.is_proper or np.ptp(prior.quantile(np.array([0.1, 0.9]))) > FAR_WIDER * sd):
             spread = max(GUESS * sd, np.abs(optima[row] - best.x[row]).max())
             yield row, Normal(mean=best.x[row], sd=spread, lower=prior.lower, upper=prior.upper)
 
 
-def _improper(names: list[str]) -> Caveat:
+def _sample_around(best: Fit, space: Space, draws: int, rng: np.random.Generator) -> Sample:
+    """Sample in a space, which is told that there is a mode near the fit."""
+    priors = [space.guesses.get(row, prior) for row, prior in enumerate(space.target.priors.values())]
+    below = [prior.cdf(x) for prior, x in zip(priors, best.x, strict=True)]
+    space.known = ndtri(np.clip([below], 1e-6, 1 - 1e-6))  # so that the score of a bound is finite
+    has_evidence = all(prior.is_proper for prior in space.target.priors.values())
+    evidence_error = EVIDENCE_ERROR if has_evidence else math.inf
+    precision = Precision((), evidence_error, SPARE * draws, best.scenario.sampling.max_draws)
+    return sample([space], precision, draws, rng)
+
+
+def _outgrown(target: Likelihood, found: Sample, guesses: Mapping[int, Normal]) -> list[int]:
+    """Return the rows whose posterior reaches far into the tails of their guess."""
+    rows = []
+    for row, guess in guesses.items():
+        marginal = found.marginals.get(Quantity(target.name, target.names[row]))
+        if marginal and np.abs(guess.penalty(marginal.quantile(np.array([0.01, 0.99])))).max() > FAR_OUT:
+            rows.append(row)
+    return rows
+
+
+def _improper(target: Likelihood, rows: list[int]) -> Caveat:
     text = Text(
         "There may be no posterior, since {names} has no proper prior and the data do not close it in. Give "
         "it bounds or a prior.",
-        names=", ".join(names[:12]),
+        names=", ".join(target.names[row] for row in rows[:MOST_NAMED]),
     )
     return Caveat("improper", text)
 
@@ -188,13 +210,7 @@ def _posterior_doubts(target: Likelihood, found: Sample, draws: int) -> Iterator
         )
         yield Caveat("imprecise", text)
     yield from imprecise_evidence(found)
-    unclosed = []
     for row, parameter in enumerate(target.parameters):
         marginal = found.marginals[Quantity(target.name, parameter.name)]
         yield from (edge.caveat for edge in edges(parameter, marginal, found.x[row], None) if edge.matters)
         yield from cut_off(parameter)
-        guess = found.space.guesses.get(row)
-        if guess and np.abs(guess.penalty(marginal.quantile(np.array([0.01, 0.99])))).max() > FAR_OUT:
-            unclosed.append(parameter.name)
-    if unclosed:
-        yield _improper(unclosed)

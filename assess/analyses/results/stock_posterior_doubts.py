@@ -26,11 +26,15 @@ from assess.models.population.target import Population
 from assess.models.stock import History, Stock, died_out
 from assess.text import Text, join
 
+# These are matters of judgement, and have no published source. The first four say when sampling may stop.
 RELATIVE_ERROR = 0.0025  # of Nmin, which is what binds for a small stock
 FINE_ENOUGH = 0.0005  # of Nmin, which is what binds for a very large one
 NEGLIGIBLE = 0.01  # the error in the Nmin of a stock that has all but died out
+NEGLIGIBLE_SHARE = 1e-5  # of its largest kill: the same, for a stock that is not counted in animals
 CRASH = 0.5  # the share of a stock that is left after a year with no kill
 OPEN = 100  # the ratio of the ends of a 95% interval that the data have not closed
+EXTINCT = 0.025  # the share of the draws that have died out, above which a 95% interval reaches zero
+TRIED = 500  # draws, on which the effect of process error is measured
 
 
 def wanted_error(scenario: Scenario, stock: Stock, nmin: float) -> float:
@@ -39,7 +43,7 @@ def wanted_error(scenario: Scenario, stock: Stock, nmin: float) -> float:
     is_asked = "sml_error" in scenario.sampling.model_fields_set
     if not is_asked or _is_vast(nmin):
         wanted = max(wanted, FINE_ENOUGH * nmin) if scenario.counts_animals else np.inf
-    floor = NEGLIGIBLE if scenario.counts_animals else 1e-5 * stock.bycatch.reported.max()
+    floor = NEGLIGIBLE if scenario.counts_animals else NEGLIGIBLE_SHARE * stock.bycatch.reported.max()
     return min(wanted, max(RELATIVE_ERROR * nmin, floor))
 
 
@@ -72,14 +76,14 @@ def doubts(model: Population, sample: Sample) -> Iterator[Caveat]:
     yield from poor_fit(ChiSquare(means @ means, len(means) - followed - len(model.solved_q)))
     yield from few_points(starved_sigmas(model))
     cvs = [np.log(history.abundance[-1]).std() for history in prediction.histories]
-    yield from idle_process_error(model, sample.x[:, :500], cvs)
+    yield from idle_process_error(model, sample.x[:, :TRIED], cvs)
     for stock, history in model.histories(prediction).items():
         for edge in (edge for edge in stock_edges(model, stock, sample, history) if edge.matters):
             there = {name: float(np.median(v)) for name, v in history.values.items()}
             there[edge.parameter.name] = edge.bound
             yield without_widening(edge.caveat) if stock.dynamics.doubts(there) else edge.caveat
         yield from _vague_priors(model, stock, sample)
-        if died_out(history.abundance).mean() > 0.025:
+        if died_out(history.abundance).mean() > EXTINCT:
             yield EXTINCTION
         yield from _several_sizes(model, stock, history)
 

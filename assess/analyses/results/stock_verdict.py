@@ -65,7 +65,7 @@ class StockVerdict:
         yield from self._joint_mode()
         yield from self._laplace()
         if searched:
-            yield from verdict.other_starts(estimate)
+            yield from verdict.other_starts(estimate, verdict.worse_rival(estimate))
         yield from poor_fit(self.chi_square)
         for stock, history in model.histories(estimate.evaluation).items():
             yield from stock.dynamics.doubts({name: np.ravel(v)[0] for name, v in history.values.items()})
@@ -116,7 +116,12 @@ class StockVerdict:
                 yield Caveat("process_sd_zero", text)
             else:
                 yield verdict.on_bound(parameter, bound, advise=parameter.name not in self.starved)
-        yield from verdict.pressed(self.estimate)
+        if names := verdict.pressed(self.estimate):
+            text = Text(
+                "The estimates of {names} rest against a constraint of the priors, such as r_range.",
+                names=names,
+            )
+            yield Caveat("bound", text)
 
     def _laplace(self) -> Iterator[Caveat]:
         if isinstance(self.objective, LaplaceObjective) and self.objective.is_smoothed:

@@ -1,5 +1,6 @@
-"""Maximum likelihood. Begin with `estimate`, which runs a `search` on an `objective`.
+"""Maximum likelihood, in three stages.
 
-The search is made of `descent`s. At its best optimum, the `curvature` gives the SDs and a `verdict`
-is reached.
+First the optima of an `objective.py` are found, each by a `descent.py`: `search.py` starts from random scans,
+and `phases.py` from a user's own values. Then `estimate.py` adds SDs to the best, from its `curvature.py`.
+Last, `verdict.py` judges whether they can be trusted.
 """

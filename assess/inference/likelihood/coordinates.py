@@ -8,6 +8,7 @@ from assess.inference.batch import Batch
 from assess.inference.priors import LEAST_POSITIVE, Flat, Prior
 from assess.inference.target import Target
 
+# These were chosen by trial.
 WIDE = 50  # the ratio of its bounds above which a parameter is taken on a log scale
 FARTHEST = 1e15  # that a scan looks, where a vague prior has its quantiles at infinity
 TAIL = 1e-5  # of a prior, beyond its range on a side that has no bound
@@ -17,6 +18,7 @@ class Coordinates:
     """A point has a coordinate for each of `rows` of a target's matrix, which by default is all of them.
 
     A parameter's coordinate runs from 0 to 1 across the range of its prior. A deviate is its own coordinate.
+    There are `size` coordinates, of which the first `count` are the parameters.
     """
 
     def __init__(self, target: Target, rows: np.ndarray | None = None) -> None:
@@ -51,10 +53,7 @@ class Coordinates:
 
     def points(self, x: Batch) -> np.ndarray:
         """Return the points, as rows, of the columns of a target's matrix."""
-        u = x[self.rows].astype(float)
-        u[self.logged] = np.log(u[self.logged])
-        u[: self.count] = (u[: self.count] - self.origin) / self.width
-        return u.T
+        return self._scaled(x).T
 
     def matrix(self, u: Batch) -> Batch:
         """Return the target's matrix for points that are columns, with zeros in any rows that they lack."""
@@ -69,7 +68,13 @@ class Coordinates:
     def _point_of(self, parameters: Sequence[float], deviate: float) -> np.ndarray:
         x = np.full((len(self.target.names), 1), deviate)
         x[: self.count, 0] = parameters
-        return self.points(x)[0]
+        return self._scaled(x)[:, 0]
+
+    def _scaled(self, x: Batch) -> Batch:
+        u = x[self.rows].astype(float)
+        u[self.logged] = np.log(u[self.logged])
+        u[: self.count] = (u[: self.count] - self.origin) / self.width
+        return u
 
 
 def _range(prior: Prior) -> tuple[float, float]:

@@ -8,8 +8,12 @@ from assess.inference.batch import Batch
 from assess.inference.likelihood.descent import Quadratic, active_bounds
 from assess.inference.likelihood.objective import Linear, Objective
 
+# These were chosen by trial.
 TOUCHING = 1e-5  # of a coordinate: a descent along a thin ridge can stall this near its bound
 FLAT = 1e-4  # a curvature that gives an SD of a hundred times a coordinate's whole range
+DRIFT = 0.01  # of a quantity's SD: if it moves further along a direction that has no SD, it has none itself
+LEAST_CV = 1e-6  # stands in for a smaller SD in that test, lest rounding error count as a move
+NO_SLOPE = 1e-3  # of the objective across a coordinate, which is no reason for an SD to leave zero
 
 
 @dataclass(frozen=True)
@@ -38,8 +42,8 @@ class Curvature:
         # The Hessian is taken in steps of about one SD. Along the parameters themselves, a thin ridge's
         # curvature would swamp all the rest in rounding error. The first steps move only the free ones.
         order, count = np.argsort(~free, kind="stable"), free.sum()
-        stiffness = np.vstack([objective.stiffness(here)[:, order], np.eye(len(point))])
-        root: Batch = np.linalg.qr(stiffness, mode="r")
+        stacked = np.vstack([objective.curvature_root(here)[:, order], np.eye(len(point))])
+        root: Batch = np.linalg.qr(stacked, mode="r")
         back = np.argsort(order)
         steps, root = np.linalg.inv(root)[back], root[:, back]
         with np.errstate(all="ignore"):
@@ -78,7 +82,7 @@ class Curvature:
         variance = np.sum(jacobian @ self.covariance * jacobian, axis=1).clip(0) + np.sum(scatter**2, axis=1)
         sd = np.sqrt(variance)
         drift = np.abs(jacobian @ np.hstack([self.flat, self.falling])).max(axis=1, initial=0)
-        return np.where(drift > 0.01 * np.maximum(sd, 1e-6 * np.abs(values)), np.nan, sd)
+        return np.where(drift > DRIFT * np.maximum(sd, LEAST_CV * np.abs(values)), np.nan, sd)
 
 
 def _unit(directions: np.ndarray) -> np.ndarray:
@@ -105,5 +109,5 @@ def _bounds_met(objective: Objective, here: Quadratic) -> tuple[np.ndarray, np.n
         gradient = objective.gradient_on_crest(here, inside)
     on_bound = active_bounds(objective, point, gradient, TOUCHING) & ~objective.whole
     # An SD enters as its square, so that at zero it has no gradient either way.
-    at_zero = (point <= objective.lower) & objective.spreads & (gradient > -1e-3)
+    at_zero = (point <= objective.lower) & objective.spreads & (gradient > -NO_SLOPE)
     return gradient, on_bound | at_zero

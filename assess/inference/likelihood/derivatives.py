@@ -77,9 +77,9 @@ def upturned_root(hessians: np.ndarray) -> np.ndarray:
 
 def scaled_steps(roots: np.ndarray, share: float, longest: float) -> np.ndarray:
     """Return steps along the axes of each `upturned_root`, of a `share` of an SD but at most `longest`."""
-    stiffness = np.linalg.norm(roots, axis=2)
-    lengths = share / np.hypot(stiffness, share / longest)
-    return (roots * (lengths / stiffness)[..., None]).swapaxes(1, 2)
+    inverse_sds = np.linalg.norm(roots, axis=2)
+    lengths = share / np.hypot(inverse_sds, share / longest)
+    return (roots * (lengths / inverse_sds)[..., None]).swapaxes(1, 2)
 
 
 def _around(function: Function, points: np.ndarray, *moves: tuple[np.ndarray, np.ndarray]) -> Batch:

@@ -138,7 +138,7 @@ class System:
 
     def __init__(self, jacobian: np.ndarray, deviates: int, damping: np.ndarray) -> None:
         points, terms, size = jacobian.shape
-        self.count = size - deviates
+        self.count = size - deviates  # of the parameters
         self._jacobian = jacobian
         self._eased = 1 / (1 + damping[:, None])
         self._own = jacobian[..., : self.count]

@@ -11,6 +11,11 @@ from assess.inference.likelihood.descent import Optima
 from assess.inference.likelihood.objective import Linear, Objective
 from assess.inference.target import Evaluation, Quantity
 
+# These were chosen by trial.
+ROUNDING_CV, ROUNDING_SD = 1e-9, 1e-18  # the most that rounding error gives to a quantity that is fixed
+TRACE = 1e-6  # of a quantity's greatest slope, which differences can leave in a slope that should be zero
+WALK = np.geomspace(1e-15, 1e15, 101)  # distances, which double, over any scale that a parameter may have
+
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
@@ -67,8 +72,23 @@ class Estimate:
         """The SD of each quantity. It is NaN where the Hessian gives none, and zero for one that is fixed."""
         with np.errstate(all="ignore"):
             sd = self.curvature.sd(self._linear)
-        sd[sd <= 1e-9 * np.abs(self.linear.values) + 1e-18] = 0  # only rounding error
+        sd[sd <= ROUNDING_CV * np.abs(self.linear.values) + ROUNDING_SD] = 0
         return dict(zip(self.quantities, sd[len(self.x) :].tolist(), strict=True))
+
+    def rough_sd(self, row: int) -> float:
+        """Return a parameter's SD given the rest, without the Hessian, as at a bound or a kink.
+
+        A normal's NLL rises by 2 over two SDs. So this is half the way, on the longer side, to that rise or
+        to a bound. It is NaN if there is no such end.
+        """
+        objective, prior = self.objective, self.objective.target.parameters[row].prior
+        x, bounds = np.column_stack([self.x, self.x]), np.array([prior.lower, prior.upper])
+        for distance in WALK:
+            x[row] = np.clip(self.x[row] + np.array([-distance, distance]), *bounds)
+            rises = objective.value(objective.points(x).T) - self.optima.values[0]
+            if np.all((rises > 2) | (x[row] == bounds)):
+                return float(distance / 2)
+        return np.nan
 
     def covariance(self, quantities: list[Quantity]) -> np.ndarray:
         """Return the covariance of the rows of `x`, and then of these quantities."""
@@ -83,6 +103,6 @@ class Estimate:
         """The same derivatives, without the trace that differences leave of a held parameter on the rest."""
         jacobian = self.linear.jacobian.copy()
         size = np.abs(jacobian).max(axis=1, keepdims=True, initial=0)
-        follows_held = (np.abs(jacobian[:, ~self.curvature.on_bound]) <= 1e-6 * size).all(axis=1)
+        follows_held = (np.abs(jacobian[:, ~self.curvature.on_bound]) <= TRACE * size).all(axis=1)
         jacobian[follows_held] = 0
         return self.linear._replace(jacobian=jacobian)

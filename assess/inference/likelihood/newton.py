@@ -18,28 +18,43 @@ from assess.inference.target import Target
 
 # Each step is a share of an SD, and at most so much of a coordinate. These balance rounding against bending.
 EXACT_STEPS, DIFFERENCE_STEPS = (1e-5, 1e-6), (3e-3, 3e-4)
-FEW = 16  # coordinates, up to which a whole Hessian at every step costs less than the steps that it saves
+NOISY = 1e-8  # the tolerance of a descent by differences, whose promised falls are noise below it
+
+# These were chosen by trial.
+SMALL_MODEL = 16  # coordinates, up to which a whole Hessian at every step costs less than the steps it saves
+UNEVEN = 1e3  # the ratio of the longest SD to the shortest, above which steps of one length will not do
 INFLATION = 1e4  # of a variance by collinearity, as with a correlation of 0.9999, which makes a ridge thin
 AGREEMENT = 0.25  # between two measures of one curvature; a kink or a wrong derivative is out by far more
+ROUNDING = 1e-14  # of the objective's value: some tens of times a float's precision
+HIGHER_TERMS = 0.01  # of the gap between two second differences, which Richardson's method may leave
+LEAST_NOISE = 1e-4  # in a curvature that should be about one
+EXACT_ALLOWANCE = 10  # times the noise, by which differences must miss to overrule an exact derivative
+STRAIGHT = 0.3  # of a coordinate: the farthest that a ridge is followed
+RIDGE_ITERATIONS = 60  # for a descent back on to that ridge
+LEVEL_SHARE = 0.02  # of the rise that the Hessian expects along it, below which it is level
 
 
 class NewtonObjective(Objective):
-    """The same objective, of which only the total is used.
+    """An `Objective` that takes its curvature from the Hessian H of its total, and not from its residuals.
 
-    Its gradient is exact if the target takes a complex step, and is otherwise by differences. Its Jacobian
-    is a square root of the Hessian. With many coordinates, that is updated from step to step by BFGS.
+    A descent by Levenberg-Marquardt expects residuals w with a Jacobian J, and takes J'w as the gradient
+    and J'J as the curvature. To reuse it, each `Quadratic` here has as its `jacobian` a matrix R with
+    R'R = H, and as its `weights` the w for which R'w is the gradient. With many coordinates, H is updated
+    from step to step by BFGS, and taken afresh after as many steps as there are coordinates.
+
+    The gradient is by a complex step while it `is_exact`, and otherwise by differences. It ceases to be
+    exact as soon as a complex step fails where real numbers work, as in a branch that no probe took.
     """
 
     def __init__(self, target: Target, is_exact: bool, rows: np.ndarray | None = None) -> None:
         super().__init__(target, rows)
-        self.is_exact = is_exact and self.size > 0
-        self.tolerance = Objective.tolerance if is_exact else 1e-8  # differences are noisy below this
+        self._choose_derivatives(is_exact and self.size > 0)
         self.deviates = 0  # any that it has are treated as the parameters are
-        self._steps = EXACT_STEPS if is_exact else DIFFERENCE_STEPS
         self.forget()
 
     def forget(self) -> None:
         self._last: Quadratic | None = None  # the last whole Hessians, which scale the next steps
+        self._updates = 0  # by BFGS, since those
 
     def rescaled(self, here: Quadratic) -> Self:
         """Return a copy whose unit for each parameter is its size at a point, within its prior's range.
@@ -65,9 +80,11 @@ class NewtonObjective(Objective):
     ) -> Quadratic:
         if near is None and self._last and not self.hold and np.array_equal(points, self._last.points):
             return self._last.of(np.arange(len(points)))
-        if near and self.size > FEW:
+        if near and self.size > SMALL_MODEL and self._updates < self.size:
+            self._updates += 1
             slopes = self._derivatives(points, self._steps_for(near.jacobian), with_hessian=False)
             return _as_quadratic(points, slopes._replace(hessian=_updated(near, points, slopes.gradient)))
+        self._updates = 0
         found = _as_quadratic(points, self._derivatives(points, self._steps_near(points, near)))
         # The first steps were a guess, which will do only for an exact gradient away from any thin ridge.
         if not (near or self._last) and (not self.is_exact or _has_ridge(found.jacobian)):
@@ -79,10 +96,12 @@ class NewtonObjective(Objective):
     def bend(self, now: Quadratic, step: np.ndarray, members: Batch = None) -> None:
         """Return nothing, since there are no residuals to bend."""
 
-    def stiffness(self, here: Quadratic) -> np.ndarray:
+    def curvature_root(self, here: Quadratic) -> np.ndarray:
+        """Return the matrix R for which R'R is the Hessian, with any downward curvature turned up."""
         return here.jacobian[0]
 
     def gradient_on_crest(self, here: Quadratic, free: np.ndarray) -> np.ndarray:
+        """Return the gradient as it is, since there are no residuals by which to correct it."""
         return here.gradient[0].copy()
 
     def hessian_along(self, here: Quadratic, free: np.ndarray, steps: np.ndarray) -> np.ndarray:
@@ -106,10 +125,14 @@ class NewtonObjective(Objective):
             slopes = by_differences(self.values, centres, steps, with_hessian=False)
             short, long = np.einsum("pii->pi", slopes.hessian) / (share * np.array([[1], [2]])) ** 2
             measured = (4 * short - long) / 3
-            noise = 1e-14 * abs(slopes.value[0]) / share**2 + 0.01 * np.abs(long - short) + 1e-4
+            noise = (
+                ROUNDING * abs(slopes.value[0]) / share**2 + HIGHER_TERMS * np.abs(long - short) + LEAST_NOISE
+            )
             is_wrong = ~(short - long < AGREEMENT * np.abs(short) + noise)
             if self.is_exact:
-                is_wrong |= np.abs(measured - curvatures) > AGREEMENT * np.abs(measured) + 10 * noise
+                is_wrong |= (
+                    np.abs(measured - curvatures) > AGREEMENT * np.abs(measured) + EXACT_ALLOWANCE * noise
+                )
         measured = np.where(np.abs(measured) > noise, measured, 0)
         return np.where(is_wrong, np.nan, curvatures if self.is_exact else measured)
 
@@ -121,11 +144,12 @@ class NewtonObjective(Objective):
         row = np.abs(axis).argmax()
         if np.sum((here.jacobian[0] * axis) ** 2) < INFLATION:
             return False
-        share = min(1, 0.3 / abs(axis[row]))  # of the SD, which may be far longer than the ridge is straight
+        share = min(1, STRAIGHT / abs(axis[row]))  # of the SD
         points = np.clip(here.points + share * np.array([axis, -axis]), self.lower, self.upper)
-        ends = descend(self.holding(self.hold), points, held | (np.arange(self.size) == row), 60)[0]
+        held = held | (np.arange(self.size) == row)
+        ends = descend(self.holding(self.hold), points, held, RIDGE_ITERATIONS)[0]
         expected = ((points - here.points)[:, row] / axis[row]) ** 2 / 2
-        return bool(np.any(np.abs(ends.values - here.value) < expected / 50))
+        return bool(np.any(np.abs(ends.values - here.value) < LEVEL_SHARE * expected))
 
     def leverage(self, here: Quadratic, free: np.ndarray) -> np.ndarray:
         """Return the parameters that the data decide, shared evenly among the observations."""
@@ -136,7 +160,9 @@ class NewtonObjective(Objective):
 
     def linearize(self, function: Tracked, point: np.ndarray) -> Linear:
         if self.is_exact:
-            return super().linearize(function, point)
+            exact = super().linearize(function, point)
+            if not np.isnan(exact.values).any():
+                return exact
         steps = self._steps_near(point[None], None)
         (centre,) = self._inside(point[None], steps)
         u = np.column_stack([point, centre[:, None] + steps[0], centre[:, None] - steps[0]])
@@ -145,11 +171,20 @@ class NewtonObjective(Objective):
             values, up, down = np.split(function(x, self.target.evaluate(x)), [1, 1 + self.size], axis=1)
             return Linear(values[:, 0], (up - down) / 2 @ np.linalg.inv(steps[0]), values[:, :0])
 
+    def _choose_derivatives(self, is_exact: bool) -> None:
+        self.is_exact = is_exact
+        self.tolerance = Objective.tolerance if is_exact else NOISY
+        self._steps = EXACT_STEPS if is_exact else DIFFERENCE_STEPS
+
     def _derivatives(self, points: np.ndarray, steps: np.ndarray, with_hessian: bool = True) -> Slopes:
         method = by_complex_step if self.is_exact else by_differences
         centres = self._inside(points, steps)
         with np.errstate(all="ignore"):
             value, gradient, hessian = method(self.values, centres, steps, with_hessian).undoing(steps)
+            failed = centres[np.isnan(value)]
+            if self.is_exact and len(failed) and np.isfinite(self.value(failed.T)).any():
+                self._choose_derivatives(is_exact=False)
+                return self._derivatives(points, steps * DIFFERENCE_STEPS[0] / EXACT_STEPS[0], with_hessian)
             if (is_moved := (centres != points).any(axis=1)).any():
                 value[is_moved] = self.values(points[is_moved].T.copy(), np.arange(is_moved.sum()))
                 gradient += times(hessian, points - centres)
@@ -177,8 +212,8 @@ def nearest(points: np.ndarray, others: np.ndarray) -> np.ndarray:
 
 
 def _has_ridge(roots: np.ndarray) -> bool:
-    stiffness = np.linalg.norm(roots, axis=2)
-    return bool(np.any(stiffness.max(axis=1) > 1e3 * stiffness.min(axis=1)))
+    inverse_sds = np.linalg.norm(roots, axis=2)
+    return bool(np.any(inverse_sds.max(axis=1) > UNEVEN * inverse_sds.min(axis=1)))
 
 
 def _as_quadratic(points: np.ndarray, slopes: Slopes) -> Quadratic:

@@ -1,4 +1,9 @@
-"""The function that maximum likelihood minimises, with the curvature of Gauss and Newton."""
+"""The function that maximum likelihood minimises, with the curvature of Gauss and Newton.
+
+Where the data fix a combination of parameters far more closely than any one of them, the likelihood has a
+thin ridge. Its crest is the line along which that combination is just right. A descent ends very near the
+crest, but the sides are so steep that even there the gradient is not small.
+"""
 
 from collections.abc import Callable
 from copy import copy
@@ -119,17 +124,23 @@ class Objective(Coordinates):
         is_deviate = np.arange(self.size) >= self.size - self.deviates
         return here.jacobian.swapaxes(1, 2) @ here.jacobian + np.diag(is_deviate)
 
-    def stiffness(self, here: Quadratic) -> np.ndarray:
-        """Return a matrix whose cross product is most of the Hessian at an optimum, without the deviates'."""
+    def curvature_root(self, here: Quadratic) -> np.ndarray:
+        """Return the residuals' Jacobian J at one point, for which J'J is Gauss and Newton's curvature.
+
+        The deviates' own prior, which adds one to the curvature of each, is left out.
+        """
         return here.jacobian[0, : self.squared]
 
     def gradient_on_crest(self, here: Quadratic, free: np.ndarray) -> np.ndarray:
-        """Return the gradient as it would be if the `free` coordinates were exactly on any ridge."""
+        """Return the gradient as it would be after the `free` coordinates had moved on to any ridge's crest.
+
+        Only then does its sign say whether another parameter is pressed against its bound.
+        """
         return self._weights_on_crest(here, free) @ here.jacobian[0]
 
     def hessian_along(self, here: Quadratic, free: np.ndarray, steps: np.ndarray) -> np.ndarray:
         """Return the Hessian at an optimum, between the columns of `steps`, each of which is about one SD."""
-        known = np.vstack([self.stiffness(here) @ steps, steps[self.size - self.deviates :]])
+        known = np.vstack([self.curvature_root(here) @ steps, steps[self.size - self.deviates :]])
         return known.T @ known + self.remainder(here.points[0], self._weights_on_crest(here, free), steps)
 
     def remainder(self, point: np.ndarray, weights: np.ndarray, steps: np.ndarray) -> np.ndarray:
@@ -146,14 +157,14 @@ class Objective(Coordinates):
         return curvatures
 
     def is_level(self, here: Quadratic, held: np.ndarray, axis: np.ndarray) -> bool:
-        """Say whether it stays level along a ridge, on which the Hessian gives `axis` as one SD."""
+        """Say whether the objective stays level along a ridge, where the Hessian gives `axis` as one SD."""
         return False  # `hessian_along` has already moved on to the crest
 
     def leverage(self, here: Quadratic, free: np.ndarray) -> np.ndarray:
         """Return how far the fit follows each observation and deviate: the diagonal of the hat matrix."""
         moves = free & ~self.spreads
         own = np.diag(np.where(np.arange(self.size) < self.count, 1e-5, 1)[moves])
-        basis = np.linalg.qr(np.vstack([self.stiffness(here)[:, moves], own]))[0]
+        basis = np.linalg.qr(np.vstack([self.curvature_root(here)[:, moves], own]))[0]
         hat = (basis**2).sum(axis=1)
         return np.append(hat[: self.target.observation_count], hat[len(hat) - self.deviates :])
 
@@ -172,8 +183,12 @@ class Objective(Coordinates):
         return Linear(values, jacobian, np.zeros((len(values), 0)))
 
     def _weights_on_crest(self, here: Quadratic, free: np.ndarray) -> np.ndarray:
-        """Return the weights less any offset across a ridge, the least of which spoils second derivatives."""
+        """Return the residuals, and the other terms' weights, as they would be on the crest of any ridge.
+
+        The Hessian's `remainder` multiplies each residual by its curvature, which across a ridge is huge. So
+        the residuals are corrected by one Gauss-Newton step, damped by `RIDGE` so that it moves only across.
+        """
         weights = here.weights[0].copy()
-        across, lengths, axes = np.linalg.svd(self.stiffness(here)[:, free], full_matrices=False)
+        across, lengths, axes = np.linalg.svd(self.curvature_root(here)[:, free], full_matrices=False)
         weights[: self.squared] -= across @ (lengths / (lengths**2 + RIDGE) * (axes @ here.gradient[0, free]))
         return weights

@@ -4,12 +4,14 @@ import numpy as np
 
 from assess.inference.likelihood.curvature import FLAT
 from assess.inference.likelihood.descent import SAME_OPTIMUM, Optima, Quadratic, descend
-from assess.inference.likelihood.newton import FEW, NewtonObjective
+from assess.inference.likelihood.newton import SMALL_MODEL, NewtonObjective
 
+# These were chosen by trial.
 ROUND, ROUNDS = 150, 12  # iterations between fresh scales and a fresh Hessian, and how many such rounds
 SCATTERED, TRIED = 24, 16  # other starts for a small model, each the best of so many random points
 RETRIES = 3  # other starts for a large model, if its own did not lead to a minimum
 LEAPS = np.outer([1, -1], 10.0 ** np.arange(1, 16, 2)).ravel()  # in a coordinate that seems not to matter
+NO_GAIN = 1e-6  # a fall in the objective over a whole round, which ends the search
 
 
 def search_in_phases(objective: NewtonObjective, start: np.ndarray) -> tuple[NewtonObjective, Optima]:
@@ -29,18 +31,21 @@ def search_around(
 
     Another takes first place only if it is clearly better, since one that ties may just swap two labels.
     """
-    count = SCATTERED if objective.size <= FEW else RETRIES
+    count = SCATTERED if objective.size <= SMALL_MODEL else RETRIES
     points = objective.points(_scattered(objective, start, count * TRIED))
     best = objective.value(points.T).reshape(count, -1).argmin(axis=1) + TRIED * np.arange(count)
-    others = descend(objective, points[best], False, ROUND)[0].ranked()
-    x = objective.matrix(others.points.T)
+    x = objective.matrix(points[best].T)
     final, first = found
-    if others.values[0] < first.values[0] - SAME_OPTIMUM:
-        x[:, :1], better = final.matrix(first.points.T), x[:, :1].copy()
-        final, first = _to_the_end(objective, better)
-    # The start's scales may be so far out that some of these stalled.
-    others = descend(final.holding(None), final.points(x), False, ROUND // 3)[0].ranked()
-    return final, first.joined(others)
+    # The start's scales may be so far out that descents stall, so each goes on in the scales of the optimum.
+    for iterations in (ROUND, ROUND // 3):
+        others = descend(objective, objective.points(x), False, iterations)[0].ranked()
+        x = objective.matrix(others.points.T)
+        if others.values[0] < first.values[0] - SAME_OPTIMUM:
+            better, x = x[:, :1], np.hstack([x[:, 1:], final.matrix(first.points.T)])
+            others = others.of(slice(1, None)).joined(first)
+            final, first = _to_the_end(objective, better)
+        objective = final.holding(None)
+    return final, first.joined(others._replace(points=final.points(x)).ranked())
 
 
 def _to_the_end(objective: NewtonObjective, x: np.ndarray) -> tuple[NewtonObjective, Optima]:
@@ -48,7 +53,7 @@ def _to_the_end(objective: NewtonObjective, x: np.ndarray) -> tuple[NewtonObject
     before = np.inf
     for _ in range(ROUNDS):
         optima, here = descend(objective, objective.points(x), False, ROUND)
-        if not before - optima.values[0] > 1e-6:
+        if not before - optima.values[0] > NO_GAIN:
             break
         before, here = optima.values[0], _off_any_plateau(objective, here)
         x = objective.matrix(here.points.T)

@@ -1,6 +1,6 @@
 """Whether an estimate can be trusted, judged by its gradient, its Hessian, its bounds and its starts."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -12,12 +12,16 @@ from assess.inference.likelihood.estimate import Estimate
 from assess.inference.target import Parameter
 from assess.text import Text
 
+# These say when a caveat is worth giving. Values with no reason beside them were chosen by trial.
 CONVERGED = 0.01  # SDs from the optimum, which no result would show
 UNINFORMED = 0.05  # a change in the NLL across a prior's whole range that amounts to nothing
 LEVEL = 0.01  # a rise in the NLL over one SD, which should be 0.5
 PRESSED = 1e-5  # a violation this small is a fit resting against its constraint
 RIVAL = 2.0  # an optimum within this NLL of the best lies inside its 95% likelihood region
 APART = 0.02  # of a coordinate, between two optima that are not the same one
+INVOLVED = 0.01  # of a flat direction of unit length, above which a coordinate moves along it
+ON_THE_WAY = np.array([0.03, 0.1, 0.25, 0.5])  # from another optimum to the best, where a hump is sought
+MOST_NAMED, NAMED = 5, 0.1  # coordinates in a caveat, and the share of a direction that earns a place there
 
 
 def is_impossible(estimate: Estimate) -> bool:
@@ -54,10 +58,11 @@ def failure(estimate: Estimate) -> Caveat | None:
 
 def bounds_met(estimate: Estimate) -> Iterator[tuple[Parameter, float]]:
     """Yield each parameter that is on a bound, and that bound."""
+    objective, point = estimate.objective, estimate.point
+    is_upper = objective.upper - point < point - objective.lower
     for row in np.flatnonzero(estimate.curvature.on_bound).tolist():
-        parameter = estimate.objective.target.parameters[row]
-        ends = parameter.prior.lower, parameter.prior.upper
-        yield parameter, min(ends, key=lambda end: abs(end - estimate.x[row]))
+        parameter = objective.target.parameters[row]._replace(name=objective.names[row])
+        yield parameter, parameter.prior.upper if is_upper[row] else parameter.prior.lower
 
 
 def on_bound(parameter: Parameter, bound: float, advise: bool = True) -> Caveat:
@@ -70,11 +75,13 @@ def on_bound(parameter: Parameter, bound: float, advise: bool = True) -> Caveat:
     return Caveat("bound", with_advice(text, parameter, bound) if advise else text)
 
 
-def pressed(estimate: Estimate) -> Iterator[Caveat]:
-    """Say if the estimates rest against a constraint that joins several parameters."""
-    if estimate.evaluation.violation[0] > 0:
-        text = Text("The estimates rest against a constraint of the priors, such as r_range.")
-        yield Caveat("bound", text)
+def pressed(estimate: Estimate) -> str:
+    """Name the parameters that rest against a constraint which joins them, if any do."""
+    if not estimate.evaluation.violation[0] > 0:
+        return ""
+    with np.errstate(all="ignore"):
+        linear = estimate.objective.linearize(lambda x, found: found.violation + 0 * x[:1], estimate.point)
+    return along(estimate, linear.jacobian.T / np.abs(linear.jacobian).max())
 
 
 def penalised(names: list[str]) -> Iterator[Caveat]:
@@ -121,7 +128,7 @@ def undetermined(estimate: Estimate) -> list[str]:
     the Hessian, so each is also moved by one SD to either side.
     """
     objective, curvature = estimate.objective, estimate.curvature
-    is_loose = np.abs(curvature.flat).max(axis=1, initial=0) > 0.01
+    is_loose = np.abs(curvature.flat).max(axis=1, initial=0) > INVOLVED
     rows = np.flatnonzero(np.diag(curvature.covariance) > 0)
     moves = curvature.covariance[:, rows] / np.sqrt(curvature.covariance[rows, rows])
     for side in (moves, -moves) if len(rows) else ():
@@ -145,12 +152,37 @@ def rivals(estimate: Estimate) -> np.ndarray:
     )
 
 
-def other_starts(estimate: Estimate) -> Iterator[Caveat]:
-    """Say if another optimum is almost as good, or if only one of several starts found this one."""
+def worse_rival(estimate: Estimate) -> np.ndarray | None:
+    """Return the way to the best of the `rivals` that is measurably worse, and so is on no level ridge."""
+    optima = estimate.optima
+    for i in rivals(estimate):
+        if optima.values[i] > optima.values[0] + SAME_OPTIMUM:
+            return optima.points[i] - estimate.point
+    return None
+
+
+def separate_rival(estimate: Estimate, loose: Collection[str]) -> np.ndarray | None:
+    """Return the way to the best of the `rivals` that lies beyond a hump, even if it is just as good.
+
+    The parameters that are `loose` do not count, since the ends of a level ridge that bends have a hump on
+    the straight line between them too.
+    """
     objective, optima = estimate.objective, estimate.optima
-    worse = [i for i in rivals(estimate) if optima.values[i] > optima.values[0] + SAME_OPTIMUM]
-    if worse:
-        offset = (optima.points[worse[0]] - estimate.point)[: objective.count, None]
+    is_determined = np.array([name not in loose for name in objective.names])
+    for i in rivals(estimate):
+        way = optima.points[i] - estimate.point
+        if np.abs(way * is_determined).max() > APART:
+            between = objective.value(optima.points[i][:, None] - np.outer(way, ON_THE_WAY))
+            if between.max() > optima.values[i] + SAME_OPTIMUM:
+                return way * is_determined
+    return None
+
+
+def other_starts(estimate: Estimate, to_rival: np.ndarray | None) -> Iterator[Caveat]:
+    """Say if there is a rival optimum, given the way to it, or if only one start found this one."""
+    objective, optima = estimate.objective, estimate.optima
+    if to_rival is not None:
+        offset = to_rival[: objective.count, None]
         text = Text(
             "Several optima: another, which differs in {names}, fits almost as well. "
             "Rely on the posterior, which weighs both.",
@@ -169,5 +201,5 @@ def other_starts(estimate: Estimate) -> Iterator[Caveat]:
 def along(estimate: Estimate, directions: np.ndarray) -> str:
     """Name the few coordinates that count most in these directions, each of about unit length."""
     share = np.abs(directions).max(axis=1, initial=0)
-    most = np.argsort(-share)[:5]
-    return ", ".join(estimate.objective.names[i] for i in most if share[i] > min(0.1, share.max() / 2))
+    most = np.argsort(-share)[:MOST_NAMED]
+    return ", ".join(estimate.objective.names[i] for i in most if share[i] > min(NAMED, share.max() / 2))

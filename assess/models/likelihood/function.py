@@ -130,7 +130,7 @@ class ArrayFunction(UserCode):
         return {name: each.reshape(*self.shapes[name], count) for name, each in found.items()}
 
     def _alone(self, given: Values, i: int) -> Values:
-        """Run one member as the user wrote it. A complex step cannot be taken so, and is NaN."""
+        """Run one member as the user wrote it. A complex step gives NaN, and differences take over."""
         member = {name: each[..., min(i, each.shape[-1] - 1)] for name, each in given.items()}
         failed = {name: np.full((*shape, 1), np.nan) for name, shape in self.shapes.items()}
         if any(map(np.iscomplexobj, member.values())):

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assess.inference.likelihood.newton import NewtonObjective
 from assess.inference.priors import Prior
 from assess.inference.target import ANY, Domain, Evaluation, Parameter, Quantity, Target
 from assess.models.batch import Batch, Values
 from assess.models.likelihood.function import ArrayFunction
+from assess.models.likelihood.objective import LikelihoodObjective, ZeroSum
 
 
 class Block(NamedTuple):
@@ -131,11 +131,17 @@ class Likelihood(Target):
         prior = self.priors.get(quantity.name)
         return Domain(prior.lower, prior.upper) if prior else ANY
 
-    def objectives(self) -> Iterator[NewtonObjective]:
+    def objectives(self) -> Iterator[LikelihoodObjective]:
         """Yield the objective with exact derivatives if the code allows them, then that with differences."""
+        vectors, first = [], 0
+        for block in self.blocks:
+            if block.sums_to_zero:
+                last = element_names(block.name, block.start.shape)[-1]
+                vectors.append(ZeroSum(slice(first, first + block.free), last))
+            first += block.free
         if self.nll.is_exact and (not self.report or self.report.is_exact):
-            yield NewtonObjective(self, is_exact=True)
-        yield NewtonObjective(self, is_exact=False)
+            yield LikelihoodObjective(self, is_exact=True, vectors=vectors)
+        yield LikelihoodObjective(self, is_exact=False, vectors=vectors)
 
     def check_unchanged(self) -> None:
         for function in filter(None, (self.nll, self.report)):

@@ -19,7 +19,7 @@ from assess.models.dynamics import Dynamics, Forcing, first_abundance
 from assess.models.model import Model, Prediction
 
 NO_FORCING = Forcing(range(0), None, None)  # the observations need only the path
-FEW = 3  # points, up to which it is faster to run each alone, as plain numbers; chosen by trial
+RUN_ALONE = 3  # points, up to which it is faster to run each alone, as plain numbers; chosen by trial
 
 
 class Ratios(NamedTuple):
@@ -66,16 +66,21 @@ class ChainedObjective(Objective):
         self._is_between = bool((times % 1).any())
         self._is_later = np.arange(years) > self._used[:, None]  # (year used, year)
 
-        # `_acts` numbers the coordinate that acts on each year, by parameter and kind of deviate. -1 is none.
+        # The step into a year depends on every parameter, but on at most one deviate of each kind: that of
+        # the kill, and that of production. `_acts` has a row for each year and a column for each of those
+        # inputs, and holds the number of the input's coordinate, or -1 where the year has no such deviate.
         uncertain, rows = stock.bycatch.uncertain
         bycatch = np.full(years, -1)
         bycatch[uncertain + 1] = self.count + rows
         production = np.append(-1, model.production_rows(stock) or np.full(years - 1, -1))
         kinds = [kind for kind in (bycatch, production) if kind.max() >= 0]
         self._acts = np.column_stack([np.tile(range(self.count), (years, 1)), *kinds]).astype(int)
+        # For each kind, this matrix of (year, deviate) adds the slopes of the years that share a deviate.
         self._to_deviates = [1.0 * (kind[:, None] == np.arange(self.count, self.size)) for kind in kinds]
 
-        # One direction moves all the deviates of a kind, since each acts on its own years alone.
+        # `_directions` has a column for each input, with ones at the coordinates that a complex step moves.
+        # All the deviates of a kind move at once, since no year's step sees two. The last column is for the
+        # year before's abundance, which is no coordinate. The spare last row takes the -1s, and is dropped.
         directions = np.zeros((self.size + 1, self._acts.shape[1] + 1))
         directions[self._acts, np.arange(self._acts.shape[1])] = 1
         self._directions = directions[:-1]
@@ -147,12 +152,13 @@ class ChainedObjective(Objective):
         slopes = (weights[:, None] @ of_terms)[:, 0]
         count, size = len(points), steps.shape[1]
 
-        # Each year's second derivatives count as much as that year's abundance is worth to the objective.
-        worth = self._carried(path, yearly, slopes[:, None, self.count :])[:, 0, :, None, None]
-        weighted = np.where(worth == 0, 0, self._yearly_curvatures(points, members) * worth)
+        # A year's adjoint is the objective's slope on that year's abundance, through all the later years.
+        # By the chain rule, it multiplies the second derivatives of the step that gave that abundance.
+        adjoint = self._carried(path, yearly, slopes[:, None, self.count :])[:, 0, :, None, None]
+        weighted = np.where(adjoint == 0, 0, self._yearly_curvatures(points, members) * adjoint)
         acting = np.zeros((*yearly.shape, size))
         acting[:, :, :-1], acting[:, 1:, -1] = direct, moves[:, :-1]
-        acting[worth[..., 0, 0] == 0] = 0  # a stock may overflow after it was last seen
+        acting[adjoint[..., 0, 0] == 0] = 0  # a stock may overflow after it was last seen
         total = acting.reshape(count, -1, size).swapaxes(1, 2) @ (weighted @ acting).reshape(count, -1, size)
 
         parameter_moves = np.broadcast_to(steps[: self.count], (count, self.count, size))
@@ -260,7 +266,7 @@ class ChainedObjective(Objective):
     def _path(self, u: Batch, members: Batch) -> Batch:
         """Return abundance, with a row for each year and a column for each point."""
         p, forcing = self._forced(self.matrix(u), members)
-        if not 1 < u.shape[1] <= FEW:
+        if not 1 < u.shape[1] <= RUN_ALONE:
             return self.stock.dynamics.project(p, forcing)
         paths = []
         for i in range(u.shape[1]):

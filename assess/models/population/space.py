@@ -53,11 +53,16 @@ class StockSpace(Space):
     def _banded(self) -> list[int]:
         """Return the rows along which modes are likely to differ.
 
-        Those are the stocks' sizes and, where an anchor or a path makes up for a size, the next parameter.
+        Each scan for a mode keeps to its own band of these rows, or all would find the same one. Modes most
+        often differ in a stock's size, as a small productive stock does from a large slow one. But an anchor
+        is the same in every mode, and a hidden path can fit the data at any size. With either, the first of
+        the other parameters, which is usually the growth rate, is banded to tell the modes apart.
         """
         model = self.model
         sizes = [model.row(stock, stock.size) for stock in model.stocks if has_own_size(model, stock)]
         with_paths = [stock for stock in model.stocks if stock.has_states and stock.size in stock.priors]
-        made_up = self.anchored + [model.row(stock, stock.size) for stock in with_paths]
-        following = [row for row in range(self.count) if made_up and row not in made_up]
-        return [row for row in sizes if row not in self.anchored] + following[:1]
+        banded = [row for row in sizes if row not in self.anchored]
+        uninformative = self.anchored + [model.row(stock, stock.size) for stock in with_paths]
+        if uninformative:
+            banded += [row for row in range(self.count) if row not in uninformative][:1]
+        return banded
