@@ -1,4 +1,4 @@
-"""Importance weights: their efficiency and tail, resampling, and the quantiles and moments that they give."""
+"""Importance weights: their efficiency, resampling, and the quantiles and moments that they give."""
 
 from typing import NamedTuple
 
@@ -35,20 +35,6 @@ def tempering_power(log_weight: np.ndarray, wanted: float) -> float:
         else:
             high = middle
     return float(np.exp(low))
-
-
-def pareto_k(log_weight: np.ndarray) -> float:
-    """Return the shape of a Pareto distribution fitted to the largest weights (Zhang and Stephens 2009)."""
-    count = int(3 * np.sqrt(len(log_weight)))  # the length of the tail, as in Vehtari et al. (2024)
-    top = np.sort(normalised(log_weight))[-count - 1 :]
-    excess = top[1:] - top[0]
-    if excess[count // 4] <= 0:
-        return -np.inf if top[0] > 0 else np.inf
-    # Their estimate of theta is the mean over this grid of 40, weighted by the profile likelihood.
-    theta = 1 / excess[-1] + (1 - np.sqrt(40 / (np.arange(40) + 0.5))) / (3 * excess[count // 4])
-    k = np.log1p(-theta[:, None] * excess).mean(axis=1)
-    best = normalised(count * (np.log(-theta / k) - k - 1)) @ theta
-    return float(np.log1p(-best * excess).mean())
 
 
 def resample(log_weight: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:

@@ -3,9 +3,8 @@ import pytest
 from scipy import stats
 
 import assess
+from assess.inference.posterior import marginal, tempering
 from assess.inference.posterior import sample as sampling
-from assess.inference.posterior import tempering
-from assess.inference.weights import pareto_k
 from assess.models.population import target
 from assess.models.population.anchor import anchors, finds_every_size
 
@@ -260,14 +259,6 @@ def test_constraints_on_the_prior_do_not_dilute_the_evidence(variant):
     assert evidences[0] == pytest.approx(evidences[1], abs=0.03)
 
 
-@pytest.mark.parametrize("shape", [0.2, 0.9])
-def test_pareto_k(shape):
-    weights = stats.genpareto(shape).rvs(200_000, random_state=1)
-    tail = np.sort(weights)[-1342:]
-    expected = stats.genpareto.fit(tail[1:] - tail[0], floc=0)[0]
-    assert pareto_k(np.log(weights)) == pytest.approx(expected, abs=0.02)
-
-
 def test_draws_export_to_arviz(standard_posterior):
     pytest.importorskip("arviz")
     exported = standard_posterior.to_arviz().posterior
@@ -284,3 +275,15 @@ def test_copies_are_not_effective_draws(conjugate, monkeypatch):
     monkeypatch.setattr(tempering, "resample", lambda weights, count, rng: np.repeat(weights.argmax(), count))
     posterior = assess.sample(scenario)
     assert posterior.effective_size <= 2 * len(np.unique(posterior.draws["r"])) < 200
+
+
+@pytest.mark.parametrize("probability", [0.05, 0.2, 0.5, 0.9])
+def test_a_smoothed_quantile_at_any_probability(probability):
+    """Each replicate's draws are stratified, so the kernel should take out nearly all of their error."""
+    uniform = (np.arange(256) + np.random.default_rng(1).random((16, 1))) / 256
+    z = stats.norm.ppf(uniform)
+    histograms = np.array([np.histogram(each / (1 + np.abs(each)), marginal.EDGES)[0] for each in z])
+    whole = marginal.Histogram(0, 1, True, np.append(0, histograms.sum(axis=0).cumsum()) / z.size)
+    quantile, error = marginal.smoothed_quantile(whole, histograms, probability)
+    assert np.log(quantile) == pytest.approx(stats.norm.ppf(probability), abs=0.003)
+    assert 0 < error / quantile < 0.003

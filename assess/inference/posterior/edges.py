@@ -20,6 +20,8 @@ PILED = 1.5  # times what a level posterior, or the prior, would put there
 DECIDED = 0.05  # the share by which a wider bound would move the result that matters
 NEGLIGIBLE, FEWEST_DRAWS = 1e-4, 40  # the least mass, and draws, beside a bound to judge what lies beyond it
 MUCH = 0.1  # of a prior, to be cut off by a limit that the user did not choose
+TENFOLD = 9  # the factor by which a bound is widened, from which it counts as tenfold, with room for rounding
+SLICES = 20  # of the stretch beyond a bound, each of which is given one likelihood; chosen by trial
 
 
 class Stake(NamedTuple):
@@ -116,10 +118,10 @@ def _change_if_widened(prior: Prior, bound: float, marginal: Marginal, draws: Ba
     The result keeps its trend too. Both are judged from the two tenths of the posterior beside the bound.
     """
     wider, far = prior.widened(bound), marginal.quantile(0.005 if bound == prior.upper else 0.995)
-    is_tenfold = prior.lower > 0 and not 0.11 < wider / bound < 9  # if so, work on the log scale
+    is_tenfold = prior.lower > 0 and not 1 / TENFOLD < wider / bound < TENFOLD  # if so, work on the log scale
     scaled, restored = (np.log, np.exp) if is_tenfold else (np.positive, np.positive)
-    inside = np.linspace(scaled(bound), scaled(far), 11)[:3]
-    beyond = np.linspace(scaled(bound), scaled(wider), 21)
+    inside = np.linspace(scaled(bound), scaled(far), 11)[:3]  # the edges of the first two tenths
+    beyond = np.linspace(scaled(bound), scaled(wider), SLICES + 1)
     mass, beforehand = (np.abs(np.diff(each.cdf(restored(inside)))) for each in (marginal, prior))
     if wider == bound or not (mass[0] > NEGLIGIBLE and beforehand.all()):
         return 0.0

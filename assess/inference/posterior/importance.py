@@ -23,7 +23,9 @@ from assess.text import Text
 SCANNED, STARTS = 1024, 8  # draws from the prior, and the descents that start from the best of them
 MOST_CELLS = 40  # components for the values of one whole number
 INFORMED = 0.3  # the data's precision on a mixture of deviates that matters, where the prior's is 1
-FEW = 3  # dimensions, in which the pilots find any bent ridge; or two more, where an anchor straightens it
+EXPLORED = (
+    3  # dimensions, in which the pilots find any bent ridge; or two more, where an anchor straightens it
+)
 ROUNDS = 8  # of pilots, at most
 GOOD_ENOUGH = 0.3  # the efficiency at which another pilot would cost more than it saved
 DRAWS_PER_DIMENSION = 40  # effective ones, below which a forecast of that efficiency is mostly hope
@@ -40,7 +42,7 @@ class ImportanceSampler:
     """An importance sampler for one space, which adapts its proposal when it is made.
 
     Its coordinates `v` are those of the space, with the deviates rotated so that the mixtures of them that
-    the data inform come first. The proposal draws the first `count` coordinates.
+    the data inform come first. The proposal draws the first `proposed` coordinates.
     """
 
     name = Text("importance sampling")
@@ -49,7 +51,7 @@ class ImportanceSampler:
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self.space, self._rng = space, rng
-        self.count = space.count  # of the coordinates that the proposal draws
+        self.proposed = space.count
         self._turn = np.eye(space.size - space.count)  # the rotation of the deviates
         self._adopt(self._adapt(self._first_proposal(self._modes())))
 
@@ -70,7 +72,7 @@ class ImportanceSampler:
         draws = self.evaluate(v)
         log_weight = draws.log_weight + np.log(credit / density)
         if (top := log_weight.max()) > self._heaviest[0]:
-            self._heaviest = top, v[: self.count, log_weight.argmax()]
+            self._heaviest = top, v[: self.proposed, log_weight.argmax()]
         return draws._replace(log_weight=log_weight)
 
     def revise(self) -> None:
@@ -83,18 +85,18 @@ class ImportanceSampler:
     def evaluate(self, v: Batch) -> Draws:
         """Return the draws at these coordinates. Any deviates that are not given are zero."""
         parameters, deviates = np.split(v, [self.space.count])
-        if self.count > self.space.count or len(v) < self.space.size:
+        if self.proposed > self.space.count or len(v) < self.space.size:
             v = np.vstack([parameters, self._turn[:, : len(deviates)] @ deviates])
         return self.space.evaluate(v)
 
     def _adopt(self, proposal: Proposal) -> None:
-        self.proposal, self._strata = proposal, Strata(proposal, self.count, self.space.size, self._rng)
-        self._heaviest = -np.inf, np.zeros(self.count)
+        self.proposal, self._strata = proposal, Strata(proposal, self.proposed, self.space.size, self._rng)
+        self._heaviest = -np.inf, np.zeros(self.proposed)
 
     @property
     def _smooth(self) -> np.ndarray:
         """The coordinates of the proposal that are not whole numbers."""
-        return np.setdiff1d(range(self.count), list(self.space.levels)).astype(int)
+        return np.setdiff1d(range(self.proposed), list(self.space.levels)).astype(int)
 
     def _terrain(self, moving: np.ndarray | None = None) -> Terrain:
         moving = self._smooth if moving is None else moving
@@ -106,9 +108,9 @@ class ImportanceSampler:
         found = terrain.distinct(terrain.modes_below(self._starts()))
         if self._take_in_deviates(found) and len(found.points):
             terrain = self._terrain()
-            starts = np.pad(found.points, [(0, 0), (0, self.count - space.count)])
+            starts = np.pad(found.points, [(0, 0), (0, self.proposed - space.count)])
             found = terrain.distinct(terrain.modes_below(starts))
-        is_bent = len(self._smooth) > FEW + 2 * bool(space.anchored)
+        is_bent = len(self._smooth) > EXPLORED + 2 * bool(space.anchored)
         # One component at the mode cannot follow a long, bent ridge, and the pilots seldom reach its ends.
         if is_bent and len(found.points) and space.target.is_least_squares:
             found = terrain.with_outskirts(found, ITERATIONS if space.is_free.all() else PATH_ITERATIONS)
@@ -119,13 +121,13 @@ class ImportanceSampler:
 
         Those are more varied than the best few draws of one scan.
         """
-        space, v = self.space, self._rng.standard_normal((self.count, SCANNED))
+        space, v = self.space, self._rng.standard_normal((self.proposed, SCANNED))
         for row in space.banded:  # each scan keeps to its own band, or all would find the same mode
             v[row] = np.linspace(*DEEP_BAND, SCANNED) if row in space.deep else np.sort(v[row])
         height = self.evaluate(v).log_weight - (v**2).sum(axis=0) / 2
         count = STARTS if space.anchored and not space.deep else 2 * STARTS
         best = height.reshape(count, -1).argmax(axis=1) + np.arange(0, SCANNED, SCANNED // count)
-        if len(space.known) and self.count > 2 * STARTS:  # where a scan is hopeless, and a descent is slow
+        if len(space.known) and self.proposed > 2 * STARTS:  # where a scan is hopeless, and a descent is slow
             return space.known
         return np.vstack([space.known, v.T[best]])
 
@@ -143,7 +145,7 @@ class ImportanceSampler:
         precisions, directions = np.linalg.eigh(precision)
         informed = directions.T[precisions > 1 + INFORMED][::-1] @ np.eye(deviates)[free]
         self._turn = np.linalg.qr(np.column_stack([*informed, np.eye(deviates)]))[0]
-        self.count += len(informed)
+        self.proposed += len(informed)
         return bool(len(informed))
 
     def _components(self, found: Modes) -> list[Component]:
@@ -156,6 +158,7 @@ class ImportanceSampler:
         The prior always keeps a share, so that no weight is unbounded (Hesterberg's defensive mixture).
         """
         components, masses = self._components(found), list(found.log_mass)
+        # The rest of the mode moves with a whole number, so one component for all its values would fit none.
         whole_numbers = self.space.levels if len(found.points) else {}
         for row, levels in whole_numbers.items():
             edges = np.unique(np.linspace(0, levels, min(levels, MOST_CELLS) + 1).round()) / levels
@@ -177,12 +180,12 @@ class ImportanceSampler:
     def _broad(self, found: Modes) -> Component:
         """Return the prior, moved by the space's hints toward wherever a mode that was missed must lie.
 
-        Without it, a second mode far from the first can be missed altogether, and Nmin be wrong with no sign.
+        Without it, a second mode far from the first can be missed, and the answer be wrong with no sign.
         """
         smooth, space = self._smooth, self.space
-        mean, widths = np.zeros(self.count), np.ones(self.count)
+        mean, widths = np.zeros(self.proposed), np.ones(self.proposed)
         if len(found.points):
-            sd = np.zeros(self.count)
+            sd = np.zeros(self.proposed)
             sd[smooth] = np.sqrt(np.diag(np.linalg.inv(found.precision[0])))
             mean[space.anchored] = found.points[0, space.anchored]
             widths[space.anchored] = BROAD_WIDTH * sd[space.anchored]
@@ -200,15 +203,17 @@ class ImportanceSampler:
             pilots.append(pilot)
             pilot = _pooled(pilots[-POOLED:])
             proposal, expected = proposal.refitted(pilot).improved(pilot)
-            is_sure = efficiency(pilot.log_weight) * len(pilot.log_weight) > DRAWS_PER_DIMENSION * self.count
+            is_sure = (
+                efficiency(pilot.log_weight) * len(pilot.log_weight) > DRAWS_PER_DIMENSION * self.proposed
+            )
             hedged = proposal.hedged(pilot)
             if expected > GOOD_ENOUGH and is_sure and len(pilots) >= least:
                 return hedged
         return hedged.wary()
 
     def _pilot(self, proposal: Proposal) -> Pilot:
-        v, density, _ = Strata(proposal, self.count, self.space.size, self._rng).batch()
-        return Pilot(v[: self.count], self.evaluate(v).log_weight - np.log(density), density)
+        v, density, _ = Strata(proposal, self.proposed, self.space.size, self._rng).batch()
+        return Pilot(v[: self.proposed], self.evaluate(v).log_weight - np.log(density), density)
 
 
 def _pooled(pilots: list[Pilot]) -> Pilot:

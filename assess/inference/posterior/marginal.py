@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from assess.inference.batch import Batch
 
@@ -94,11 +94,11 @@ def smoothed_quantile(marginal: Histogram, histograms: np.ndarray, probability: 
     it would be beside a sharp edge (Lepski's method).
     """
     low, value, high = _floored_log(marginal.quantile(probability + np.array([-NEARBY, 0, NEARBY])))
-    far = _floored_log(marginal.quantile(np.array([probability / 4, 2 * probability])))
+    around = np.array([probability / 4, min(2 * probability, (1 + probability) / 2)])
+    far = _floored_log(marginal.quantile(around))
     edges, sums = marginal.unsquashed(EDGES), histograms.sum(axis=1)
     widths, offsets = np.diff(edges), value - (edges[:-1] + edges[1:]) / 2
-    # At a probability of 0.2 the far quantiles are at 5% and 40%, which for a normal are 1.39 SDs apart.
-    sd = (far[1] - far[0]) / 1.39
+    sd = np.ptp(far) / np.ptp(ndtri(around))  # of the normal that has those two quantiles
     least = 3 * widths[np.argmin(np.abs(offsets))]  # a kernel must span a few bins
     kernels = [np.interp(offsets / (each * sd), _GRID, _KERNEL) for each in BANDWIDTHS if each * sd > least]
     below = histograms @ np.transpose([*kernels, np.clip(offsets / widths + 0.5, 0, 1)])

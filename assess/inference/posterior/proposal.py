@@ -19,7 +19,7 @@ from assess.inference.weights import Spread, efficiency, normalised, tempering_p
 SAFEGUARDS = 2  # the first components, which are the prior and a broad one, and are never refitted
 LEAST_SHARE = 1 / 64  # of a component, which keeps a few of its points in every replicate
 WARY = 0.6  # the prior's share, once the pilots have shown that they cannot be trusted
-MORE_COMPONENTS = 4  # that one pilot may add
+MORE_COMPONENTS = 4  # that one pilot may add, to follow a bent ridge or a long tail
 MANY, HEDGE = 8, 0.2  # dimensions in which the prior guards no tail, and the share of a wider component
 SOBOL_GAIN, SOBOL_DIMENSIONS = 0.95, 6  # the variance that Sobol points save in the bulk, in fewer dimensions
 REFIT_EFFICIENCY, HEDGE_EFFICIENCY = 0.02, 0.05  # to which weights are flattened, to fit components to them
@@ -69,14 +69,22 @@ class Proposal:
         return self.shares[:, None] * self._densities(v, self.components)
 
     def wary(self) -> "Proposal":
-        """Return the proposal with a far larger share for the prior, in case the pilots missed a mode."""
+        """Return the proposal with a far larger share for the prior, in case the pilots missed a mode.
+
+        It costs up to half of the efficiency. It is for a thin, distant mode that only the prior's draws can
+        come upon, such as a huge stock that crashed before it was surveyed.
+        """
         if len(self.smooth) >= MANY:
             return self
         shares = np.append(max(self.shares[0], WARY), self.shares[1:])
         return replace(self, shares=shares / shares.sum())
 
     def hedged(self, pilot: Pilot) -> "Proposal":
-        """Return the proposal with a wider copy of the posterior, if the prior is too diffuse for a guard."""
+        """Return the proposal with a wider copy of the posterior, if the prior is too diffuse for a guard.
+
+        In many dimensions almost no draw from the prior lands in the posterior's tails, such as the mouth of
+        a funnel. The wider copy's draws do, and so they keep the weights there from being huge.
+        """
         if len(self.smooth) < MANY:
             return self
         log_weight = tempering_power(pilot.log_weight, HEDGE_EFFICIENCY) * pilot.log_weight

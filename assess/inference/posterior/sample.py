@@ -16,13 +16,11 @@ from assess.inference.posterior.space import Draws, Space
 from assess.inference.posterior.tally import Tally
 from assess.inference.posterior.tempering import TemperedSampler
 from assess.inference.target import Quantity, Target
-from assess.inference.weights import efficiency, pareto_k
+from assess.inference.weights import efficiency
 
 # Efficiency is the effective sample size as a share of the draws. Values with no source were chosen by trial.
 GOOD = 0.05  # an efficiency at which no other space is tried
 USABLE = 0.005  # an efficiency below which tempering gives more for the same work
-HEAVY_TAIL = 0.7  # Pareto's k above which importance sampling converges too slowly (Vehtari et al. 2024)
-FEW = 5  # dimensions, in which the prior's share of the proposal bounds the weights whatever their tail
 REVISIONS = 3  # of the proposal, each of which starts the tally afresh
 NEAR = 1 / 0.6  # times the error wanted: about what one more doubling of the draws makes up
 LOST = 0.3  # an error in the log evidence that shows a few replicates holding all of the weight
@@ -57,7 +55,9 @@ class Sample:
     x: Batch  # equally weighted draws, with a row for each of the target's `names`
     marginals: dict[Quantity, Marginal] = field(default_factory=dict)
     quantiles: dict[Quantity, tuple[float, float]] = field(default_factory=dict)  # each goal's, and its error
-    evaluations: int = 0  # of the target, after the pilots
+    evaluations: int = (
+        0  # of the target by this sampler, with those that a revision discarded, but no pilot's
+    )
     effective_size: float = 0
     log_evidence: float = math.nan
     log_evidence_error: float = math.nan
@@ -68,10 +68,10 @@ def sample(spaces: Iterable[Space], precision: Precision, keep: int, rng: np.ran
     sampler, batches = choose_sampler(spaces, rng)
     target = sampler.space.target
     failed = Sample(sampler.name, sampler.space, np.empty((len(target.names), 0)))
-    pilot = next((each for each in batches if each.log_weight.max() > -np.inf), None)
-    if not pilot:
+    first = next((each for each in batches if each.log_weight.max() > -np.inf), None)
+    if not first:
         return failed
-    tally = _gather(sampler, batches, precision, partial(Tally, target, pilot, keep, rng))
+    tally, discarded = _gather(sampler, batches, precision, partial(Tally, target, first, keep, rng))
     if not tally.log_evidence_error < LOST:
         return failed
 
@@ -86,7 +86,7 @@ def sample(spaces: Iterable[Space], precision: Precision, keep: int, rng: np.ran
         x,
         marginals=tally.marginals() | costly,
         quantiles=quantiles,
-        evaluations=tally.count * sampler.passes,
+        evaluations=(tally.draws + discarded) * sampler.passes,
         effective_size=sampler.effective_size(tally),
         log_evidence=tally.log_evidence - log_mass,
         log_evidence_error=math.hypot(tally.log_evidence_error, mass_error),
@@ -96,31 +96,40 @@ def sample(spaces: Iterable[Space], precision: Precision, keep: int, rng: np.ran
 def choose_sampler(spaces: Iterable[Space], rng: np.random.Generator) -> tuple[Sampler, list[Draws]]:
     """Return the sampler to use, and the batches that it drew on trial, which are as good as later ones.
 
-    Importance sampling is tried in each space in turn. Failing that, tempering starts from the best.
+    Importance sampling is tried in each space in turn. A change of variable that suits most posteriors
+    can bend another, and then a later, plainer space does better. Failing all, tempering starts from the
+    best. That is for posteriors that no small mixture fits, as with very many modes or skewed dimensions.
     """
     trials = []
     for space in spaces:
         sampler = ImportanceSampler(space, rng)
         batches = [sampler.batch() for _ in range(2)]
-        log_weight = np.concatenate([batch.log_weight for batch in batches])
-        if efficiency(log_weight) > GOOD:
+        found = efficiency(np.concatenate([batch.log_weight for batch in batches]))
+        if found > GOOD:
             return sampler, batches
-        trials.append((efficiency(log_weight), log_weight, sampler, batches))
-    best, log_weight, sampler, batches = max(trials, key=lambda trial: trial[0])
-    if best > USABLE and (sampler.space.size <= FEW or pareto_k(log_weight) < HEAVY_TAIL):
+        trials.append((found, sampler, batches))
+    best, sampler, batches = max(trials, key=lambda trial: trial[0])
+    if best > USABLE:
         return sampler, batches
     tempered = TemperedSampler(sampler, rng)
     return tempered, [tempered.batch()]
 
 
-def _gather(sampler: Sampler, batches: list[Draws], precision: Precision, new: Callable[[], Tally]) -> Tally:
-    """Return a tally of the first `batches`, and of as many more as the precision needs.
+def _gather(
+    sampler: Sampler, batches: list[Draws], precision: Precision, new: Callable[[], Tally]
+) -> tuple[Tally, int]:
+    """Return a tally of the first `batches` and of as many more as are needed, and the draws discarded.
 
     The draws double each time, which keeps each replicate a power of two, as Sobol points need. An error is
     itself an estimate, and to stop at the first low one would favour those that are too low. So the error
     before the last doubling must have been near enough too.
+
+    A draw that outweighs the rest shows a region that the proposal all but misses, where more of the same
+    draws would leave a large error. The proposal is then revised, and the draws so far are discarded. The
+    new tally may again take `max_draws`.
     """
-    tally, done, revisions, was_near = new(), len(batches), 0, False
+    tally, done, was_near = new(), len(batches), False
+    revisions = discarded = 0
     while batches:
         tally.add(batches.pop(0))
     while not (
@@ -130,6 +139,7 @@ def _gather(sampler: Sampler, batches: list[Draws], precision: Precision, new: C
         if isinstance(sampler, ImportanceSampler) and tally.has_outlier and revisions < REVISIONS:
             sampler.revise()
             revisions += 1
+            discarded += tally.draws
             more, was_near = 4 * done, True  # start afresh, with enough draws to skip two doublings
             tally, done = new(), 0
         most = int(precision.max_draws // (sampler.batch_size * sampler.passes))
@@ -139,7 +149,7 @@ def _gather(sampler: Sampler, batches: list[Draws], precision: Precision, new: C
         for draws in sampler.batches(more):
             tally.add(draws)
         done += more
-    return tally
+    return tally, discarded
 
 
 def _meets(tally: Tally, precision: Precision, slack: float = 1) -> bool:

@@ -28,6 +28,7 @@ class Space:
     make the sampler faster: the weights are right without them.
 
     Attributes:
+        size, count: The number of coordinates, and of the parameters, which come first.
         anchored: Rows that the data pin down in every mode.
         deep: Rows whose posterior may lie far out in the lower tail of their prior.
         banded: Rows along which modes are likely to differ, and so along which the scans are spread.

@@ -24,19 +24,19 @@ class Points(NamedTuple):
 
 
 class Strata:
-    """A stream of draws, whose first `count` coordinates come from a proposal and the rest from the prior."""
+    """A stream of draws, whose first `proposed` coordinates come from a proposal, and the rest the prior."""
 
-    def __init__(self, proposal: Proposal, count: int, dimension: int, rng: np.random.Generator) -> None:
+    def __init__(self, proposal: Proposal, proposed: int, dimension: int, rng: np.random.Generator) -> None:
         sizes = 2 ** np.log2(np.maximum(EACH * proposal.shares, 1)).round().astype(int)
-        self._proposal, self._count = replace(proposal, shares=sizes / sizes.sum()), count
+        self._proposal, self._proposed = replace(proposal, shares=sizes / sizes.sum()), proposed
         self._stream = SobolStream(dimension, rng, sizes)
         self.batch_size = REPLICATES * int(sizes.sum())
 
     def batch(self, count: int = 1) -> Points:
         """Return the next `count` batches as one."""
         uniform, chosen = self._stream.batch(count), np.tile(self._stream.sequence, REPLICATES * count)
-        drawn = self._proposal.draw(chosen, uniform[: self._count])
+        drawn = self._proposal.draw(chosen, uniform[: self._proposed])
         parts = self._proposal.over_prior(drawn)
         shares = parts / (density := parts.sum(axis=0))
         credit = shares[chosen, np.arange(len(chosen))] / (shares * shares).sum(axis=0)
-        return Points(np.vstack([drawn, normal_scores(uniform[self._count :])]), density, credit)
+        return Points(np.vstack([drawn, normal_scores(uniform[self._proposed :])]), density, credit)

@@ -18,37 +18,37 @@ from assess.inference.weights import resample
 
 VAST = 1e300  # stands for infinity, and its reciprocal for zero
 HEADROOM = 100  # by which a log weight may exceed the unit: even its square is then far from overflow
-TYPICAL = 1000  # draws from the pilot, which are plenty to place the bins
+TYPICAL = 1000  # draws from the first batch, which are plenty to place the bins
 
 
 class Tally:
     """A histogram of each quantity in each replicate, and `keep` equally weighted draws.
 
-    The `pilot` sets the centre and the scale of the bins. A positive quantity may span orders of magnitude,
-    so its logarithm is binned.
+    The `first` batch sets the centre and the scale of the bins. A positive quantity may span orders of
+    magnitude, so its logarithm is binned.
     """
 
-    def __init__(self, target: Target, pilot: Draws, keep: int, rng: np.random.Generator) -> None:
+    def __init__(self, target: Target, first: Draws, keep: int, rng: np.random.Generator) -> None:
         self._target, self._keep, self._rng = target, keep, rng
-        quantities = target.quantities(pilot.evaluation, rng)
+        quantities = target.quantities(first.evaluation, rng)
         self._fixed = {key: Empirical(value) for key, value in quantities.items() if np.size(value) == 1}
         self._order = list(quantities)
         self._rows = {key: row for row, key in enumerate(key for key in quantities if key not in self._fixed)}
         domains = [target.domain(key) for key in self._rows]
         self._logged = np.array([each.lower > 0 and not each.whole for each in domains], bool)
-        typical = self._values(pilot)[:, resample(pilot.log_weight, TYPICAL, rng)]
+        typical = self._values(first)[:, resample(first.log_weight, TYPICAL, rng)]
         self._centre, self._scale = np.reshape([*map(_bins_for, typical, domains, self._logged)], (-1, 2)).T
         self._histograms = np.zeros((len(self._rows), REPLICATES, BINS))
         self._log_unit = -np.inf  # weights are held in this unit, lest they overflow
         self._sums, self._squares = np.zeros(REPLICATES), 0.0
         self._top = -np.inf  # the largest log weight
-        self._kept = np.empty((len(pilot.x), 0))
-        self.count = 0
+        self._kept = np.empty((len(first.x), 0))
+        self.draws = 0  # the number that have been added
 
     def add(self, draws: Draws) -> None:
         """Count a batch, whose replicates lie one after another."""
         size = len(draws.log_weight)
-        self.count += size
+        self.draws += size
         if (top := draws.log_weight.max()) == -np.inf:
             return
         self._top = max(self._top, top)
@@ -94,7 +94,7 @@ class Tally:
 
     @property
     def log_evidence(self) -> float:
-        return float(self._log_unit + np.log(self._sums.sum() / self.count))
+        return float(self._log_unit + np.log(self._sums.sum() / self.draws))
 
     @property
     def log_evidence_error(self) -> float:

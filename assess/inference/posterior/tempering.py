@@ -108,12 +108,12 @@ class TemperedSampler:
     def _first(self) -> Particles:
         proposal = self._start.proposal
         chosen = self._rng.choice(len(proposal.shares), BATCH_SIZE, p=proposal.shares)
-        drawn = proposal.draw(chosen, self._rng.random((self._start.count, BATCH_SIZE)))
+        drawn = proposal.draw(chosen, self._rng.random((self._start.proposed, BATCH_SIZE)))
         rest = self._rng.standard_normal((self.space.size - len(drawn), BATCH_SIZE))
         return self._at(np.vstack([drawn, rest]))
 
     def _at(self, v: Batch) -> Particles:
-        log_ratio = np.log(self._start.proposal.over_prior(v[: self._start.count]).sum(axis=0))
+        log_ratio = np.log(self._start.proposal.over_prior(v[: self._start.proposed]).sum(axis=0))
         log_start = log_ratio - (v**2).sum(axis=0) / 2
         return Particles(v, log_start, self._start.evaluate(v).log_weight - log_ratio)
 
