@@ -8,17 +8,10 @@ import numpy as np
 
 from assess.inputs.data_status import PROVENANCE
 from assess.inputs.stocks import DOLPHINS, STOCKS
+from assess.monitoring import void_rows
 from assess.monitoring.fates import survivors
 from assess.monitoring.names import unknown_stocks, with_listed_stocks
 from assess.monitoring.subject import holds_instead
-from assess.monitoring.void_rows import (
-    amending_words,
-    revised_rows,
-    struck_rows,
-    void_groups,
-    void_rows,
-    void_sheet,
-)
 from assess.tables.answers import Answers, saved_answers
 from assess.tables.findings import Finding, doubt
 from assess.tables.read import Records, read
@@ -45,7 +38,7 @@ def read_deaths(sources: Sequence[Source], own_stocks: Sequence[str], answers: A
         is_report=True,
         own_stocks=own_stocks,
         holds_instead=holds_instead,
-        row_rules=[survivors, void_rows, void_sheet, void_groups, struck_rows, amending_words, revised_rows],
+        row_rules=[survivors, *void_rows.RULES],
         finish=with_listed_stocks,
         rules=[partial(unknown_stocks, {*STOCKS, *own_stocks, TOTAL}), _fractions, _stray_year, _idle_end],
     )

@@ -33,10 +33,8 @@ def void_rows(body: Body) -> Iterator[Finding]:
             yield from _about_mark(body, heading, (cells == mark) & is_live, mark)
         if (ticked := _ticked_as_void(heading, cells) & is_live).any():
             yield from _about_mark(body, heading, ticked, f"{heading.label}: {as_typed(cells[ticked][0])}")
-        if (
-            heading.name in ("", "status", "note")
-            and (adding := body.labels_that(heading, may_add) & is_live).any()
-        ):
+        is_remark = heading.name in ("", "status", "note")
+        if is_remark and (adding := body.labels_that(heading, may_add) & is_live).any():
             yield doubt(body.place(adding, heading), Text("read as a note, and not counted."))
 
 
@@ -60,7 +58,7 @@ def void_groups(body: Body) -> Iterator[Finding]:
         under, text = (body.rows > row) & (body.rows < end) & body.counted, as_typed(lines[row][0])
         words = without_brackets(text).split()
         is_label = len(words) <= LONGEST_SUBHEADING and not matches("negation", " ".join(words))
-        if under.any() and is_label and _is_void(" ".join(words[:2])):
+        if under.any() and is_label and matches("void", " ".join(words[:2])) and _is_void(text):
             yield from _about_mark(body, None, under, text)
 
 
@@ -72,29 +70,28 @@ def struck_rows(body: Body) -> Iterator[Finding]:
         yield from _about_mark(body, None, struck, STRUCK)
 
 
-def amending_words(body: Body) -> Iterator[Finding]:
-    """Doubt a comment that corrects or withdraws a count, and a note that withdraws rows by their colour."""
-    header, rows = (
-        body.header,
-        set(body.rows[body.is_record].tolist()) if body.header.sheet.comments else set(),
-    )
+def amending_comments(body: Body) -> Iterator[Finding]:
+    """Doubt a cell's comment that corrects a count, withdraws it or adds to it."""
+    header, headings = body.header, body.header.columns.headings
     for row, column, text in header.sheet.comments:
-        if (
-            row in rows
-            and column < len(header.columns.headings)
-            and (matches("corrects", text) or _is_void(text) or may_add(text))
-        ):
+        amends = matches("corrects", text) or _is_void(text) or may_add(text)
+        if amends and column < len(headings) and row in body.rows:
             cause = Text(
                 'the comment "{text}" has not been acted on. If it is right, change the cell.',
                 text=quoted(text),
             )
-            yield doubt(header.place(row, header.columns.headings[column]), cause)
+            yield doubt(header.place(row, headings[column]), cause)
+
+
+def void_by_colour(body: Body) -> Iterator[Finding]:
+    """Doubt a table whose title or note withdraws rows by a look that cannot be read."""
+    header = body.header
     for row, text in [*zip(header.sheet.rows, header.titles.lines, strict=False), *header.footnotes.items()]:
-        if matches("looks", text) and _is_void(text):
-            yield doubt(
-                header.place(row),
-                Text("colours and hidden rows cannot be read, so all rows count. Delete any that is void."),
+        if matches("looks", text) and matches("void", text):
+            cause = Text(
+                "colours and hidden rows cannot be read, so all rows count. Delete any that is void."
             )
+            yield doubt(header.place(row), cause)
 
 
 def revised_rows(body: Body) -> Iterator[Finding]:
@@ -102,9 +99,8 @@ def revised_rows(body: Body) -> Iterator[Finding]:
     for heading in body.header.columns.named("flag", "vessel"):
         revised = body.labels_that(heading, _is_revised)
         if revised.any() and not revised.all():
-            yield doubt(
-                body.place(revised, heading), Text("this may replace another row, and both are counted.")
-            )
+            cause = Text("this may replace another row, and both are counted.")
+            yield doubt(body.place(revised, heading), cause)
 
 
 def _about_mark(body: Body, heading: Heading | None, marked: np.ndarray, mark: str) -> Iterator[Finding]:
@@ -118,15 +114,14 @@ def _about_mark(body: Body, heading: Heading | None, marked: np.ndarray, mark: s
         # A key keeps its own name, so that its row is still told from the others.
         kept = mark if heading in body.key_columns else "valid"
         choices = [ignoring(mark), Choice(Text("They died"), {"read_as": {mark: kept}})]
-        kind = (
-            Kind.DOUBT if heading and heading.name == "note" and not _is_of_a_record(mark) else Kind.QUESTION
-        )
-        yield Finding(kind, body.place(marked, heading), cause, choices)
+        is_aside = heading and heading.name == "note" and not _is_of_a_record(mark)
+        yield Finding(Kind.DOUBT if is_aside else Kind.QUESTION, body.place(marked, heading), cause, choices)
 
 
 def _is_void(label: str) -> bool:
-    found = matches("void", label)
-    return found is not None and (not matches("void_or_not", found[0]) or _is_of_a_record(label))
+    if not matches("void", label):
+        return False
+    return bool(matches("void", without("void_or_not", label))) or _is_of_a_record(label)
 
 
 def _is_of_a_record(mark: str) -> bool:
@@ -153,3 +148,6 @@ def _ticked_as_void(heading: Heading, cells: np.ndarray) -> np.ndarray:
 
 def _is_revised(label: str) -> bool:
     return label != without_brackets(label) and bool(matches("revised", label))
+
+
+RULES = (void_rows, void_sheet, void_groups, struck_rows, amending_comments, void_by_colour, revised_rows)

@@ -101,9 +101,9 @@ class Layout:
         sure = sum(heading.rank != Rank.GUESS for heading in known)
         told = sum(bool(h.said.of(*TELLING)) + bool(h.scale) + h.running for h in known)
         told += sum(bool(h.said.of("version", "alive")) or h.said.names("limit", "estimate") for h in known)
-        missing = set(columns.missing) - (
-            {"year"} if self.request.is_report else set()
-        )  # a title may give it
+        missing = set(columns.missing)
+        if self.request.is_report:  # whose title may give the year
+            missing.discard("year")
         return -len(missing), distinct + about + sure, told, header.first - header.last
 
     def _goes_on(self, header: Header) -> bool:

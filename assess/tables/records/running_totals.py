@@ -35,10 +35,9 @@ def told_apart(table: Table, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Fi
         if are_running is False:
             cause = Text("its title or a heading speaks of running totals, but the counts sometimes fall.")
             findings.append(fault(header.place(), cause, RUNNING_OR_NOT))
-    elif are_running is None and header.titles.said.of("cumulative") and frame["year"].nunique() > 2:
-        are_running = (
-            header.request.is_report or None
-        )  # and so a doubt follows if they run on through the years
+    elif are_running is None and header.request.is_report and frame["year"].nunique() > 2:
+        # A doubt follows if they then run on through the years.
+        are_running = bool(header.titles.said.of("cumulative")) or None
     if are_running is not None:
         preferred, other = (running, counts) if are_running else (counts, running)
         has_own = preferred.notna().groupby(frame["position"].to_numpy()).transform("any").to_numpy()

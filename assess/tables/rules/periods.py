@@ -48,9 +48,8 @@ def dates_outside_the_titles_year(table: Table) -> Iterator[Finding]:
         outside = years[
             (years != year) & bool(heading.said.of("unknown")) & (not years.is_monotonic_increasing)
         ]
-    if outside.empty or (
-        is_plain and len(outside) == len(values)
-    ):  # the title then has the year of the report
+    is_year_of_report = is_plain and len(outside) == len(values)
+    if outside.empty or is_year_of_report:
         return
     cause = Text("the title speaks of {year}, but these are of another year.", year=year)
     by_title = header.reading_as(heading, "ignore", Text("All are of {year}", year=year))

@@ -89,9 +89,8 @@ def _has_names(table: Table, heading: Heading) -> bool:
     cells = table.header.sample[:, heading.position]
     names = {cell for cell in cells if isinstance(cell, str) and cell[:1].isalpha()}
     unknown = sum(bool(table.header.vocabulary.meaning(name).of("unknown")) for name in names)
-    return unknown >= (
-        2 if table.body.is_total.any() else LEAST_NAMES
-    )  # a total shows that its rows are parts
+    has_total = table.body.is_total.any()  # which shows that its rows are parts
+    return unknown >= (2 if has_total else LEAST_NAMES)
 
 
 def _copies(table: Table, lines: np.ndarray, suspects: np.ndarray) -> np.ndarray:
