@@ -7,7 +7,7 @@ import numpy as np
 
 import assess
 from assess.inference.posterior.importance import ImportanceSampler
-from assess.inference.posterior.space import Space
+from assess.models.population.space import StockSpace
 from benchmarks import ROOT
 from benchmarks.grid import GRID, WIDTH, grid_filter
 from benchmarks.stocks import european
@@ -83,7 +83,7 @@ def _sampled_over_grid(scenario: assess.Scenario, count: int = 300, paths: int =
     A third or more of them come from the prior, in case the sampler has passed over some region.
     """
     model, rng = scenario.model, np.random.default_rng(1)
-    space = Space(model)
+    space = StockSpace(model)
     proposal = ImportanceSampler(space, rng).proposal.wary()
     chosen = rng.choice(len(proposal.shares), count, p=proposal.shares)
     v = proposal.draw(chosen, rng.random((space.count, count)))

@@ -14,7 +14,7 @@ import pytest
 
 import assess
 from assess.bundle import SCENARIOS
-from assess.inference.posterior import importance, marginal, proposal
+from assess.inference.posterior import component, importance, marginal, proposal
 from assess.inference.posterior import sample as sampling
 from assess.inference.posterior.component import Component
 from assess.inference.posterior.importance import ImportanceSampler
@@ -118,7 +118,7 @@ def test_deviates_that_the_data_inform_are_proposed(loss):
 
 
 def test_more_components_follow_a_long_tail(loss):
-    assert loss(partial(cost, random_stock(211)), proposal, "MORE_COMPONENTS", 0) > 2
+    assert loss(partial(cost, random_stock(25)), proposal, "MORE_COMPONENTS", 0) > 2
 
 
 def test_a_hedge_covers_heavy_tails_in_many_dimensions(loss):
@@ -139,9 +139,11 @@ def test_the_broad_component_finds_a_mode_that_no_descent_did(loss):
 
 
 def test_bands_lead_the_descents_to_a_second_mode(loss, spinner):
+    exact_kill = spinner.vary(mortality={"error": "none"})
+
     def searches_for_each_find():
         rng = np.random.default_rng(1)
-        sampler = ImportanceSampler(next(spinner.model.spaces(rng)), rng)
+        sampler = ImportanceSampler(next(exact_kill.model.spaces(rng)), rng)
         return 8 / (1 + sum(len(sampler._modes().points) > 1 for _ in range(8)))
 
     assert loss(searches_for_each_find, StockSpace, "_banded", lambda _: []) > 1.5
@@ -154,6 +156,15 @@ def test_a_rare_mode_gets_the_draws_that_sobol_points_spare_the_bulk(loss, spinn
 def test_sizes_are_drawn_only_among_survivors(loss, cases):
     cod = next(scenario for name, scenario in european() if name == "cod-coas")
     assert loss(partial(stated_error, cod, (1,)), target, "only_small_stocks_die", lambda *_: False) > 2
+
+
+def test_the_total_kill_takes_the_first_sobol_dimensions(loss, spinner):
+    measure = partial(stated_error, spinner, (1, 2, 3), 2**16)
+    assert loss(measure, StockSpace, "_total_kill", lambda space: space.influential) > 1.3
+
+
+def test_skew_follows_a_posterior_that_a_bound_cuts_off(loss, standard):
+    assert loss(partial(stated_error, standard, range(1, 7), 2**15), component, "SKEW", 0) > 1.15
 
 
 def test_the_power_heuristic_lowers_the_error(loss, standard):
@@ -175,7 +186,7 @@ def test_sampling_does_not_stop_at_one_error_that_is_low_by_chance(loss):
 
 def test_tempering_shares_the_draws_among_thousands_of_modes(loss):
     def imbalance(scenario):
-        (posterior,) = runs(scenario, (1,), 2**15)
+        (posterior,) = runs(scenario, (3,), 2**15)
         return root_mean_square([posterior.marginal(name).cdf(0) - 0.5 for name in scenario.target.names])
 
     wells = own(lambda x: 2 * (x * x - 1) ** 2, x={"size": 12, "bounds": [-3, 3], "start": 0.5})

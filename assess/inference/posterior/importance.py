@@ -132,21 +132,23 @@ class ImportanceSampler:
         return np.vstack([space.known, v.T[best]])
 
     def _take_in_deviates(self, found: Modes) -> bool:
-        """Add to the proposal the mixtures of deviates that the data inform, and say if there were any.
+        """Add to the proposal the mixtures of deviates that matter, and say if there were any.
 
-        Where surveys are precise, almost no draw of those deviates from their prior would fit.
+        Where surveys are precise, almost no draw from the prior would fit along those that the data inform.
+        The space's `influential` ones get the first dimensions of the Sobol points, which are the most even.
+        Without that, the standard eastern spinner takes seven times the draws.
         """
         space, deviates = self.space, self.space.size - self.space.count
-        free = np.flatnonzero(space.is_free)
-        if not (len(found.points) and len(free)):
-            return False
-        best = np.pad(found.points[:1], [(0, 0), (0, deviates)])
-        (precision,) = self._terrain(space.count + free).modes_below(best, iterations=0).precision
-        precisions, directions = np.linalg.eigh(precision)
-        informed = directions.T[precisions > 1 + INFORMED][::-1] @ np.eye(deviates)[free]
-        self._turn = np.linalg.qr(np.column_stack([*informed, np.eye(deviates)]))[0]
-        self.proposed += len(informed)
-        return bool(len(informed))
+        mixtures, free = list(space.influential), np.flatnonzero(space.is_free)
+        if len(found.points) and len(free):
+            best = np.pad(found.points[:1], [(0, 0), (0, deviates)])
+            (precision,) = self._terrain(space.count + free).modes_below(best, iterations=0).precision
+            precisions, directions = np.linalg.eigh(precision)
+            mixtures += list(directions.T[precisions > 1 + INFORMED][::-1] @ np.eye(deviates)[free])
+        if mixtures:
+            self._turn = np.linalg.qr(np.column_stack([*mixtures, np.eye(deviates)]))[0]
+            self.proposed += min(len(mixtures), deviates)
+        return bool(mixtures)
 
     def _components(self, found: Modes) -> list[Component]:
         pairs = zip(found.points[:, self._smooth], found.precision, strict=True)

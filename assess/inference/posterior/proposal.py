@@ -58,7 +58,7 @@ class Proposal:
         v, z = ndtri(uniform), self.scale * logit(uniform[self.smooth])
         for i, component in enumerate(self.components):
             members = np.flatnonzero(chosen == i)
-            v[self.smooth[:, None], members] = component.spread.restore(z[:, members])
+            v[self.smooth[:, None], members] = component.restore(z[:, members])
             if component.cell:
                 row, low, high = component.cell
                 v[row, members] = ndtri(low + (high - low) * uniform[row, members])

@@ -33,6 +33,7 @@ class Space:
         deep: Rows whose posterior may lie far out in the lower tail of their prior.
         banded: Rows along which modes are likely to differ, and so along which the scans are spread.
         known: Points, as rows, near which there is a mode.
+        influential: Mixtures of the deviates, as rows, on which the quantities depend most.
         is_free: For each deviate, whether it is drawn as it is, and not by `transform`.
     """
 
@@ -45,6 +46,7 @@ class Space:
         self.deep: list[int] = []
         self.banded: list[int] = []
         self.known = np.empty((0, self.count))
+        self.influential = np.empty((0, self.size - self.count))
         self.is_free = np.ones(self.size - self.count, bool)
 
     def evaluate(self, v: Batch) -> Draws:

@@ -31,7 +31,7 @@ class StockSpace(Space):
         self.deep = [model.row(stock, stock.size) for stock in survivors]
         hidden = [row for each in self.paths for row in each.rows]
         self.is_free = ~np.isin(range(self.count, self.size), hidden)
-        self.banded = self._banded()
+        self.banded, self.influential = self._banded(), self._total_kill()
 
     def transform(self, x: Batch, v: Batch) -> tuple[Batch, Batch, Batch]:
         model = self.model
@@ -49,6 +49,19 @@ class StockSpace(Space):
             errors.append(drawn)
             log_weight += log_ratio
         return x, log_weight, np.vstack(errors)
+
+    def _total_kill(self) -> np.ndarray:
+        """Return the mixture of the deviates that most raises the total kill, as one row; or no row.
+
+        The data may say little about it, but a stock's size and depletion follow it.
+        """
+        pull = []
+        for stock in self.model.stocks:
+            bycatch = stock.bycatch
+            each = np.eye(len(stock.deviates))[: len(bycatch.deviates)]
+            pull += list(bycatch.reported @ (bycatch.error(each) - bycatch.error(-each)))
+        mixture = np.array([pull]) * self.is_free
+        return mixture[mixture.any(axis=1)]
 
     def _banded(self) -> list[int]:
         """Return the rows along which modes are likely to differ.
