@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from assess.tables.findings import Choice, Finding, Kind, left_out
+from assess.tables.findings import Choice, Finding, Kind, ignoring, left_out
 from assess.tables.headers.headings import Heading
+from assess.tables.sheets.sheet import quoted
 from assess.tables.values.table import Table
 from assess.tables.words.spelling import has_word
 from assess.text import Text
@@ -60,7 +61,12 @@ def repeated_rows(table: Table) -> Iterator[Finding]:
         if (earlier := suspects & _repeated_later(same, copies)).any():
             yield left_out(body.place(lines[earlier]), Text("repeated later"))
     elif suspects.any():
-        yield Finding(kind, body.place(lines[suspects]), cause, [ADD, KEEP_LAST])
+        yield Finding(
+            kind,
+            body.place(lines[suspects]),
+            cause,
+            [ADD, KEEP_LAST, *_sources(table, lines[suspects], same[suspects])],
+        )
 
 
 def _identities(table: Table) -> pd.DataFrame:
@@ -91,6 +97,18 @@ def _has_names(table: Table, heading: Heading) -> bool:
     unknown = sum(bool(table.header.vocabulary.meaning(name).of("unknown")) for name in names)
     has_total = table.body.is_total.any()  # which shows that its rows are parts
     return unknown >= (2 if has_total else LEAST_NAMES)
+
+
+def _sources(table: Table, lines: np.ndarray, same: pd.Series) -> list[Choice]:
+    """Return a choice for each label, such as "Observer" or "Captain", that tells all the repeats apart."""
+    for heading in table.header.columns.unread if table.header.request.is_report else []:
+        cells = table.body.column(heading)[lines]
+        labels = [cell for cell in pd.unique(cells) if isinstance(cell, str) and cell[:1].isalpha()]
+        is_parted = not pd.DataFrame({"same": same.to_numpy(), "label": cells}).duplicated().any()
+        if is_parted and len(labels) == len(pd.unique(cells)) < LEAST_NAMES:
+            answers = {kept: ignoring(*(each for each in labels if each != kept)).answer for kept in labels}
+            return [Choice(Text("Only {tables}", tables=quoted(kept)), answers[kept]) for kept in labels]
+    return []
 
 
 def _copies(table: Table, lines: np.ndarray, suspects: np.ndarray) -> np.ndarray:

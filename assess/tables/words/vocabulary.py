@@ -172,7 +172,7 @@ class Vocabulary:
         """The words of the stocks' names, by their plurals and by each start that can stand for them."""
         starts = defaultdict(list)
         for word in {word for term, spelling in self._spelt if term[0] in NAMING for word in spelling}:
-            for variant in (f"{word}s", f"{word}es", *(word[:length] for length in range(2, len(word)))):
+            for variant in (f"{word}s", f"{word}es", *(word[: length + 1] for length in range(1, len(word)))):
                 starts[variant].append(word)
         return starts
 
