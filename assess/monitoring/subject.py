@@ -53,6 +53,8 @@ def holds_instead(header: Header) -> str:
         return Text("an exercise")
     headings_say_deaths = any(heading.says("mortality") for heading in header.columns.counts)
     says_deaths = headings_say_deaths or any(_is_of_deaths(line) for line in lines)
+    if not says_deaths:  # and so any footnote may be all that says what the numbers are
+        lines += [line for line in header.footnotes.values() if _is_of_animals(line)]
     for line in lines:
         for kind, what in RECAST.items():
             if _recasts(kind, line, says_deaths) and not _is_accounted_for(kind, header):
@@ -66,6 +68,10 @@ def holds_instead(header: Header) -> str:
         if not headings_say_deaths and (things := _other_things_counted(line, header)):
             return things
     return _by_its_numbers(header)
+
+
+def _is_of_animals(note: str) -> bool:
+    return bool(matches("animals", note)) and not (matches("negation", note) or matches("deaths", note))
 
 
 def _other_things_counted(line: str, header: Header) -> str:

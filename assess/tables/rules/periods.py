@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from assess.tables.findings import Finding, Kind, Place, doubt, fault
+from assess.tables.headers.headings import BOOKKEEPING
 from assess.tables.values.table import Table
 from assess.tables.words.spelling import has_word, plain
 from assess.tables.words.times import last_days
@@ -40,16 +41,16 @@ def dates_outside_the_titles_year(table: Table) -> Iterator[Finding]:
             )
         return
     values = pd.Series(table.shared[heading.name])[table.body.is_record].dropna()
-    is_plain = heading.said.only("quantity", "likely")  # unlike a departure, which only comes near the deaths
+    # A plain heading is that of the deaths' own time, unlike "Departure" or "Year registered".
+    is_plain = heading.said.only("quantity", "likely", "neutral") and not heading.says(BOOKKEEPING)
     years = values if heading.name == "year" else values.dt.year
-    if heading.name == "date" and (values.max() - values.min()).days <= LONGEST_SEASON:
-        outside = years[years != year]
-    else:  # a history, unless the column is of something else and in no order
-        outside = years[
-            (years != year) & bool(heading.said.of("unknown")) & (not years.is_monotonic_increasing)
-        ]
+    is_one_season = heading.name == "date" and (values.max() - values.min()).days <= LONGEST_SEASON
+    is_history = not is_one_season and (
+        is_plain or years.is_monotonic_increasing or years.is_monotonic_decreasing
+    )
+    outside = years[years != year]
     is_year_of_report = is_plain and len(outside) == len(values)
-    if outside.empty or is_year_of_report:
+    if outside.empty or is_history or is_year_of_report or has_word(heading.label, "set"):
         return
     cause = Text("the title speaks of {year}, but these are of another year.", year=year)
     by_title = header.reading_as(heading, "ignore", Text("All are of {year}", year=year))
