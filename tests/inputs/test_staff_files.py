@@ -20,7 +20,7 @@ from assess.tables.sheets.sources import Contents
 STAFF = Path(__file__).with_name("staff")
 EXPECTED = {
     f"{folder}/{file}": rows
-    for folder in ("check", "release_1_1_0", "blind", "weak_spots")
+    for folder in ("check", "release_1_1_0", "blind", "weak_spots", "fresh")
     for file, rows in pd.read_csv(STAFF / folder / "expected.csv", dtype={"options": str}).groupby("file")
 }
 # No answer can give these files' right numbers, so each must be refused for its own cause.
