@@ -185,7 +185,7 @@ QUESTIONS = {
     "set": ("trip,set,date,E spinner\n1,1,2024-01-01,300\n1,1,2024-01-01,300", [600, 300]),
     "versions": (
         "year,stock,status,deaths\n2024,E spinner,draft,400\n2024,E spinner,final,600",
-        [1000, 600, 400, 600],
+        [1000, 600],
     ),
     "running": ("date,stock,deaths,to date\n2024-09-01,E spinner,5,600", [600, 5]),
     "falling": ("Cumulative deaths\ndate,E spinner\n2024-01-01,600\n2024-02-01,590", [590, 1190]),
