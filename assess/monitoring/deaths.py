@@ -11,7 +11,7 @@ from assess.inputs.stocks import DOLPHINS, STOCKS
 from assess.monitoring import void_rows
 from assess.monitoring.fates import survivors
 from assess.monitoring.names import unknown_stocks, with_listed_stocks
-from assess.monitoring.subject import holds_instead
+from assess.monitoring.subject import holds_instead, unnamed_subject
 from assess.tables.answers import Answers, saved_answers
 from assess.tables.findings import Finding, doubt
 from assess.tables.read import Records, read
@@ -38,7 +38,7 @@ def read_deaths(sources: Sequence[Source], own_stocks: Sequence[str], answers: A
         is_report=True,
         own_stocks=own_stocks,
         holds_instead=holds_instead,
-        row_rules=[survivors, *void_rows.RULES],
+        row_rules=[unnamed_subject, survivors, *void_rows.RULES],
         finish=with_listed_stocks,
         rules=[partial(unknown_stocks, {*STOCKS, *own_stocks, TOTAL}), _fractions, _stray_year, _idle_end],
     )

@@ -6,14 +6,17 @@ only if no heading or label accounts for it.
 """
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
 from assess.inputs.stocks import DOLPHINS
 from assess.monitoring.limit_sets import PUBLISHED, read_limits
 from assess.monitoring.wording import matches, without
-from assess.tables.headers.header import Header
+from assess.tables.findings import Finding, doubt
+from assess.tables.headers.header import SAMPLE, Header
 from assess.tables.headers.headings import Rank
+from assess.tables.roles.body import Body
 from assess.tables.sheets.sheet import quoted
 from assess.tables.words.spelling import plain
 from assess.text import Text
@@ -142,3 +145,17 @@ def _by_its_numbers(header: Header) -> str:
         if np.all((by_stock == limits[:, :, None]).any(axis=0).sum(axis=0) >= LEAST_LIMITS):
             return SUBJECTS["limits"]
     return ""
+
+
+def unnamed_subject(body: Body) -> Iterator[Finding]:
+    """Doubt a table that nowhere speaks of deaths, if it has a title such as "Hours of backdown"."""
+    header = body.header
+    texts = {header.sheet.name, *header.footnotes.values(), *header.sheet.cells[:SAMPLE].flat}
+    if header.answers.column or any(matches("deaths", text) for text in texts if isinstance(text, str)):
+        return
+    for row, line in zip(header.sheet.rows, header.titles.lines, strict=False):
+        if found := matches("subject_of", line):
+            cause = Text(
+                'nothing here speaks of deaths, and the numbers may be "{what}".', what=quoted(found["what"])
+            )
+            yield doubt(header.place(row), cause)

@@ -83,14 +83,17 @@ def amending_comments(body: Body) -> Iterator[Finding]:
             yield doubt(header.place(row, headings[column]), cause)
 
 
-def void_by_colour(body: Body) -> Iterator[Finding]:
-    """Doubt a table whose title or note withdraws rows by a look that cannot be read."""
+def void_by_note(body: Body) -> Iterator[Finding]:
+    """Doubt a table whose title or note withdraws rows by a mark, or by a look that cannot be read."""
     header = body.header
     for row, text in [*zip(header.sheet.rows, header.titles.lines, strict=False), *header.footnotes.items()]:
         if matches("looks", text) and matches("void", text):
             cause = Text(
                 "colours and hidden rows cannot be read, so all rows count. Delete any that is void."
             )
+            yield doubt(header.place(row), cause)
+        elif not text[:1].isalpha() and (matches("counted_twice", text) or _is_void(text)):
+            cause = Text("this note may withdraw a row, but all rows count. Delete any that is void.")
             yield doubt(header.place(row), cause)
 
 
@@ -150,4 +153,4 @@ def _is_revised(label: str) -> bool:
     return label != without_brackets(label) and bool(matches("revised", label))
 
 
-RULES = (void_rows, void_sheet, void_groups, struck_rows, amending_comments, void_by_colour, revised_rows)
+RULES = (void_rows, void_sheet, void_groups, struck_rows, amending_comments, void_by_note, revised_rows)

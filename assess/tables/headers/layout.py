@@ -21,6 +21,7 @@ from assess.tables.words.times import MONTH_NAMES, PIECES, spelt_out, time_in
 from assess.tables.words.vocabulary import GENERAL, Meaning
 
 MAX_DEPTH, MAX_TABLES = 4, 200
+MOST_SEARCHED = 5000  # rows, whose first cells are each tried as a heading
 MOST_TITLES = 6  # over a table that is not the first of its sheet
 RECENT = range(dates.FIRST_YEAR, dates.LAST_YEAR + 1)  # the years that may head a report's columns
 MONTH_NUMBERS = list(range(1, 13))
@@ -208,6 +209,11 @@ class Layout:
             if heading.name in KEYS:
                 found = [h for h in found if not (h.about or h.said.of("total"))]
             suspects |= cells.isin([h.labels[0] for h in found if h.name]).to_numpy()
+        if (
+            len(suspects) < MOST_SEARCHED
+        ):  # a summary under a log has its stocks where the log has its vessels
+            labels = sheet.cells[start:, _margin(sheet)]
+            suspects |= np.array([isinstance(c, str) and self._name(c) == "stock" for c in labels], bool)
         own = sheet.cells[header.first : header.last + 1]
         for line in start + np.flatnonzero(suspects)[:SAMPLE]:
             named = sum(bool(self._name(as_typed(cell))) for cell in sheet.cells[line])

@@ -11,6 +11,7 @@ from assess.tables.headers.selection import select
 from assess.tables.words.spelling import has_word, plain
 from assess.tables.words.vocabulary import NAMING, PARTS, Meaning
 
+MANY_NAMES = 5  # more columns than there could be versions of one count
 ONE_A_ROW = "1 ×"  # the heading of the counts in a table that has a row for each animal
 _BY = re.compile(r"\b(?:by|per|por) (\w+ ?\w*)")
 _BY_ANIMAL = re.compile(
@@ -51,7 +52,7 @@ def _with_one_a_row(header: Header) -> Header:
 def _with_parts_across(header: Header) -> Header:
     """Return the header with its columns of numbers as parts of the fleet, whose names no vocabulary lists.
 
-    Either the last must be the sum of the others, or the title must say how they are parted, as "by vessel".
+    The last must be the sum of the others, or they must be many, or the title must say "by vessel".
     """
     request, headings = header.request, list(header.columns.headings)
     keys = {heading.position for heading in header.columns.named("stock", "year", "date", "month", "week")}
@@ -71,9 +72,10 @@ def _with_parts_across(header: Header) -> Header:
 
 
 def _are_named_as_parts(header: Header, columns: list[Heading]) -> bool:
-    """Say whether the title says by what the values are parted, and only these columns can be that."""
+    """Say whether some columns have names, and are many or are what the title parts the values by."""
     titles = [plain(line) for line in header.titles.lines]
     said = header.vocabulary.meaning(" ".join(word for line in titles for word in _BY.findall(line)))
     runs_down = any(h not in columns and said.names(h.name) for h in header.columns.named(*PARTS))
-    are_names = all(h.name in ("", *PARTS) and not h.said.of("total") for h in columns)
-    return said.names(*PARTS) and are_names and not runs_down
+    are_names = all((h.name in PARTS or h.said.of("unknown")) and not h.said.of("total") for h in columns)
+    are_many = len(columns) >= MANY_NAMES and not any(h.said.of("version", "not_count") for h in columns)
+    return (said.names(*PARTS) or are_many) and are_names and not runs_down

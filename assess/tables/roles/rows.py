@@ -90,7 +90,8 @@ def _as_answered(body: Body) -> Body:
 
     for heading in [*body.key_columns, *body.header.columns.unread]:
         body = body.with_column(heading, each(body.column(heading), meant, object))
-        ignored |= body.labels_that(heading, lambda cell: GENERAL.meaning(cell) == {("ignore", True)})
+    for heading in [*body.header.columns.shared, *body.header.columns.unread]:
+        ignored |= body.labels_that(heading, lambda cell: GENERAL.meaning(meant(cell)) == {("ignore", True)})
     body = body.noting(left_out(body.place(ignored), Text("as asked"))) if ignored.any() else body
     return body.only(~ignored | body.counted)
 

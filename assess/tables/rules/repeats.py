@@ -101,7 +101,8 @@ def _has_names(table: Table, heading: Heading) -> bool:
 
 def _sources(table: Table, lines: np.ndarray, same: pd.Series) -> list[Choice]:
     """Return a choice for each label, such as "Observer" or "Captain", that tells all the repeats apart."""
-    for heading in table.header.columns.unread if table.header.request.is_report else []:
+    columns = table.header.columns
+    for heading in [*columns.unread, *columns.named("source")] if table.header.request.is_report else []:
         cells = table.body.column(heading)[lines]
         labels = [cell for cell in pd.unique(cells) if isinstance(cell, str) and cell[:1].isalpha()]
         is_parted = not pd.DataFrame({"same": same.to_numpy(), "label": cells}).duplicated().any()

@@ -9,6 +9,7 @@ from assess.tables.findings import MAX_LISTED, Choice, Finding, Kind, Place, ign
 from assess.tables.headers.header import Header
 from assess.tables.headers.headings import Heading, Rank
 from assess.tables.roles.sums import MOST_ROWS
+from assess.tables.rules.columns import RUNNING_OR_NOT
 from assess.tables.values.table import Table
 from assess.tables.words.spelling import as_typed, has_word
 from assess.text import Text, join
@@ -55,6 +56,8 @@ def total_rows(table: Table) -> Iterator[Finding]:
             agrees |= _is_a_sum(table, heading, np.where(body.is_total, 0, np.nan_to_num(column)), lines)
         for i in np.flatnonzero(~agrees)[: MAX_LISTED + 1]:
             choices = _ways_out(table, lines[i], is_first=not parts[: lines[i]].any())
+            if table.header.request.is_report and lines[i] and column[lines[i]] == parts[lines[i] - 1]:
+                choices = RUNNING_OR_NOT[:1]  # since to leave the total out would sum them
             yield _mismatch(
                 Kind.FAULT,
                 body.place(lines[i], heading),

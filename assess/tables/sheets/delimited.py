@@ -11,6 +11,7 @@ from assess.tables.sheets.sheet import MAX_COLUMNS, MAX_TITLE_ROWS, Sheet, as_sh
 from assess.text import Text
 
 DELIMITERS = ",;\t|"
+_YEAR = re.compile(r"(19|20)\d\d")  # which may head a column too
 
 
 def delimited_sheet(text: str, file: str, is_heading: Callable[[str], bool]) -> Sheet:
@@ -26,7 +27,8 @@ def delimited_sheet(text: str, file: str, is_heading: Callable[[str], bool]) -> 
 def _most_headings(start: str, delimiter: str, is_heading: Callable[[str], bool]) -> int:
     lines = csv.reader(io.StringIO(start), delimiter=delimiter, skipinitialspace=True)
     split = (line[:MAX_COLUMNS] for line in islice(lines, MAX_TITLE_ROWS) if len(line) > 1)
-    return max((sum(map(is_heading, line)) for line in split), default=0)
+    counts = (sum(is_heading(cell) or bool(_YEAR.fullmatch(cell)) for cell in line) for line in split)
+    return max(counts, default=0)
 
 
 def _lines(text: str, delimiter: str, file: str) -> Iterator[list[str]]:
