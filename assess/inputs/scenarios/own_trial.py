@@ -9,7 +9,7 @@ import numpy as np
 from assess.errors import Caveat, InputError
 from assess.inputs.scenarios.data_files import Data
 from assess.inputs.scenarios.user_functions import OF_ANY_RESULT, clashes
-from assess.models.batch import Batch, Values
+from assess.models.batch import Batch, Values, select
 from assess.models.dynamics import first_abundance, in_force
 from assess.models.equilibrium import DEPLETIONS, production_curve, resting_level, sustainable_kill
 from assess.models.own.dynamics import Own
@@ -19,6 +19,7 @@ from assess.models.stock import STATUS, Stock
 from assess.text import Text
 
 MEMBERS, FEW = 48, 6  # in a probe, and the probes of each function but `step`
+LEAST_PEAKS = 3  # of those members, for a model to count as having an MSY
 RESERVED = {*OF_ANY_RESULT, *STATUS, STATE, "sd", "cv", "nmin", "sml", "nmin_bayes", "nmin_bayes_mcse"}
 
 
@@ -148,11 +149,15 @@ def _rests_at_K(own: Own, p: Values) -> bool:
 
 def _has_peak(own: Own, p: Values) -> bool:
     """Say whether some of these parameters give a level of rest, and a surplus that peaks below it."""
-    year, size = own.years[-1], first_abundance(p, own.years[0]) * np.ones(MEMBERS)
-    level, is_found = resting_level(production_curve(own, p, year, size))
-    surpluses = production_curve(own, p, year, level * size)(np.r_[0.001, DEPLETIONS, 1][:, None])
-    is_inside = np.isin(np.argmax(surpluses, axis=0), range(1, len(DEPLETIONS) + 1))
-    return bool(np.mean(is_found & is_inside) > 0.05)
+    for count in (LEAST_PEAKS, MEMBERS):  # the first few usually settle it, which spares a slow step the rest
+        some = {name: select(value, np.arange(count)) for name, value in p.items()}
+        year, size = own.years[-1], first_abundance(some, own.years[0]) * np.ones(count)
+        level, is_found = resting_level(production_curve(own, some, year, size))
+        surpluses = production_curve(own, some, year, level * size)(np.r_[0.001, DEPLETIONS, 1][:, None])
+        is_inside = np.isin(np.argmax(surpluses, axis=0), range(1, len(DEPLETIONS) + 1))
+        if np.sum(is_found & is_inside) >= LEAST_PEAKS:
+            return True
+    return False
 
 
 def _slow(function: Function) -> str:

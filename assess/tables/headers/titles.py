@@ -94,7 +94,9 @@ def _years(said: Meaning) -> list[int]:
 
 
 def _gives_a_period(said: Meaning) -> bool:
-    is_of_a_month = said.of("month") and said.names("mortality") and not said.of("unknown")
+    is_of_a_month = (
+        said.of("month") and said.names("mortality") and (said.of("quarter") or not said.of("unknown"))
+    )
     return bool(_ends_a_period(said) or "week" in time_in(said) or is_of_a_month)
 
 
