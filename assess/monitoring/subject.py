@@ -43,6 +43,7 @@ SUBJECTS = {
 }
 LEAST_LIMITS = 4  # stocks whose number is their limit, for that not to be chance
 SMALLEST_LIMIT = 100  # below any that was published; it spares most tables the comparison
+JOINED = re.compile(r"\b(and|y|e|vs|versus|against|with|con|contra|frente)\b|[&/+,(]")
 LEAD_IN = re.compile(r"\W*((as|in|a|the|expressed|en|como|un|expresad[oa]s?)\W+)*")
 
 
@@ -58,8 +59,11 @@ def holds_instead(header: Header) -> str:
     says_deaths = headings_say_deaths or any(_is_of_deaths(line) for line in lines)
     if not says_deaths:  # and so any footnote may be all that says what the numbers are
         lines += [line for line in header.footnotes.values() if _is_of_animals(line)]
+    of_deaths = [line for line in lines if matches("deaths", line)]
     for line in lines:
         for kind, what in RECAST.items():
+            if not headings_say_deaths and of_deaths == [line] and _is_sole_subject(kind, line):
+                return what
             if _recasts(kind, line, says_deaths) and not _is_accounted_for(kind, header):
                 return what
         # A general title may stand over one that says what this table is of.
@@ -94,6 +98,15 @@ def _is_of_deaths(line: str) -> bool:
     before = plain(line)[: deaths.start()]
     clause = re.split(r"\band\b|\by\b|&|\bvs\b|[:;,.–—]| - ", before)[-1]
     return not any(matches(kind, clause) for kind in SUBJECTS)
+
+
+def _is_sole_subject(kind: str, line: str) -> bool:
+    """Say whether a line is of one thing, as "Maximum mortality" is. No other row can account for that."""
+    deaths, found = matches("deaths", line), matches(kind, line)
+    if not (deaths and found) or JOINED.search(plain(line)):
+        return False
+    between = plain(line)[min(deaths.end(), found.end()) : max(deaths.start(), found.start())]
+    return between.isspace()
 
 
 def _recasts(kind: str, line: str, says_deaths: bool) -> bool:

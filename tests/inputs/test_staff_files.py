@@ -105,6 +105,14 @@ def test_disguised_tables(first):
     assert found["right", True] >= 0.95 * sum(disguise.readable for disguise in disguises)
 
 
+def test_a_row_of_limits_accounts_only_for_a_title_of_two_subjects():
+    table = "Year,Eastern spinner,Whitebelly spinner\n2023,28,51\nLimit,518,871\n"
+    with pytest.raises(assess.InputError, match="seems to hold limits"):
+        assess.check_mortality(Contents("a.csv", f"Maximum mortality allowed\n{table}".encode()))
+    both = Contents("a.csv", f"Mortality and maximum allowed\n{table}".encode())
+    assert assess.check_mortality(both, "1999").frame["mortality"].dropna().tolist() == [28, 51, 79]
+
+
 @pytest.mark.parametrize(
     ("titles", "deaths", "is_doubted"),
     [
