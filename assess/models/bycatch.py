@@ -42,10 +42,14 @@ class Bycatch:
     def deviates(self) -> list[str]:
         return list(dict.fromkeys(self.with_last._deviate_of.values()))
 
-    @cached_property
+    @property
     def with_last(self) -> "Bycatch":
         """The same bycatch, run on through the model's last year if that has a recorded kill."""
-        return self.followed_by(np.array([self.last.reported]), 0) if self.last else self
+        return self._run_on or self  # cached, `self` would be a cycle that outlives each replicate
+
+    @cached_property
+    def _run_on(self) -> "Bycatch | None":
+        return self.followed_by(np.array([self.last.reported]), 0) if self.last else None
 
     @property
     def nll_when_known(self) -> float:
