@@ -102,6 +102,8 @@ def _is_of_deaths(line: str) -> bool:
 
 def _is_sole_subject(kind: str, line: str) -> bool:
     """Say whether a line is of one thing, as "Maximum mortality" is. No other row can account for that."""
+    if kind in ("by_set", "counts_of_sets"):  # which may head a list of sets, each with its deaths
+        return False
     deaths, found = matches("deaths", line), matches(kind, line)
     if not (deaths and found) or JOINED.search(plain(line)):
         return False
